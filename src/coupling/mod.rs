@@ -1,0 +1,5 @@
+//! All that knows both the fluid and the grains.
+
+mod settings;
+
+pub(crate) use settings::CouplingSettings;

@@ -1,0 +1,59 @@
+//! The table `[coupling]`.
+
+use crate::input::units::{Number, Quantity, Time};
+use serde::{Deserialize, Serialize};
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields, default)]
+pub(crate) struct CouplingSettings {
+    pub scheme: Scheme,
+    pub drag: Drag,
+    pub lift: Lift,
+    /// The standard deviation of the kernel that spreads a grain over the cells, in diameters of the largest grain.
+    pub averaging_width: Number,
+    /// Whether the drag at the bed fluctuates as Zanke has it. By default it does with either lift.
+    pub fluctuating_drag: Option<bool>,
+    /// The constant of Zanke's lift.
+    pub lift_coefficient: Number,
+    /// How long Zanke's random number lasts. By default, a time that follows from the slip and the diameter.
+    pub correlation_time: Option<Time>,
+}
+
+impl Default for CouplingSettings {
+    fn default() -> Self {
+        Self {
+            scheme: Scheme::Unresolved,
+            drag: Drag::KochHill,
+            lift: Lift::None,
+            averaging_width: Quantity(0.7),
+            fluctuating_drag: None,
+            lift_coefficient: Quantity(0.4),
+            correlation_time: None,
+        }
+    }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum Scheme {
+    Unresolved,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum Drag {
+    KochHill,
+    SchillerNaumann,
+    Gidaspow,
+    DiFelice,
+    Beetstra,
+    Tenneti,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum Lift {
+    None,
+    Zanke,
+    Chepil,
+}

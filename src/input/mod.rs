@@ -1,0 +1,6 @@
+//! What every reader of users' input shares: errors, units, text decoding and tables.
+
+mod error;
+pub(crate) mod units;
+
+pub(crate) use error::{InputError, require};

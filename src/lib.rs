@@ -1,0 +1,8 @@
+//! A CFD-DEM solver for water that moves and wears solids.
+
+mod coupling;
+mod fluid;
+mod geometry;
+mod input;
+mod mesh;
+mod parallel;

@@ -1,0 +1,114 @@
+//! Loops and sums whose results do not depend on the number of threads.
+//!
+//! Work is cut into chunks of a fixed length, and partial results are combined in the order of the chunks.
+
+use rayon::prelude::*;
+use std::ops::Range;
+
+/// Items in one task. A loop of no more than this stays on the calling thread.
+pub(crate) const CHUNK: usize = 1024;
+
+/// Calls `work(first index, chunk)` on each chunk of `out`.
+pub(crate) fn chunks<T: Send>(out: &mut [T], work: impl Fn(usize, &mut [T]) + Sync) {
+    if out.len() <= CHUNK {
+        work(0, out);
+    } else {
+        out.par_chunks_mut(CHUNK).enumerate().for_each(|(n, chunk)| work(n * CHUNK, chunk));
+    }
+}
+
+/// Calls `change(index, item)` on each item.
+pub(crate) fn update<T: Send>(out: &mut [T], change: impl Fn(usize, &mut T) + Sync) {
+    chunks(out, |first, chunk| chunk.iter_mut().enumerate().for_each(|(i, item)| change(first + i, item)));
+}
+
+/// Sets each item to `value(index)`.
+pub(crate) fn fill<T: Send>(out: &mut [T], value: impl Fn(usize) -> T + Sync) {
+    update(out, |i, item| *item = value(i));
+}
+
+/// Sets the items of two arrays of one length from `values(index)`.
+pub(crate) fn fill_pair<A: Send, B: Send>(a: &mut [A], b: &mut [B], values: impl Fn(usize) -> (A, B) + Sync) {
+    assert_eq!(a.len(), b.len());
+    a.par_chunks_mut(CHUNK).zip(b.par_chunks_mut(CHUNK)).enumerate().for_each(|(n, (a, b))| {
+        for (i, (a, b)) in a.iter_mut().zip(b).enumerate() {
+            (*a, *b) = values(n * CHUNK + i);
+        }
+    });
+}
+
+/// The vector of `value(index)` for the first `count` indices.
+pub(crate) fn collect<T: Send>(count: usize, value: impl Fn(usize) -> T + Sync + Send) -> Vec<T> {
+    (0..count).into_par_iter().with_min_len(CHUNK).map(value).collect()
+}
+
+/// Combines `part(range)` over the chunks of `0..count`, in a fixed binary tree.
+pub(crate) fn reduce<R: Send>(
+    count: usize,
+    part: impl Fn(Range<usize>) -> R + Sync,
+    combine: impl Fn(R, R) -> R + Sync,
+) -> R {
+    // A slice of units takes no memory, and lets both reductions share one tree.
+    chunks_reduce(&mut vec![(); count], CHUNK, |first, chunk| part(first..first + chunk.len()), combine)
+}
+
+/// Calls `work(first index, chunk)` on chunks of `length` items, and combines the results in a fixed binary tree.
+pub(crate) fn chunks_reduce<T: Send, R: Send>(
+    out: &mut [T],
+    length: usize,
+    work: impl Fn(usize, &mut [T]) -> R + Sync,
+    combine: impl Fn(R, R) -> R + Sync,
+) -> R {
+    fn split<T: Send, R: Send>(
+        first: usize,
+        out: &mut [T],
+        length: usize,
+        work: &(impl Fn(usize, &mut [T]) -> R + Sync),
+        combine: &(impl Fn(R, R) -> R + Sync),
+    ) -> R {
+        if out.len() <= length {
+            return work(first, out);
+        }
+        let middle = out.len().div_ceil(length) / 2 * length;
+        let (left, right) = out.split_at_mut(middle);
+        let (left, right) = rayon::join(
+            || split(first, left, length, work, combine),
+            || split(first + middle, right, length, work, combine),
+        );
+        combine(left, right)
+    }
+    split(0, out, length, &work, &combine)
+}
+
+/// The sum of `term(index)` over `0..count`.
+pub(crate) fn sum<R: Send + std::iter::Sum + std::ops::Add<Output = R>>(
+    count: usize,
+    term: impl Fn(usize) -> R + Sync,
+) -> R {
+    reduce(count, |range| range.map(&term).sum(), |a, b| a + b)
+}
+
+/// The largest `value(index)` over `0..count`, and its index. NaN counts as infinite; no items give minus infinity.
+pub(crate) fn largest(count: usize, value: impl Fn(usize) -> f64 + Sync) -> (f64, usize) {
+    let larger = |a: (f64, usize), b: (f64, usize)| if b.0 > a.0 { b } else { a };
+    let ranked = |i: usize| {
+        let value = value(i);
+        (if value.is_nan() { f64::INFINITY } else { value }, i)
+    };
+    reduce(count, |range| range.map(ranked).fold((f64::NEG_INFINITY, 0), larger), larger)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_sum_has_the_same_bits_on_any_number_of_threads() {
+        let total = |threads| {
+            let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
+            pool.install(|| sum(100_000, |i| 1.0 / ((i + 1) as f64).powi(2)))
+        };
+        assert_eq!(total(1).to_bits(), total(3).to_bits());
+        assert!((total(2) - std::f64::consts::PI.powi(2) / 6.0).abs() < 1.1e-5);
+    }
+}
