@@ -1,6 +1,8 @@
 //! What every reader of users' input shares: errors, units, text decoding and tables.
 
 mod error;
+pub(crate) mod table;
+pub(crate) mod text;
 pub(crate) mod units;
 
 pub(crate) use error::{InputError, require};
