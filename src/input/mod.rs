@@ -1,8 +1,10 @@
 //! What every reader of users' input shares: errors, units, text decoding and tables.
 
 mod error;
+mod spelling;
 pub(crate) mod table;
 pub(crate) mod text;
 pub(crate) mod units;
 
 pub(crate) use error::{InputError, require};
+pub(crate) use spelling::did_you_mean;
