@@ -1,29 +1,40 @@
 //! General polyhedral finite-volume meshes: topology, metrics, builders, readers and point location.
 
+mod assemble;
+mod block;
+mod blocks;
+mod boundary;
+mod cuboid;
+mod curves;
+mod distance;
+mod draft;
+mod elements;
+mod grading;
+mod jagged;
+mod locate;
+mod metrics;
+mod periodic;
+mod quality;
+mod settings;
+mod shape;
+mod share;
+#[cfg(test)]
+mod tests;
+mod tree;
+
+pub(crate) use distance::wall_distance;
+pub(crate) use jagged::Jagged;
+pub(crate) use locate::Locator;
+pub(crate) use quality::Quality;
+pub(crate) use settings::DomainSettings;
+pub(crate) use shape::CellShape;
+pub(crate) use share::cell_share;
+
 use crate::geometry::Vec3;
+use crate::input::InputError;
 use std::ops::Range;
 
-/// Rows of unequal length, stored end to end.
-#[derive(Debug, Clone, Default)]
-pub(crate) struct Jagged<T> {
-    /// Where each row starts, and at last the number of items.
-    pub starts: Vec<u32>,
-    pub items: Vec<T>,
-}
-
-impl<T> Jagged<T> {
-    #[inline]
-    pub fn range(&self, row: usize) -> Range<usize> {
-        self.starts[row] as usize..self.starts[row + 1] as usize
-    }
-
-    #[inline]
-    pub fn row(&self, row: usize) -> &[T] {
-        &self.items[self.range(row)]
-    }
-}
-
-/// A named part of the boundary.
+/// A named part of the boundary. A name that covers both planar faces and others makes two patches.
 #[derive(Debug, Clone)]
 pub(crate) struct Patch {
     pub name: String,
@@ -61,6 +72,8 @@ pub(crate) struct Mesh {
     pub periods: Vec<Vec3>,
     /// Unit normals of the directions that are one cell across and not periodic. The fluid is at rest along them.
     pub planar_normals: Vec<Vec3>,
+    /// What was assumed or left out in making the mesh, for the user to read.
+    pub notes: Vec<String>,
 }
 
 impl Mesh {
@@ -78,4 +91,26 @@ impl Mesh {
         let first_periodic = self.neighbour.len() - self.periodic_shift.len();
         face.checked_sub(first_periodic).map_or_else(Vec3::zeros, |n| self.periodic_shift[n])
     }
+
+    /// The lowest and highest corners of the box around the mesh.
+    pub fn bounds(&self) -> (Vec3, Vec3) {
+        bounds(self.points.iter().copied())
+    }
+}
+
+fn bounds(points: impl Iterator<Item = Vec3>) -> (Vec3, Vec3) {
+    let empty = (Vec3::repeat(f64::INFINITY), Vec3::repeat(f64::NEG_INFINITY));
+    points.fold(empty, |(low, high), point| (low.inf(&point), high.sup(&point)))
+}
+
+/// A point as a message shows it, to six significant digits.
+fn place(point: &Vec3) -> String {
+    let noise = 1e-12 * point.amax();
+    let short = |x: f64| if x.abs() <= noise { 0.0 } else { format!("{x:.5e}").parse().unwrap_or(x) };
+    format!("({:?}, {:?}, {:?})", short(point.x), short(point.y), short(point.z))
+}
+
+/// A fault of the mesh as a whole, to which the caller adds the key or the file.
+fn unplaced(message: String) -> InputError {
+    InputError { key: None, file: None, line: None, message }
 }

@@ -1,0 +1,134 @@
+//! Joins blocks into one mesh.
+
+use super::block::Block;
+use super::draft::Draft;
+use super::elements::{Elements, Lattice, face_key};
+use super::tree::BoxTree;
+use super::{DomainSettings, Locator, Mesh, place};
+use crate::geometry::Vec3;
+use crate::input::InputError;
+use std::collections::HashMap;
+
+pub(super) fn build(settings: &DomainSettings) -> Result<Mesh, InputError> {
+    let read = |(n, block)| Block::new(block).map_err(|error| error.under(&format!("block.{n}")));
+    let blocks = settings.block.iter().enumerate().map(read).collect::<Result<Vec<_>, _>>()?;
+    let curved: Vec<_> = blocks.iter().flat_map(|block| &block.curved).collect();
+
+    let (mut elements, mut lattices) = (Elements::default(), Vec::new());
+    for (n, block) in blocks.iter().enumerate() {
+        let lattice = Lattice::new(block.cells(), elements.points.len());
+        elements.points.extend(lattice.nodes().map(block.interpolation(&curved)));
+        for mut corners in lattice.hexahedra() {
+            corners.rotate_left(if block.mirrored { 4 } else { 0 });
+            check_handedness(corners.map(|corner| elements.points[corner as usize]))
+                .map_err(|message| InputError::at_key(format!("block.{n}.corners"), message))?;
+            elements.cells.push(corners);
+        }
+        lattices.push(lattice);
+    }
+    let merged = merge_points(&mut elements, &lattices);
+    let mut draft = elements.connect()?;
+    name_sides(&mut draft, &blocks, &lattices, &merged);
+    let mesh = draft.assemble(&settings.periodic_axes())?;
+    check_conformity(&mesh, &lattices)?;
+    Ok(mesh)
+}
+
+fn check_handedness(c: [Vec3; 8]) -> Result<(), String> {
+    let across = |high: [usize; 4], low: [usize; 4]| (0..4).map(|n| c[high[n]] - c[low[n]]).sum::<Vec3>();
+    let base = across([1, 2, 5, 6], [0, 3, 4, 7]).cross(&across([3, 2, 7, 6], [0, 1, 4, 5]));
+    if base.dot(&across([4, 5, 6, 7], [0, 1, 2, 3])) > 0.0 {
+        return Ok(());
+    }
+    Err(format!(
+        "the block is inverted or folded at {}: the first four corners must go round one side, anticlockwise as seen \
+         from the opposite side, and no curved edge may cross another edge",
+        place(&(c.iter().sum::<Vec3>() / 8.0))
+    ))
+}
+
+/// Makes one point of those that coincide on the sides of blocks. Returns the new number of each old point.
+fn merge_points(elements: &mut Elements, lattices: &[Lattice]) -> Vec<u32> {
+    let old = std::mem::take(&mut elements.points);
+    // The shortest edge at each point of a side, which sets how near another must be to be the same.
+    let mut spacing = vec![f64::INFINITY; old.len()];
+    let mut on_side = vec![false; old.len()];
+    for lattice in lattices {
+        (0..6).flat_map(|side| lattice.side_faces(side)).flatten().for_each(|point| on_side[point as usize] = true);
+    }
+    for corners in elements.cells.items.chunks(8) {
+        for (a, b) in (0..4).flat_map(|n| [(n, (n + 1) % 4), (n + 4, (n + 1) % 4 + 4), (n, n + 4)]) {
+            let (a, b) = (corners[a] as usize, corners[b] as usize);
+            let length = (old[a] - old[b]).norm();
+            (spacing[a], spacing[b]) = (spacing[a].min(length), spacing[b].min(length));
+        }
+    }
+    let outer: Vec<usize> = (0..old.len()).filter(|&point| on_side[point]).collect();
+    let tree = BoxTree::new(outer.len(), |n| (old[outer[n]], old[outer[n]]));
+    let mut merged: Vec<u32> = Vec::with_capacity(old.len());
+    for (point, position) in old.iter().enumerate() {
+        let earlier = |n: usize| {
+            let distance = (old[outer[n]] - position).norm_squared();
+            if outer[n] < point && distance < (0.01 * spacing[outer[n]]).powi(2) { distance } else { f64::INFINITY }
+        };
+        match on_side[point].then(|| tree.nearest(position, (0.01 * spacing[point]).powi(2), earlier)).flatten() {
+            Some((twin, _)) => merged.push(merged[outer[twin]]),
+            None => {
+                merged.push(elements.points.len() as u32);
+                elements.points.push(*position);
+            }
+        }
+    }
+    elements.points.shrink_to_fit();
+    elements.cells.items.iter_mut().for_each(|corner| *corner = merged[*corner as usize]);
+    merged
+}
+
+fn name_sides(draft: &mut Draft, blocks: &[Block], lattices: &[Lattice], merged: &[u32]) {
+    let keys = draft.boundary().map(|face| face_key(draft.face_points.row(face).iter().copied()));
+    let outer: HashMap<_, _> = keys.zip(0_usize..).collect();
+    for (n, (block, lattice)) in blocks.iter().zip(lattices).enumerate() {
+        for (side, name) in &block.names {
+            let label = draft.label(name);
+            let keys = lattice.side_faces(*side).map(|corners| face_key(corners.map(|point| merged[point as usize])));
+            let faces: Vec<_> = keys.filter_map(|key| outer.get(&key)).collect();
+            if faces.is_empty() {
+                draft.notes.push(format!("the side `{name}` of block {n} touches another block, so it is no boundary"));
+            }
+            faces.into_iter().for_each(|&face| draft.labels[face] = Some(label));
+        }
+    }
+}
+
+/// Refuses a boundary face with a cell just beyond it: there, blocks overlap, or touch without sharing their points.
+fn check_conformity(mesh: &Mesh, lattices: &[Lattice]) -> Result<(), InputError> {
+    if lattices.len() == 1 {
+        return Ok(());
+    }
+    let block_of = |cell: usize| {
+        let mut passed = 0;
+        lattices
+            .iter()
+            .map(|lattice| lattice.cells.iter().product::<usize>())
+            .take_while(|cells| {
+                passed += cells;
+                passed <= cell
+            })
+            .count()
+    };
+    let locator = Locator::new(mesh);
+    for face in mesh.interior_faces()..mesh.owner.len() {
+        let (owner, area) = (mesh.owner[face] as usize, mesh.face_area[face]);
+        let probe = mesh.face_centre[face] + area * (0.01 * mesh.cell_volume[owner] / area.norm_squared());
+        if let Some(cell) = locator.locate(mesh, &probe).filter(|&cell| cell != owner) {
+            let (first, second) = (block_of(owner.min(cell)), block_of(owner.max(cell)));
+            let message = format!(
+                "blocks {first} and {second}, counted from 0, overlap or do not conform at {}: where blocks touch, \
+                 they need the same points, and so the same numbers of cells and the same grading",
+                place(&mesh.face_centre[face])
+            );
+            return Err(InputError::at_key(format!("block.{second}"), message));
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,57 @@
+//! Finds the directions that are one cell across, and names the faces that have no name.
+
+use super::bounds;
+use super::draft::Draft;
+use super::settings::AXIS_NAMES;
+use crate::geometry::Vec3;
+
+/// The least cosine between normals that count as parallel.
+const PARALLEL: f64 = 1.0 - 1e-6;
+
+/// The normals along which every cell has a boundary face on both sides, and whether each boundary face is one.
+pub(super) fn planar_directions(draft: &Draft, joined: &[bool]) -> (Vec<Vec3>, Vec<bool>) {
+    let first = draft.boundary().start;
+    let (mut directions, mut planar) = (Vec::<Vec3>::new(), vec![false; joined.len()]);
+    if !draft.may_be_planar || joined.len() < 2 * draft.cells {
+        return (directions, planar);
+    }
+    let normals: Vec<_> = draft.boundary().map(|face| draft.measure(face).0.normalize()).collect();
+    let open = || (0..joined.len()).filter(|&n| !joined[n]);
+    for candidate in open().filter(|&n| draft.owner[first + n] == 0).map(|n| normals[n]) {
+        if directions.iter().any(|known| known.dot(&candidate).abs() > PARALLEL) {
+            continue;
+        }
+        let parallel = || open().filter(|&n| normals[n].dot(&candidate).abs() > PARALLEL);
+        let mut closed = vec![[false; 2]; draft.cells];
+        for n in parallel() {
+            closed[draft.owner[first + n] as usize][usize::from(normals[n].dot(&candidate) > 0.0)] = true;
+        }
+        if closed.iter().all(|&sides| sides == [true; 2]) {
+            parallel().for_each(|n| planar[n] = true);
+            // The fluid projects along these, so they must be square to each other even where the cells are not.
+            let square = directions.iter().fold(candidate, |rest, known| rest - known * known.dot(&rest));
+            let clean = square.map(|x| if x.abs() < 1e-9 { 0.0 } else { x * square[square.iamax()].signum() });
+            directions.push(clean.normalize());
+        }
+    }
+    (directions, planar)
+}
+
+/// Names each face without a name after the side of the mesh's box that it lies on.
+pub(super) fn name_the_rest(draft: &mut Draft, joined: &[bool]) {
+    let (low, high) = bounds(draft.points.iter().copied());
+    let first = draft.boundary().start;
+    let mut sides: [Vec<usize>; 7] = Default::default();
+    for n in (0..joined.len()).filter(|&n| !joined[n] && draft.labels[n].is_none()) {
+        let lies_on = |side: &usize| {
+            let (axis, level) = (side / 2, [low, high][side % 2][side / 2]);
+            draft.corners(first + n).all(|corner| (corner[axis] - level).abs() <= 1e-9 * (high[axis] - low[axis]))
+        };
+        sides[(0..6).find(lies_on).unwrap_or(6)].push(n);
+    }
+    for (side, faces) in sides.iter().enumerate().filter(|(_, faces)| !faces.is_empty()) {
+        let on_box = AXIS_NAMES.get(side / 2).map(|axis| format!("{axis}_{}", ["min", "max"][side % 2]));
+        let label = draft.label(on_box.as_deref().unwrap_or(draft.fallback_name));
+        faces.iter().for_each(|&n| draft.labels[n] = Some(label));
+    }
+}

@@ -1,0 +1,36 @@
+//! The box.
+
+use super::elements::{Elements, Lattice};
+use super::grading::positions;
+use super::settings::AXIS_NAMES;
+use super::{DomainSettings, Mesh};
+use crate::geometry::Vec3;
+use crate::input::units::vector;
+use crate::input::{InputError, require};
+
+pub(super) fn build(settings: &DomainSettings) -> Result<Mesh, InputError> {
+    let missing = |key| InputError::at_key(key, "is missing: a domain needs `min` and `max`, a `mesh`, or blocks");
+    let min = vector(&settings.min.ok_or_else(|| missing("min"))?);
+    let max = vector(&settings.max.ok_or_else(|| missing("max"))?);
+    require(min < max, "max", "must exceed `min` along every axis")?;
+    require(settings.cells.is_some() || settings.grading.is_none(), "grading", "needs `cells`")?;
+    let cells = settings.cells.unwrap_or([1; 3]);
+    require(!cells.contains(&0), "cells", "must be at least 1 along every axis")?;
+
+    let along = |axis: usize| {
+        let grading = settings.grading.as_ref().map(|grading| &grading[axis]);
+        let key = if grading.is_some() { "grading" } else { "cells" };
+        positions(grading, cells[axis], min[axis], max[axis])
+            .map_err(|message| InputError::at_key(key, format!("along {}: {message}", AXIS_NAMES[axis])))
+    };
+    let (x, y, z) = (along(0)?, along(1)?, along(2)?);
+    let lattice = Lattice::new(cells, 0);
+    let mut elements = Elements {
+        points: lattice.nodes().map(|[i, j, k]| Vec3::new(x[i], y[j], z[k])).collect(),
+        ..Elements::default()
+    };
+    lattice.hexahedra().for_each(|corners| elements.cells.push(corners));
+    let mut draft = elements.connect()?;
+    draft.may_be_planar = settings.cells.is_some();
+    draft.assemble(&settings.periodic_axes())
+}

@@ -1,0 +1,64 @@
+//! Finds the cell that holds a point.
+
+use super::Mesh;
+use super::distance::distance_squared;
+use super::tree::BoxTree;
+use crate::geometry::Vec3;
+
+/// How far outside a cell a point may lie and still count as on it, as a share of the cell's size.
+const SLACK: f64 = 1e-9;
+
+#[derive(Debug, Clone)]
+pub(crate) struct Locator {
+    tree: BoxTree,
+}
+
+impl Locator {
+    pub fn new(mesh: &Mesh) -> Self {
+        let padded = |cell| {
+            let (low, high) = mesh.cell_bounds(cell);
+            let pad = (high - low) * SLACK;
+            (low - pad, high + pad)
+        };
+        Self { tree: BoxTree::new(mesh.cells(), padded) }
+    }
+
+    /// The cell that holds the point. Points on faces, and on the boundary, are inside.
+    pub fn locate(&self, mesh: &Mesh, point: &Vec3) -> Option<usize> {
+        if !point.sum().is_finite() {
+            return None;
+        }
+        // The planes of the faces rule most cells out cheaply, but also parts of warped and concave cells.
+        self.tree
+            .find(point, |cell| behind_every_face(mesh, cell, point) && holds(mesh, cell, point))
+            .or_else(|| self.tree.find(point, |cell| holds(mesh, cell, point)))
+    }
+
+    /// The cell that holds the point, or else the one whose surface is nearest.
+    pub fn nearest(&self, mesh: &Mesh, point: &Vec3) -> usize {
+        let distance = |cell| {
+            mesh.cell_triangles(cell).map(|triangle| distance_squared(point, &triangle)).fold(f64::INFINITY, f64::min)
+        };
+        let outside = || self.tree.nearest(point, f64::INFINITY, distance).map_or(0, |found| found.0);
+        self.locate(mesh, point).unwrap_or_else(outside)
+    }
+}
+
+fn behind_every_face(mesh: &Mesh, cell: usize, point: &Vec3) -> bool {
+    mesh.cell_faces.row(cell).iter().all(|&face| {
+        let face = face as usize;
+        (point - mesh.face_centre[face]).dot(&mesh.outward(cell, face)) <= SLACK * mesh.cell_volume[cell]
+    })
+}
+
+/// Whether the point is in one of the tetrahedra between the cell's centre and its surface.
+fn holds(mesh: &Mesh, cell: usize, point: &Vec3) -> bool {
+    let centre = mesh.cell_centre[cell];
+    let offset = point - centre;
+    mesh.cell_triangles(cell).any(|triangle| {
+        let [a, b, c] = triangle.map(|corner| corner - centre);
+        let volume = a.cross(&b).dot(&c);
+        let weights = Vec3::new(b.cross(&c).dot(&offset), c.cross(&a).dot(&offset), a.cross(&b).dot(&offset));
+        volume > 0.0 && weights.min() >= -SLACK * volume && weights.sum() <= (1.0 + SLACK) * volume
+    })
+}

@@ -1,0 +1,93 @@
+//! Areas, volumes and centres.
+//!
+//! A face is a fan of triangles about its centre, so a warped face has one shape for both of its cells, and the cells
+//! fill the domain without gaps. Volumes and centres are exact for that shape.
+
+use super::Mesh;
+use crate::geometry::{Triangle, Vec3};
+use crate::parallel;
+
+/// The area vector and the centroid of a polygon.
+pub(super) fn polygon(points: &[Vec3], corners: &[u32]) -> (Vec3, Vec3) {
+    let point = |n: usize| points[corners[n] as usize];
+    // Measured from a corner, a face that is square to an axis keeps its coordinate to the last bit.
+    let offset = |n: usize| point(n) - point(0);
+    let mean = (1..corners.len()).map(offset).sum::<Vec3>() / corners.len() as f64;
+    let area = (2..corners.len()).map(|n| offset(n - 1).cross(&offset(n))).sum::<Vec3>();
+    let (mut moment, mut previous) = (Vec3::zeros(), offset(corners.len() - 1) - mean);
+    for next in (0..corners.len()).map(|n| offset(n) - mean) {
+        moment += (previous + next) * previous.cross(&next).dot(&area);
+        previous = next;
+    }
+    let weight = 3.0 * area.norm_squared();
+    (area / 2.0, point(0) + if weight > 0.0 { mean + moment / weight } else { mean })
+}
+
+/// Positive if the triangle looks away from the apex.
+pub(super) fn cone_volume(apex: &Vec3, [a, b, c]: &Triangle) -> f64 {
+    (b - a).cross(&(c - a)).dot(&(a - apex)) / 6.0
+}
+
+fn is_flat_and_convex([a, b, c, d]: [Vec3; 4]) -> bool {
+    let (first, second) = ((b - a).cross(&(c - a)), (c - a).cross(&(d - a)));
+    let flat = first.dot(&(d - a)).powi(2) <= 1e-26 * first.norm_squared() * (d - a).norm_squared();
+    flat && first.dot(&second) > 0.1 * first.norm_squared().max(second.norm_squared())
+}
+
+impl Mesh {
+    /// The triangles of a face, anticlockwise as seen from outside its owner. A flat quadrilateral has two.
+    pub fn face_triangles(&self, face: usize) -> impl Iterator<Item = Triangle> + Clone {
+        let corners = self.face_points.row(face);
+        let point = |n: usize| self.points[corners[n] as usize];
+        let count = corners.len();
+        let from_corner = count == 3 || (count == 4 && is_flat_and_convex([0, 1, 2, 3].map(point)));
+        let (apex, edges) = if from_corner { (point(0), 1..count - 1) } else { (self.face_centre[face], 0..count) };
+        edges.map(move |n| [apex, point(n), point(if n + 1 == count { 0 } else { n + 1 })])
+    }
+
+    /// The closed surface of a cell, anticlockwise as seen from outside.
+    pub fn cell_triangles(&self, cell: usize) -> impl Iterator<Item = Triangle> + Clone {
+        self.cell_faces.row(cell).iter().flat_map(move |&face| {
+            let owned = self.owner[face as usize] as usize == cell;
+            self.face_triangles(face as usize).map(move |[a, b, c]| if owned { [a, b, c] } else { [a, c, b] })
+        })
+    }
+
+    /// The lowest and highest corners of the box around a cell.
+    pub fn cell_bounds(&self, cell: usize) -> (Vec3, Vec3) {
+        let corners = self.cell_faces.row(cell).iter().flat_map(|&face| self.face_points.row(face as usize));
+        super::bounds(corners.map(|&corner| self.points[corner as usize]))
+    }
+
+    /// The area vector of one of a cell's faces, pointing out of that cell.
+    pub(super) fn outward(&self, cell: usize, face: usize) -> Vec3 {
+        if self.owner[face] as usize == cell { self.face_area[face] } else { -self.face_area[face] }
+    }
+
+    /// From the centre of a face's owner to that of its neighbour, or on the boundary to that of the face.
+    pub(super) fn span(&self, face: usize) -> Vec3 {
+        let beyond = self.neighbour.get(face).map(|&cell| self.cell_centre[cell as usize] + self.shift(face));
+        beyond.unwrap_or(self.face_centre[face]) - self.cell_centre[self.owner[face] as usize]
+    }
+
+    pub(super) fn measure(&mut self) {
+        let (faces, cells) = (self.owner.len(), self.cell_faces.rows());
+        (self.face_area, self.face_centre) = (vec![Vec3::zeros(); faces], vec![Vec3::zeros(); faces]);
+        parallel::fill_pair(&mut self.face_area, &mut self.face_centre, |face| {
+            polygon(&self.points, self.face_points.row(face))
+        });
+        let (mut volume, mut centre) = (vec![0.0; cells], vec![Vec3::zeros(); cells]);
+        parallel::fill_pair(&mut volume, &mut centre, |cell| self.measure_cell(cell));
+        (self.cell_volume, self.cell_centre) = (volume, centre);
+    }
+
+    fn measure_cell(&self, cell: usize) -> (f64, Vec3) {
+        let faces = self.cell_faces.row(cell);
+        let apex = faces.iter().map(|&face| self.face_centre[face as usize]).sum::<Vec3>() / faces.len() as f64;
+        let (volume, moment) = self.cell_triangles(cell).fold((0.0, Vec3::zeros()), |(volume, moment), triangle| {
+            let part = cone_volume(&apex, &triangle);
+            (volume + part, moment + triangle.iter().map(|corner| corner - apex).sum::<Vec3>() * part)
+        });
+        (volume, apex + moment / (4.0 * volume))
+    }
+}

@@ -1,0 +1,154 @@
+//! Joins boundary faces that coincide after a translation.
+
+use super::draft::{Draft, Pairing};
+use super::settings::AXIS_NAMES;
+use super::tree::BoxTree;
+use super::{bounds, place, unplaced};
+use crate::geometry::Vec3;
+use crate::input::InputError;
+
+/// How far two corners may be from coinciding, as a share of the face's shortest edge.
+const MISMATCH: f64 = 0.02;
+
+/// Two boundary faces that are one periodic face: `far` lies at `near` plus `translation`.
+pub(super) struct Joint {
+    pub near: usize,
+    pub far: usize,
+    pub translation: Vec3,
+}
+
+#[derive(Default)]
+pub(super) struct Joints {
+    pub joints: Vec<Joint>,
+    pub periods: Vec<Vec3>,
+    /// Whether each boundary face is in a joint.
+    pub joined: Vec<bool>,
+}
+
+/// Joins the pairs that the mesh file names, and then the two ends of the mesh along each of `axes`.
+pub(super) fn join(draft: &mut Draft, axes: &[usize]) -> Result<Joints, InputError> {
+    let mut joints = Joints { joined: vec![false; draft.labels.len()], ..Joints::default() };
+    if axes.is_empty() && draft.pairings.is_empty() {
+        return Ok(joints);
+    }
+    let outer = Outer::new(draft);
+    for pairing in std::mem::take(&mut draft.pairings) {
+        joints.add(draft, &outer, &pairing).map_err(unplaced)?;
+    }
+    for &axis in axes {
+        if !joints.periods.iter().any(|period| period[axis].abs() > 0.999 * period.norm()) {
+            let added = outer.along(draft, axis).and_then(|pairing| joints.add(draft, &outer, &pairing));
+            added.map_err(|message| InputError::at_key("periodic", message))?;
+        }
+    }
+    Ok(joints)
+}
+
+impl Joints {
+    fn add(&mut self, draft: &mut Draft, outer: &Outer, pairing: &Pairing) -> Result<(), String> {
+        let alike = |period: &Vec3| (period - pairing.translation).norm() < 1e-5 * period.norm();
+        let known = self.periods.iter().flat_map(|&period| [period, -period]).find(alike);
+        let translation = known.unwrap_or(pairing.translation);
+        for &near in &pairing.faces {
+            if self.joined[near - outer.first] {
+                continue;
+            }
+            let partner = outer.partner(draft, near, &translation).filter(|far| !self.joined[far - outer.first]);
+            let far = partner.ok_or_else(|| {
+                format!(
+                    "{} are not meshed alike: the face at {} has no partner {} further on",
+                    pairing.name,
+                    place(&outer.centre[near - outer.first]),
+                    place(&translation)
+                )
+            })?;
+            snap(draft, near, far, &translation);
+            (self.joined[near - outer.first], self.joined[far - outer.first]) = (true, true);
+            self.joints.push(Joint { near, far, translation });
+        }
+        if known.is_none() && !pairing.faces.is_empty() {
+            self.periods.push(translation * translation[translation.iamax()].signum());
+        }
+        Ok(())
+    }
+}
+
+/// Moves the corners of `far` onto the image of `near`, or the rounding in a file would leave its cell open.
+fn snap(draft: &mut Draft, near: usize, far: usize, translation: &Vec3) {
+    for &corner in draft.face_points.row(far) {
+        let point = draft.points[corner as usize];
+        let images = draft.corners(near).map(|corner| corner + translation);
+        let image = images.min_by(|a, b| (a - point).norm().total_cmp(&(b - point).norm())).unwrap_or(point);
+        if (image - point).norm() > 4.0 * f64::EPSILON * translation.norm() {
+            draft.points[corner as usize] = image;
+        }
+    }
+}
+
+/// The boundary faces, measured and ready to be searched.
+struct Outer {
+    first: usize,
+    area: Vec<Vec3>,
+    centre: Vec<Vec3>,
+    tree: BoxTree,
+}
+
+impl Outer {
+    fn new(draft: &Draft) -> Self {
+        let (area, centre): (Vec<_>, Vec<_>) = draft.boundary().map(|face| draft.measure(face)).unzip();
+        let tree = BoxTree::new(centre.len(), |n| (centre[n], centre[n]));
+        Self { first: draft.boundary().start, area, centre, tree }
+    }
+
+    /// The face that coincides with `face` after the translation, and looks the other way.
+    fn partner(&self, draft: &Draft, face: usize, translation: &Vec3) -> Option<usize> {
+        let (area, target) = (self.area[face - self.first], self.centre[face - self.first] + translation);
+        let edges = draft.corners(face).zip(draft.corners(face).skip(1)).map(|(a, b)| (a - b).norm());
+        let tolerance = MISMATCH * edges.fold(f64::INFINITY, f64::min);
+        let distance = |n: usize| {
+            if self.area[n].dot(&area) < 0.0 { (self.centre[n] - target).norm_squared() } else { f64::INFINITY }
+        };
+        let other = self.first + self.tree.nearest(&target, area.norm(), distance)?.0;
+        let has_image = |corner: Vec3| draft.corners(other).any(|far| (far - corner - translation).norm() <= tolerance);
+        let same_count = draft.face_points.range(face).len() == draft.face_points.range(other).len();
+        (same_count && draft.corners(face).all(has_image)).then_some(other)
+    }
+
+    /// The faces at the low end of an axis, and what carries them to the high end.
+    fn along(&self, draft: &Draft, axis: usize) -> Result<Pairing, String> {
+        let name = format!("the two ends of the mesh along {}", AXIS_NAMES[axis]);
+        let (low, high) = bounds(draft.points.iter().copied());
+        let length = high[axis] - low[axis];
+        let on = |level: f64| -> Vec<usize> {
+            let lies = |face: &usize| draft.corners(*face).all(|corner| (corner[axis] - level).abs() < 1e-7 * length);
+            draft.boundary().filter(lies).collect()
+        };
+        let (faces, far) = (on(low[axis]), on(high[axis]));
+        if faces.is_empty() || far.is_empty() {
+            return self.slanted(draft, axis, name);
+        }
+        if faces.len() != far.len() {
+            return Err(format!("{name} are not meshed alike: they have {} and {} faces", faces.len(), far.len()));
+        }
+        // The ends of a sloping channel are also offset across the axis.
+        let corner = |faces: &[usize]| bounds(faces.iter().flat_map(|&face| draft.corners(face))).0;
+        let offset = corner(&far) - corner(&faces);
+        Ok(Pairing { name, faces, translation: offset.map(|x| if x.abs() < 1e-7 * length { 0.0 } else { x }) })
+    }
+
+    /// As `along`, for ends that are not square to the axis: the translation is the way across from one face.
+    fn slanted(&self, draft: &Draft, axis: usize, name: String) -> Result<Pairing, String> {
+        let facing = |n: &usize| self.area[*n][axis] < -0.3 * self.area[*n].norm();
+        let by_level = |a: &usize, b: &usize| self.centre[*a][axis].total_cmp(&self.centre[*b][axis]);
+        let across = |seed: usize| {
+            let way = |n: usize| Vec3::ith(axis, self.centre[n][axis] - self.centre[seed][axis]);
+            let mut fitting = (0..self.area.len()).filter(|&n| way(n)[axis] > 0.0).collect::<Vec<_>>();
+            fitting.retain(|&n| self.partner(draft, self.first + seed, &way(n)) == Some(self.first + n));
+            fitting.into_iter().max_by(by_level).map(way)
+        };
+        let translation = (0..self.area.len()).filter(facing).min_by(by_level).and_then(across);
+        let translation = translation.ok_or_else(|| format!("{name} do not coincide after any translation"))?;
+        let faces = draft.boundary().filter(|&face| self.partner(draft, face, &translation).is_some()).collect();
+        Ok(Pairing { name, faces, translation })
+    }
+}

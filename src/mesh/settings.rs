@@ -1,0 +1,96 @@
+//! The table `[domain]`, and the choice of a builder.
+
+use super::block::BlockSettings;
+use super::grading::Grading;
+use super::{Mesh, blocks, cuboid};
+use crate::input::units::Length;
+use crate::input::{InputError, require};
+use serde::{Deserialize, Serialize};
+use std::path::{Path, PathBuf};
+
+/// Beyond this the corners of the faces cannot be numbered in 32 bits.
+pub(super) const MOST_CELLS: usize = 200_000_000;
+
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct DomainSettings {
+    pub min: Option<[Length; 3]>,
+    pub max: Option<[Length; 3]>,
+    /// Without them a box is one cell, whose sides are ordinary boundaries.
+    pub cells: Option<[usize; 3]>,
+    /// Of a box, along each axis.
+    pub grading: Option<[Grading<Length>; 3]>,
+    pub periodic: Option<Vec<Axis>>,
+    /// A Gmsh file, or an OpenFOAM polyMesh folder or case.
+    pub mesh: Option<PathBuf>,
+    /// The length of one unit of `mesh`.
+    pub scale: Option<Length>,
+    /// Given to a two-dimensional `mesh`.
+    pub thickness: Option<Length>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub block: Vec<BlockSettings>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum Axis {
+    X,
+    Y,
+    Z,
+}
+
+pub(super) const AXIS_NAMES: [&str; 3] = ["x", "y", "z"];
+
+impl DomainSettings {
+    /// The number of cells that will be built. That of a mesh file is not known until it is read.
+    pub fn planned_cells(&self) -> Option<u128> {
+        let product = |counts: &[usize]| counts.iter().fold(1_u128, |product, &n| product.saturating_mul(n as u128));
+        match (&self.mesh, self.block.is_empty()) {
+            (Some(_), _) => None,
+            (None, true) => Some(self.cells.map_or(1, |cells| product(&cells))),
+            (None, false) => Some(self.block.iter().map(|block| product(&block.cells)).fold(0, u128::saturating_add)),
+        }
+    }
+
+    pub(super) fn periodic_axes(&self) -> Vec<usize> {
+        (0..3).filter(|&axis| self.periodic.iter().flatten().any(|&named| named as usize == axis)).collect()
+    }
+
+    /// Refuses keys that belong to another kind of domain.
+    fn check_kind(&self) -> Result<(), InputError> {
+        let (file, blocks) = (self.mesh.is_some(), !self.block.is_empty());
+        require(!(file && blocks), "block", "cannot be given together with `mesh`")?;
+        let of_box = [
+            ("min", self.min.is_some()),
+            ("max", self.max.is_some()),
+            ("cells", self.cells.is_some()),
+            ("grading", self.grading.is_some()),
+        ];
+        for (key, given) in of_box {
+            require(!(given && file), key, "belongs to a box, and cannot be given together with `mesh`")?;
+            require(!(given && blocks), key, "belongs to a box, and cannot be given together with blocks")?;
+        }
+        for (key, length) in [("scale", self.scale), ("thickness", self.thickness)] {
+            require(length.is_none() || file, key, "applies only to a `mesh` file")?;
+            require(length.is_none_or(|length| length.0 > 0.0), key, "must be positive")?;
+        }
+        Ok(())
+    }
+
+    fn build(&self, _folder: &Path) -> Result<Mesh, InputError> {
+        self.check_kind()?;
+        if let Some(cells) = self.planned_cells().filter(|&cells| cells > MOST_CELLS as u128) {
+            let key = if self.block.is_empty() { "cells" } else { "block" };
+            return Err(InputError::at_key(key, format!("makes {cells} cells; a mesh can hold {MOST_CELLS}")));
+        }
+        require(self.mesh.is_none(), "mesh", "this version reads no mesh files")?;
+        if self.block.is_empty() { cuboid::build(self) } else { blocks::build(self) }
+    }
+}
+
+impl Mesh {
+    /// Builds or reads the mesh. Files are found from `folder`.
+    pub fn build(settings: &DomainSettings, folder: &Path) -> Result<Self, InputError> {
+        settings.build(folder).map_err(|error| error.under("domain"))
+    }
+}
