@@ -4,5 +4,6 @@ mod coupling;
 mod fluid;
 mod geometry;
 mod input;
+mod linear;
 mod mesh;
 mod parallel;

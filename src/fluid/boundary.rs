@@ -1,0 +1,152 @@
+//! The condition on each boundary face.
+
+use super::Setup;
+use super::inlet::Inlet;
+use super::model::Gravity;
+use super::properties::Properties;
+use super::settings::{BoundaryKind, BoundarySettings};
+use super::state::State;
+use super::surface::submerged_share;
+use crate::geometry::Vec3;
+use crate::input::units::vector;
+use crate::input::{InputError, require};
+use crate::mesh::{Mesh, Patch};
+use crate::parallel;
+
+#[derive(Debug, Clone, Copy)]
+pub(super) enum Condition {
+    /// `wetting` is the cosine of the contact angle.
+    Wall {
+        velocity: Vec3,
+        roughness: f64,
+        wetting: f64,
+    },
+    Slip {
+        wetting: f64,
+    },
+    /// Water enters through the share `wet` of the face, at `velocity` times its inlet's factor of the moment.
+    Inlet {
+        inlet: usize,
+        velocity: Vec3,
+        wet: f64,
+    },
+    /// Outside is still fluid: a share `wet` of water with its surface at `level`, at this piezometric pressure.
+    Open {
+        pressure: f64,
+        wet: f64,
+        level: f64,
+    },
+}
+
+pub(super) struct Boundaries {
+    /// By boundary face, from the first.
+    pub conditions: Vec<Condition>,
+    pub inlets: Vec<Inlet>,
+    pub is_closed: bool,
+}
+
+impl Boundaries {
+    pub fn new(mesh: &Mesh, setup: &Setup, properties: &Properties, gravity: &Gravity) -> Result<Self, InputError> {
+        let (mut conditions, mut inlets, mut inlet_key) = (Vec::new(), Vec::new(), None);
+        for (patch, (key, settings)) in mesh.patches.iter().zip(setup.boundaries).filter(|(patch, _)| !patch.planar) {
+            check(settings, setup, gravity).map_err(|error| error.under(key))?;
+            let level = settings.water_level.map(|level| level.0);
+            let wet = |face: usize| level.map(|level| submerged_share(mesh, face, &gravity.up, level));
+            let wetting = settings.contact_angle.map_or(0.0, |angle| angle.0.cos());
+            match settings.kind {
+                BoundaryKind::Wall => {
+                    conditions.extend(wall(mesh, patch, settings, wetting).map_err(|e| e.under(key))?)
+                }
+                BoundaryKind::Slip => conditions.extend(patch.faces.clone().map(|_| Condition::Slip { wetting })),
+                BoundaryKind::Inlet => {
+                    let shares: Vec<f64> = patch.faces.clone().map(|face| wet(face).unwrap_or(1.0)).collect();
+                    let (inlet, velocities) =
+                        Inlet::new(mesh, patch, settings, &shares, setup).map_err(|e| e.under(key))?;
+                    conditions.extend(shares.iter().zip(velocities).map(|(&wet, velocity)| match wet > 0.0 {
+                        true => Condition::Inlet { inlet: inlets.len(), velocity, wet },
+                        false => Condition::Slip { wetting },
+                    }));
+                    inlets.push(inlet);
+                    inlet_key = Some(key);
+                }
+                BoundaryKind::Outlet | BoundaryKind::Atmosphere => conditions.extend(patch.faces.clone().map(|face| {
+                    let wet = wet(face).unwrap_or(if setup.free_surface.is_some() { 0.0 } else { 1.0 });
+                    let level = level.unwrap_or(gravity.datum);
+                    let pressure = settings.pressure.map_or(0.0, |pressure| pressure.0)
+                        - wet * properties.density_jump() * gravity.head(level);
+                    Condition::Open { pressure, wet, level }
+                })),
+            }
+        }
+        let is_closed = !conditions.iter().any(|condition| matches!(condition, Condition::Open { .. }));
+        if let Some(key) = inlet_key.filter(|_| is_closed) {
+            return Err(InputError::at_key(key, "what enters here cannot leave: add an outlet or an atmosphere"));
+        }
+        Ok(Self { conditions, inlets, is_closed })
+    }
+
+    /// Sets the flux through inlets for the state's time, and the velocity on every boundary face.
+    pub fn apply(&self, mesh: &Mesh, state: &mut State) {
+        let (cells, interior) = (mesh.cells(), mesh.interior_faces());
+        let factors: Vec<f64> = self.inlets.iter().map(|inlet| inlet.factor(state.time)).collect();
+        let (inside, outside) = state.velocity.split_at_mut(cells);
+        parallel::update(&mut state.flux[interior..], |index, flux| match self.conditions[index] {
+            Condition::Inlet { inlet, velocity, wet } => {
+                *flux = factors[inlet] * wet * velocity.dot(&mesh.face_area[interior + index]);
+            }
+            Condition::Open { .. } => {}
+            Condition::Wall { .. } | Condition::Slip { .. } => *flux = 0.0,
+        });
+        parallel::fill(outside, |index| {
+            let face = interior + index;
+            let (cell, area) = (mesh.owner[face] as usize, mesh.face_area[face]);
+            match self.conditions[index] {
+                Condition::Wall { velocity, .. } => velocity,
+                Condition::Slip { .. } => inside[cell] - area * (area.dot(&inside[cell]) / area.norm_squared()),
+                Condition::Inlet { inlet, velocity, .. } => velocity * (factors[inlet] / state.porosity[cell]),
+                Condition::Open { .. } if state.flux[face] >= 0.0 => inside[cell],
+                Condition::Open { .. } => area * (state.flux[face] / (state.porosity[cell] * area.norm_squared())),
+            }
+        });
+    }
+}
+
+fn wall(mesh: &Mesh, patch: &Patch, settings: &BoundarySettings, wetting: f64) -> Result<Vec<Condition>, InputError> {
+    let velocity = settings.velocity.as_ref().map_or_else(Vec3::zeros, vector);
+    let roughness = settings.roughness.map_or(0.0, |height| height.0);
+    let along = |face: usize| {
+        let normal = mesh.face_area[face].normalize();
+        velocity - normal * normal.dot(&velocity)
+    };
+    let slides =
+        velocity == Vec3::zeros() || patch.faces.clone().any(|face| along(face).norm() > 1e-6 * velocity.norm());
+    require(slides, "velocity", "a wall can only slide along itself; for flow through it, use `type = \"inlet\"`")?;
+    Ok(patch.faces.clone().map(|face| Condition::Wall { velocity: along(face), roughness, wetting }).collect())
+}
+
+/// Refuses keys that would have no effect on this kind of boundary, and impossible values.
+fn check(settings: &BoundarySettings, setup: &Setup, gravity: &Gravity) -> Result<(), InputError> {
+    use BoundaryKind::{Atmosphere, Inlet, Outlet, Slip, Wall};
+    let keys: [(&str, bool, &[BoundaryKind], &str); 10] = [
+        ("velocity", settings.velocity.is_some(), &[Wall, Inlet], "a wall or an inlet"),
+        ("flow_rate", settings.flow_rate.is_some(), &[Inlet], "an inlet"),
+        ("file", settings.file.is_some(), &[Inlet], "an inlet"),
+        ("profile", settings.profile.is_some(), &[Inlet], "an inlet"),
+        ("water_level", settings.water_level.is_some(), &[Inlet, Outlet], "an inlet or an outlet"),
+        ("pressure", settings.pressure.is_some(), &[Outlet, Atmosphere], "an outlet or an atmosphere"),
+        ("turbulence_intensity", settings.turbulence_intensity.is_some(), &[Inlet], "an inlet"),
+        ("turbulence_length", settings.turbulence_length.is_some(), &[Inlet], "an inlet"),
+        ("roughness", settings.roughness.is_some(), &[Wall], "a wall"),
+        ("contact_angle", settings.contact_angle.is_some(), &[Wall, Slip], "a wall or a slip boundary"),
+    ];
+    for (key, given, kinds, owners) in keys {
+        require(!given || kinds.contains(&settings.kind), key, &format!("belongs only to {owners}"))?;
+    }
+    if settings.water_level.is_some() {
+        require(setup.free_surface.is_some(), "water_level", "needs a [free_surface]")?;
+        require(gravity.strength > 0.0, "water_level", "needs `gravity`, which says which way is up")?;
+    }
+    require(settings.roughness.is_none_or(|height| height.0 >= 0.0), "roughness", "must not be negative")?;
+    let angle = settings.contact_angle.map_or(0.0, |angle| angle.0);
+    require((0.0..=std::f64::consts::PI).contains(&angle), "contact_angle", "must lie between 0 and 180 deg")
+}

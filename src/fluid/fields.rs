@@ -1,0 +1,110 @@
+//! What the fluid shows to the output and to the grains.
+
+use super::boundary::Condition;
+use super::{Fluid, State, WaterBudget};
+use crate::geometry::Vec3;
+use crate::parallel;
+
+impl Fluid {
+    pub fn state(&self) -> &State {
+        &self.state
+    }
+
+    pub fn is_frozen(&self) -> bool {
+        self.frozen
+    }
+
+    fn cell_values<'a, T>(&self, field: &'a [T]) -> Option<&'a [T]> {
+        field.get(..self.model.stencil.cells)
+    }
+
+    pub fn velocity(&self) -> &[Vec3] {
+        &self.state.velocity[..self.model.stencil.cells]
+    }
+
+    pub fn porosity(&self) -> &[f64] {
+        &self.state.porosity[..self.model.stencil.cells]
+    }
+
+    pub fn water_fraction(&self) -> Option<&[f64]> {
+        self.cell_values(&self.state.water_fraction)
+    }
+
+    pub fn k(&self) -> Option<&[f64]> {
+        self.cell_values(&self.state.k)
+    }
+
+    pub fn omega(&self) -> Option<&[f64]> {
+        self.cell_values(&self.state.omega)
+    }
+
+    pub fn eddy_viscosity(&self) -> Option<&[f64]> {
+        self.cell_values(&self.state.eddy_viscosity)
+    }
+
+    /// In pascals, with the hydrostatic part.
+    pub fn pressure(&self) -> Vec<f64> {
+        parallel::collect(self.model.stencil.cells, |cell| self.pressure_in(cell))
+    }
+
+    fn pressure_in(&self, cell: usize) -> f64 {
+        let model = &self.model;
+        self.state.pressure[cell] + model.properties.air_density * model.gravity.head(model.height(cell))
+    }
+
+    #[inline]
+    pub fn density_in(&self, cell: usize) -> f64 {
+        self.model.properties.density(self.state.water(cell))
+    }
+
+    /// The dynamic viscosity of the mixture that has a given density.
+    #[inline]
+    pub fn viscosity_at(&self, density: f64) -> f64 {
+        let properties = &self.model.properties;
+        let jump = properties.density_jump();
+        properties.viscosity(if jump > 0.0 { (density - properties.air_density) / jump } else { 1.0 })
+    }
+
+    /// −∇p + ∇·τ: the force per volume on whatever takes the fluid's place, buoyancy included.
+    #[inline]
+    pub fn stress_force_in(&self, cell: usize) -> Vec3 {
+        let (state, gravity) = (&self.state, &self.model.gravity);
+        self.density_in(cell) * (state.acceleration[cell] + gravity.strength * gravity.up) + state.viscous_force[cell]
+    }
+
+    fn pore_volume(&self, cell: usize) -> f64 {
+        self.state.porosity[cell] * self.model.mesh.cell_volume[cell]
+    }
+
+    pub fn kinetic_energy(&self) -> f64 {
+        let mass = |cell: usize| self.density_in(cell) * self.pore_volume(cell);
+        parallel::sum(self.model.stencil.cells, |cell| 0.5 * mass(cell) * self.state.velocity[cell].norm_squared())
+    }
+
+    pub(super) fn water_volume(&self) -> f64 {
+        parallel::sum(self.model.stencil.cells, |cell| self.state.water(cell) * self.pore_volume(cell))
+    }
+
+    pub fn water_budget(&self) -> WaterBudget {
+        self.state.budget
+    }
+
+    /// The force of pressure and viscous stress on a patch of the mesh.
+    pub fn patch_force(&self, patch: usize) -> Vec3 {
+        let (model, state) = (&self.model, &self.state);
+        let (stencil, patch) = (&model.stencil, &model.mesh.patches[patch]);
+        parallel::sum(if patch.planar { 0 } else { patch.faces.len() }, |index| {
+            let index = patch.faces.start + index;
+            let face = &stencil.faces[index];
+            let ((cell, far), density) = (face.sides(), self.density_in(face.owner as usize));
+            let below = (model.mesh.cell_centre[cell] - model.mesh.face_centre[index]).dot(&model.gravity.up);
+            let pressure = self.pressure_in(cell) + density * model.gravity.strength * below;
+            let viscosity = match model.boundaries.conditions[index - stencil.interior] {
+                Condition::Open { .. } => 0.0,
+                _ => model.properties.viscosity(state.water(cell)) + density * state.eddy(far),
+            };
+            let shear = viscosity * face.conductance * (state.velocity[cell] - state.velocity[far]);
+            pressure * model.mesh.face_area[index] + shear
+        })
+    }
+}

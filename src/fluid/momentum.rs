@@ -1,0 +1,159 @@
+//! The momentum predictor of the volume-averaged equations:
+//!
+//! ∂(ρεu)/∂t + ∇·(ρεu⊗u) = (F + ∇·τ) − φ (F + ∇·τ)ⁿ + ρεa + f − K (u − uⁿ)
+//!
+//! F is the force per volume of pressure, gravity and surface tension, and a the driving acceleration. The grains, of
+//! solid fraction φ, took their share of F + ∇·τ at the old time, and the fluid gives up exactly that; as the step
+//! shrinks this is model A of Zhou et al. (2010). f is the reaction to their drag and lift, and K its slope.
+//!
+//! One fluid without grains is integrated by BDF2, and all else by Euler's implicit method, which matches the exchange
+//! of mass and impulse.
+
+use super::Exchange;
+use super::boundary::Condition;
+use super::carrier::Carrier;
+use super::face_terms::{FaceTerms, Stress};
+use super::model::Model;
+use super::state::State;
+use super::stencil::widen;
+use crate::geometry::Vec3;
+use crate::linear::{Row, Transport};
+use crate::parallel;
+
+/// By how much a solution cuts the error of its guess, which is itself only the change over a step or less.
+const REDUCTION: f64 = 1e-3;
+/// BDF2 is unstable if steps grow by more than 1 + √2.
+const MOST_GROWTH: f64 = 2.0;
+
+pub(super) struct Momentum {
+    system: Transport<Vec3>,
+    stresses: Vec<Stress>,
+    /// The part of each cell's source that the correctors do not change.
+    known: Vec<Vec3>,
+    /// The force per volume that changes εu by one, from inertia and drag.
+    pub resistance: Vec<f64>,
+    /// For each boundary face, the body force per volume in its cell times the distance to the face.
+    pub load_on_boundary: Vec<f64>,
+}
+
+impl Momentum {
+    pub fn new(model: &Model) -> Self {
+        let stencil = &model.stencil;
+        Self {
+            system: Transport::new(stencil.cells),
+            stresses: vec![Stress::default(); stencil.faces.len()],
+            known: vec![Vec3::zeros(); stencil.cells],
+            resistance: vec![0.0; stencil.cells],
+            load_on_boundary: vec![0.0; stencil.faces.len() - stencil.interior],
+        }
+    }
+
+    /// Gathers all that is known from the old time, and leaves a guess of the new velocity and flux in the state.
+    pub fn begin(&mut self, model: &Model, state: &mut State, step: f64, exchange: Option<&Exchange>) {
+        let Model { mesh, stencil, properties, .. } = model;
+        let second_order = exchange.is_none() && state.water_fraction.is_empty();
+        let has_history = second_order && !state.previous_velocity.is_empty() && step <= MOST_GROWTH * state.last_step;
+        let ratio = if has_history { step / state.last_step } else { 0.0 };
+        let (rate, newest, oldest) = (step.recip(), (1.0 + 2.0 * ratio) / (1.0 + ratio), ratio * ratio / (1.0 + ratio));
+        let old = &*state;
+        let body_force = |cell: usize| {
+            let density = properties.density(old.water(cell));
+            let Some(exchange) = exchange else { return model.in_plane(density * model.drive) };
+            let taken = (1.0 - old.porosity[cell]) * (density * old.acceleration[cell] + old.viscous_force[cell]);
+            model.in_plane(density * exchange.porosity[cell] * model.drive + exchange.force[cell] - taken)
+        };
+        parallel::fill_pair(&mut self.known, &mut self.resistance, |cell| {
+            let (density, volume) = (properties.density(old.water(cell)), mesh.cell_volume[cell]);
+            let (porosity, drag) = exchange.map_or((1.0, 0.0), |e| (e.porosity[cell], e.drag[cell]));
+            let old_mass = match old.carried_mass.is_empty() {
+                true => density * old.porosity[cell] * volume,
+                false => density * porosity * volume + stencil.outflow(cell, &old.carried_mass),
+            };
+            let mut history = (1.0 + ratio) * old.velocity[cell];
+            if has_history {
+                history -= oldest * old.previous_velocity[cell];
+            }
+            let known = old_mass * rate * history + volume * (body_force(cell) + drag * old.velocity[cell]);
+            (known, newest * density * rate + drag / porosity)
+        });
+        let boundary = &stencil.faces[stencil.interior..];
+        parallel::fill(&mut self.load_on_boundary, |index| {
+            body_force(boundary[index].owner as usize).dot(&widen(&boundary[index].span))
+        });
+
+        if second_order {
+            extrapolate(&mut state.velocity, &mut state.previous_velocity, |new, old| new + (new - old) * ratio);
+            extrapolate(&mut state.flux, &mut state.previous_flux, |new, old| new + (new - old) * ratio);
+        } else {
+            (state.previous_velocity, state.previous_flux) = (Vec::new(), Vec::new());
+        }
+    }
+
+    /// Solves for the velocity under the latest pressure.
+    pub fn predict(&mut self, model: &Model, carrier: &mut Carrier, state: &mut State, has_grains: bool) {
+        let Model { mesh, stencil, properties, .. } = model;
+        let faces = FaceTerms::new(model, carrier, state, has_grains);
+        let (inside, outside) = self.stresses.split_at_mut(stencil.interior);
+        parallel::fill(inside, |face| faces.interior(face));
+        parallel::fill(outside, |index| faces.boundary(stencil.interior + index));
+
+        let (passages, stresses) = (&carrier.passages, &self.stresses);
+        stencil.graph.assemble(&mut carrier.coefficients, &mut self.system.rows, &|cell, coefficients| {
+            let (volume, own) = (mesh.cell_volume[cell], state.velocity[cell]);
+            let mut diagonal = self.resistance[cell] * state.porosity[cell] * volume;
+            let mut by_component = Vec3::zeros();
+            let force = properties.density(state.water(cell)) * volume * state.acceleration[cell];
+            let mut source = self.known[cell] + force;
+            for (link, coefficient) in stencil.links(cell).zip(coefficients) {
+                let (stress, outflow) = (&stresses[link.face], link.sign * passages[link.face].mass_flux);
+                let mut friction = f64::from(stress.friction);
+                if let Some(Condition::Slip { .. }) =
+                    model.boundaries.conditions.get(link.other.wrapping_sub(stencil.cells))
+                {
+                    // Only the normal component feels a slip wall. This much of it on the diagonal is always stable.
+                    let normal = mesh.face_area[link.face].normalize();
+                    let implicit = friction * normal.abs().sum() * normal.abs();
+                    by_component += implicit;
+                    source += implicit.component_mul(&own) - friction * normal.dot(&own) * normal;
+                    friction = 0.0;
+                }
+                *coefficient = friction + (-outflow).max(0.0);
+                diagonal += friction + outflow.max(0.0);
+                source += link.sign * widen(&stress.explicit);
+            }
+            let inverse = match by_component == Vec3::zeros() {
+                true => Vec3::repeat(diagonal.recip()),
+                false => by_component.map(|extra| (diagonal + extra).recip()),
+            };
+            Row { inverse, source }
+        });
+        self.system.solve(&stencil.graph, &carrier.coefficients, &mut state.velocity, REDUCTION);
+        if has_grains {
+            self.cancel_net_residual(model, carrier, state);
+        }
+    }
+
+    /// Shifts the whole solution so that its residuals sum to zero, and the solver's tolerance loses no momentum.
+    fn cancel_net_residual(&self, model: &Model, carrier: &Carrier, state: &mut State) {
+        let (graph, cells) = (&model.stencil.graph, model.stencil.cells);
+        let sums: nalgebra::Matrix3x2<f64> = parallel::sum(cells, |cell| {
+            let row = &self.system.rows[cell];
+            let diagonal = row.inverse.map(f64::recip);
+            let neighbours = Transport::neighbours(graph, &carrier.coefficients, &state.velocity, cell);
+            let inner = graph.links(cell).filter(|&link| (graph.others[link] as usize) < cells);
+            let excess = diagonal.add_scalar(-inner.map(|link| carrier.coefficients[link]).sum::<f64>());
+            [(row.source + neighbours - diagonal.component_mul(&state.velocity[cell])).into(), excess.into()].into()
+        });
+        let shift = sums.column(0).component_div(&sums.column(1));
+        parallel::update(&mut state.velocity[..cells], |_, velocity| *velocity += shift);
+    }
+}
+
+/// Moves `field` into `previous`, and puts `ahead(field, previous)` in its place.
+fn extrapolate<T: Copy + Send + Sync>(field: &mut Vec<T>, previous: &mut Vec<T>, ahead: impl Fn(T, T) -> T + Sync) {
+    if previous.is_empty() {
+        previous.clone_from(field);
+    }
+    parallel::update(previous, |index, value| *value = ahead(field[index], *value));
+    std::mem::swap(field, previous);
+}

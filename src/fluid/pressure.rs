@@ -1,0 +1,222 @@
+//! The pressure corrector, which makes the fluxes obey ∂ε/∂t + ∇·(εu) = 0.
+//!
+//! The unknown is the piezometric pressure P = p − ρ g·x. Across each face, pressure, gravity and surface tension do
+//! the work J = −ΔP + B, with B from the free surface, and drive the flux conductance × J / E, where E is the
+//! resistance of inertia and drag. The cells take the least-squares fit of the faces' J / E. So a balance on the faces
+//! leaves the cells at rest, on any mesh, and checkerboards cannot grow (Rhie and Chow 1983; Popinet 2009).
+
+use super::boundary::Condition;
+use super::carrier::Carrier;
+use super::model::Model;
+use super::momentum::Momentum;
+use super::state::State;
+use super::stencil::{Link, widen};
+use super::surface::Surface;
+use crate::geometry::Vec3;
+use crate::linear::Multigrid;
+use crate::parallel;
+
+/// Single precision gains no more than this in one solution.
+const BEST_REDUCTION: f64 = 2e-5;
+const MOST_ROUNDS: usize = 5;
+/// The residual that round-off leaves, as a share of the terms that cancel in it.
+const ROUND_OFF: f64 = 1e-14;
+
+/// What a correction takes from the other parts of the step.
+pub(super) struct Drive<'a> {
+    pub momentum: &'a Momentum,
+    pub carrier: &'a Carrier,
+    pub surface: Option<&'a Surface>,
+    /// The correction only makes an initial velocity fit the boundaries, and no pressure acts from outside.
+    pub starts_flow: bool,
+}
+
+pub(super) struct Pressure {
+    multigrid: Multigrid,
+    /// The flux for a unit of work across each face.
+    mobility: Vec<f32>,
+    /// The flux through each face without that work.
+    free_flux: Vec<f64>,
+    piezometric: Vec<f64>,
+    /// The volume per second that each cell's grains displace.
+    displaced: Vec<f64>,
+    /// The volume per second that each cell gains against continuity.
+    pub residual: Vec<f64>,
+}
+
+impl Pressure {
+    pub fn new(model: &Model) -> Self {
+        let stencil = &model.stencil;
+        let interior = &stencil.faces[..stencil.interior];
+        let edges = interior.iter().map(|face| [face.owner, face.far]).collect();
+        Self {
+            multigrid: Multigrid::new(stencil.cells, edges, interior.iter().map(|face| face.conductance).collect()),
+            mobility: vec![0.0; stencil.faces.len()],
+            free_flux: vec![0.0; stencil.faces.len()],
+            piezometric: vec![0.0; stencil.cells],
+            displaced: Vec::new(),
+            residual: vec![0.0; stencil.cells],
+        }
+    }
+
+    /// Builds the step's matrix, and guesses the pressure from the last two steps.
+    pub fn begin(&mut self, model: &Model, state: &State, resistance: &[f64], step: f64, porosity: Option<&[f64]>) {
+        let Model { mesh, stencil, boundaries, .. } = model;
+        parallel::fill(&mut self.mobility, |index| {
+            let face = &stencil.faces[index];
+            let (owner, far) = face.sides();
+            // The two half cells resist in series.
+            let resistance = match boundaries.conditions.get(index.wrapping_sub(stencil.interior)) {
+                None => face.mix(resistance[far], resistance[owner]),
+                Some(Condition::Open { .. }) => resistance[owner],
+                Some(_) => f64::INFINITY,
+            };
+            (face.conductance / resistance) as f32
+        });
+        let mut anchors = vec![0.0; stencil.cells];
+        for (face, mobility) in stencil.faces.iter().zip(&self.mobility).skip(stencil.interior) {
+            anchors[face.owner as usize] += mobility;
+        }
+        self.multigrid.refresh(&self.mobility[..stencil.interior], &anchors);
+
+        self.displaced.resize(porosity.map_or(0, <[f64]>::len), 0.0);
+        if let Some(porosity) = porosity {
+            parallel::fill(&mut self.displaced, |c| (state.porosity[c] - porosity[c]) * mesh.cell_volume[c] / step);
+        }
+        let trend = if state.previous_pressure.is_empty() { 0.0 } else { (step / state.last_step).min(1.0) };
+        parallel::fill(&mut self.piezometric, |cell| {
+            let (now, water) = (state.pressure[cell], state.water(cell));
+            let change = state.previous_pressure.get(cell).map_or(0.0, |before| trend * (now - before));
+            now + change - water * model.water_head(model.height(cell))
+        });
+    }
+
+    pub fn forget_guess(&mut self) {
+        self.piezometric.fill(0.0);
+    }
+
+    /// Turns the predicted velocity into one that conserves volume. Returns the solver's iterations.
+    pub fn correct(&mut self, model: &Model, state: &mut State, drive: &Drive, tolerance: f64) -> usize {
+        let Model { stencil, properties, .. } = model;
+        let resistance = drive.momentum.resistance.as_slice();
+        // Take the old forces out again, so that the faces can apply the new ones.
+        let (mut velocity, mut flux) = (std::mem::take(&mut state.velocity), std::mem::take(&mut state.flux));
+        let pushed =
+            |cell: usize| state.acceleration[cell] * (properties.density(state.water(cell)) / resistance[cell]);
+        parallel::update(&mut velocity[..stencil.cells], |cell, u| *u = *u * state.porosity[cell] - pushed(cell));
+
+        let (mobility, piezometric) = (&self.mobility, &self.piezometric);
+        let work =
+            |index: usize, step: f64| step + drive.surface.map_or(0.0, |surface| surface.work(model, state, index));
+        let (free_inside, free_outside) = self.free_flux.split_at_mut(stencil.interior);
+        let (inside, outside) = flux.split_at_mut(stencil.interior);
+        parallel::fill_pair(free_inside, inside, |index| {
+            let (face, area) = (&stencil.faces[index], &model.mesh.face_area[index]);
+            let (owner, far) = face.sides();
+            // Weighted by resistance, the heavy side of a surface or of a bed sets the flux.
+            let share = f64::from(face.weight) * resistance[owner] / face.mix(resistance[owner], resistance[far]);
+            let from_side = |cell: usize| {
+                let Some(skew) = stencil.skew.get(index) else { return area.dot(&velocity[cell]) };
+                let at_centre = state.porosity[cell] * widen(&(drive.carrier.gradient[cell] * skew.offset));
+                area.dot(&(velocity[cell] + at_centre)) + widen(&skew.tangent).dot(&pushed(cell))
+            };
+            let free = share * from_side(owner) + (1.0 - share) * from_side(far);
+            (free, free + f64::from(mobility[index]) * work(index, piezometric[owner] - piezometric[far]))
+        });
+        parallel::update(outside, |index, flux| {
+            let Condition::Open { pressure, .. } = model.boundaries.conditions[index] else { return };
+            let face = stencil.interior + index;
+            let (cell, area) = (stencil.faces[face].owner as usize, &model.mesh.face_area[face]);
+            // What comes in starts from rest, so its pressure has fallen by its dynamic head.
+            let suction = 0.5 * drive.carrier.passages[face].mass_flux.min(0.0) * flux.min(0.0) / area.norm_squared();
+            let outside = if drive.starts_flow { 0.0 } else { pressure - suction };
+            *flux = area.dot(&velocity[cell]) + f64::from(mobility[face]) * work(face, piezometric[cell] - outside);
+        });
+        parallel::fill(free_outside, |index| {
+            let face = &stencil.faces[stencil.interior + index];
+            let cell = face.owner as usize;
+            match model.boundaries.conditions[index] {
+                Condition::Open { .. } => model.mesh.face_area[stencil.interior + index].dot(&velocity[cell]),
+                // Where the flux is fixed, the pressure bears the body force.
+                _ => outside[index] + face.conductance * drive.momentum.load_on_boundary[index] / resistance[cell],
+            }
+        });
+
+        let iterations = self.remove_divergence(model, &mut flux, tolerance);
+
+        // The free flux is spent, so its room takes J / E.
+        let pushes = &mut self.free_flux;
+        parallel::update(pushes, |face, value| *value = (flux[face] - *value) / stencil.faces[face].conductance);
+        let mut acceleration = std::mem::take(&mut state.acceleration);
+        parallel::fill(&mut acceleration, |cell| {
+            let fit = |link: Link| widen(&stencil.gradient_weights[link.index]) * (link.sign * pushes[link.face]);
+            stencil.links(cell).map(fit).sum::<Vec3>() * (resistance[cell] / properties.density(state.water(cell)))
+        });
+        parallel::update(&mut velocity[..stencil.cells], |cell, u| {
+            let push = acceleration[cell] * (properties.density(state.water(cell)) / resistance[cell]);
+            *u = model.in_plane((*u + push) * state.porosity[cell].recip());
+        });
+        (state.velocity, state.flux, state.acceleration) = (velocity, flux, acceleration);
+        iterations
+    }
+
+    /// Corrects the pressure and the fluxes until the residual is small beside the flow through the cells.
+    fn remove_divergence(&mut self, model: &Model, flux: &mut [f64], tolerance: f64) -> usize {
+        let (stencil, mobility) = (&model.stencil, &self.mobility);
+        let mut iterations = 0;
+        for round in 0.. {
+            let measure = |first: usize, residuals: &mut [f64]| {
+                let mut sums = Vec3::zeros();
+                for (cell, residual) in (first..).zip(residuals) {
+                    let (mut net, mut through, mut diagonal) = (0.0, 0.0, 0.0);
+                    for link in stencil.links(cell) {
+                        net += link.sign * flux[link.face];
+                        through += 0.5 * flux[link.face].abs();
+                        diagonal += mobility[link.face];
+                    }
+                    *residual = self.displaced.get(cell).copied().unwrap_or(0.0) - net;
+                    let allowed = tolerance * through + ROUND_OFF * f64::from(diagonal) * self.piezometric[cell].abs();
+                    sums += Vec3::new(*residual, *residual * *residual, allowed * allowed);
+                }
+                sums
+            };
+            let sums = parallel::chunks_reduce(&mut self.residual, parallel::CHUNK, measure, |a, b| a + b);
+            // No pressure can remove a net source from a closed domain.
+            let count = stencil.cells as f64;
+            let mean = if model.boundaries.is_closed { sums.x / count } else { 0.0 };
+            let size = ((sums.y / count - mean * mean).max(0.0)).sqrt();
+            let allowed = (sums.z / count).sqrt();
+            if size <= allowed || !size.is_normal() || round == MOST_ROUNDS {
+                break;
+            }
+            let (residual, scale) = (&self.residual, size.recip());
+            let reduction = (0.8 * allowed / size).max(BEST_REDUCTION);
+            let (change, count) = self.multigrid.solve(|cell| ((residual[cell] - mean) * scale) as f32, reduction);
+            iterations += count;
+            let at = |side: u32| change.get(side as usize).map_or(0.0, |&value| size * f64::from(value));
+            parallel::update(&mut self.piezometric, |cell, pressure| *pressure += at(cell as u32));
+            parallel::update(flux, |index, flux| {
+                let face = &stencil.faces[index];
+                *flux += f64::from(mobility[index]) * (at(face.owner) - at(face.far));
+            });
+        }
+        iterations
+    }
+
+    /// Stores the step's pressure. In a closed domain its mean over the air, or over all of one fluid, is zero.
+    pub fn end(&self, model: &Model, state: &mut State) {
+        let mut pressure = std::mem::take(&mut state.previous_pressure);
+        pressure.resize(model.stencil.cells, 0.0);
+        let mut datum = 0.0;
+        if model.boundaries.is_closed {
+            let sums: nalgebra::Vector2<f64> = parallel::sum(pressure.len(), |cell| {
+                let weight = (1.0 - state.water(cell) + 1e-9) * model.mesh.cell_volume[cell];
+                [weight * self.piezometric[cell], weight].into()
+            });
+            datum = sums.x / sums.y;
+        }
+        let head = |cell: usize| state.water(cell) * model.water_head(model.height(cell));
+        parallel::fill(&mut pressure, |cell| self.piezometric[cell] - datum + head(cell));
+        state.previous_pressure = std::mem::replace(&mut state.pressure, pressure);
+    }
+}

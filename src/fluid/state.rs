@@ -1,0 +1,103 @@
+//! All of the fluid that outlives a step.
+
+use crate::geometry::Vec3;
+use serde::{Deserialize, Serialize};
+
+/// Cell fields carry their boundary values after the cells. The fields of a model that is off are empty.
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
+#[serde(default)]
+pub(crate) struct State {
+    pub(super) time: f64,
+    /// Zero before the first step.
+    pub(super) last_step: f64,
+    /// Of the fluid between the grains.
+    pub(super) velocity: Vec<Vec3>,
+    /// Volume per second through each face, out of its owner.
+    pub(super) flux: Vec<f64>,
+    /// Less the hydrostatic pressure of the lighter fluid, so it is continuous across a free surface.
+    pub(super) pressure: Vec<f64>,
+    /// By pressure, gravity and surface tension together.
+    pub(super) acceleration: Vec<Vec3>,
+    pub(super) porosity: Vec<f64>,
+    /// ∇·τ, in the cells that hold grains.
+    pub(super) viscous_force: Vec<Vec3>,
+    pub(super) previous_velocity: Vec<Vec3>,
+    pub(super) previous_flux: Vec<f64>,
+    pub(super) previous_pressure: Vec<f64>,
+    pub(super) water_fraction: Vec<f64>,
+    /// The mass that crossed each face when the surface last moved.
+    pub(super) carried_mass: Vec<f64>,
+    /// Water that the pressure solver's residual has made, and that the surface has yet to give back.
+    pub(super) surplus_water: f64,
+    pub(super) k: Vec<f64>,
+    pub(super) omega: Vec<f64>,
+    /// Kinematic. On a wall it is what gives the wall law's shear stress.
+    pub(super) eddy_viscosity: Vec<f64>,
+    pub(super) budget: WaterBudget,
+}
+
+/// Volumes of water. In a run with one fluid, that fluid counts as water.
+#[derive(Debug, Clone, Copy, Default, Serialize, Deserialize)]
+pub(crate) struct WaterBudget {
+    pub initial: f64,
+    pub inflow: f64,
+    pub outflow: f64,
+    pub held: f64,
+}
+
+impl WaterBudget {
+    /// Books a volume that has left through the boundary, or come in if it is negative.
+    pub(super) fn record(&mut self, volume: f64) {
+        self.inflow += (-volume).max(0.0);
+        self.outflow += volume.max(0.0);
+    }
+}
+
+impl State {
+    pub(super) fn at_rest(cells: usize, values: usize, faces: usize) -> Self {
+        Self {
+            velocity: vec![Vec3::zeros(); values],
+            flux: vec![0.0; faces],
+            pressure: vec![0.0; cells],
+            acceleration: vec![Vec3::zeros(); cells],
+            porosity: vec![1.0; values],
+            ..Self::default()
+        }
+    }
+
+    /// The same flow as the start of a new run, with its clock and budget at zero.
+    pub fn restarted(self) -> Self {
+        let budget = WaterBudget { initial: self.budget.held, held: self.budget.held, ..WaterBudget::default() };
+        Self { time: 0.0, budget, ..self }
+    }
+
+    #[inline(always)]
+    pub(super) fn water(&self, cell: usize) -> f64 {
+        self.water_fraction.get(cell).copied().unwrap_or(1.0)
+    }
+
+    #[inline(always)]
+    pub(super) fn eddy(&self, cell: usize) -> f64 {
+        self.eddy_viscosity.get(cell).copied().unwrap_or(0.0)
+    }
+
+    /// Whether each field is either absent or of the right length for a mesh.
+    pub(super) fn fits(&self, cells: usize, values: usize, faces: usize) -> bool {
+        let needed = [self.velocity.len(), self.porosity.len(), self.pressure.len(), self.acceleration.len()];
+        let optional = [
+            (self.viscous_force.len(), cells),
+            (self.previous_pressure.len(), cells),
+            (self.previous_velocity.len(), values),
+            (self.water_fraction.len(), values),
+            (self.k.len(), values),
+            (self.previous_flux.len(), faces),
+            (self.carried_mass.len(), faces),
+        ];
+        needed == [values, values, cells, cells]
+            && self.flux.len() == faces
+            && optional.iter().all(|&(length, right)| length == 0 || length == right)
+            && [self.omega.len(), self.eddy_viscosity.len()] == [self.k.len(); 2]
+            && self.previous_flux.is_empty() == self.previous_velocity.is_empty()
+            && self.carried_mass.is_empty() == self.water_fraction.is_empty()
+    }
+}

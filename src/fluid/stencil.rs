@@ -1,0 +1,232 @@
+//! What the discretisation needs of the mesh, worked out once.
+//!
+//! A field holds its cell values and then one value for each boundary face, so every face has two sides and loops need
+//! no special cases.
+
+use crate::geometry::{Mat3, Vec3};
+use crate::linear::Graph;
+use crate::mesh::Mesh;
+use crate::parallel;
+use nalgebra::{Matrix3, Vector3};
+
+/// Single precision serves for directions and gradients, and halves their traffic.
+pub(super) type Vec3f = Vector3<f32>;
+/// Row i is the gradient of component i.
+pub(super) type Tensor = Matrix3<f32>;
+
+/// Deviations from an orthogonal mesh below this are round-off.
+const NEGLIGIBLE: f64 = 1e-6;
+
+#[inline(always)]
+pub(super) fn narrow(v: &Vec3) -> Vec3f {
+    Vec3f::new(v.x as f32, v.y as f32, v.z as f32)
+}
+
+#[inline(always)]
+pub(super) fn widen(v: &Vec3f) -> Vec3 {
+    Vec3::new(v.x.into(), v.y.into(), v.z.into())
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Face {
+    pub owner: u32,
+    /// The neighbour, or the face's own boundary value.
+    pub far: u32,
+    /// |S|² / (S·d): a difference across the face times this is the main part of the gradient's flux.
+    pub conductance: f64,
+    /// The owner's share in linear interpolation; 0 on the boundary.
+    pub weight: f32,
+    /// d, from the owner's centre to the neighbour's, or straight to the boundary.
+    pub span: Vec3f,
+}
+
+impl Face {
+    #[inline(always)]
+    pub fn sides(&self) -> (usize, usize) {
+        (self.owner as usize, self.far as usize)
+    }
+
+    #[inline(always)]
+    pub fn mix(&self, owner: f64, far: f64) -> f64 {
+        far + f64::from(self.weight) * (owner - far)
+    }
+}
+
+/// How an interior face departs from the orthogonal ideal.
+#[derive(Clone, Copy)]
+pub(super) struct Skew {
+    /// S − conductance × d, the part of the area that the two-point difference misses.
+    pub tangent: Vec3f,
+    /// From where d crosses the face to the face's centre.
+    pub offset: Vec3f,
+}
+
+/// One face as a cell sees it.
+#[derive(Clone, Copy)]
+pub(super) struct Link {
+    pub index: usize,
+    pub other: usize,
+    pub face: usize,
+    /// 1 where the face's normal points out of the cell, and −1 where it points in.
+    pub sign: f64,
+}
+
+pub(super) struct Stencil {
+    pub cells: usize,
+    pub interior: usize,
+    pub faces: Vec<Face>,
+    /// Empty on an orthogonal mesh.
+    pub skew: Vec<Skew>,
+    pub graph: Graph,
+    /// Twice the face of each link, plus one where the cell is its neighbour.
+    tags: Vec<u32>,
+    /// The least-squares gradient is Σ weight × (other − own). On a box mesh it equals Gauss's.
+    pub gradient_weights: Vec<Vec3f>,
+    /// The largest angle between d and S, in radians.
+    pub non_orthogonality: f64,
+    /// The mean length of d.
+    pub typical_span: f64,
+}
+
+impl Stencil {
+    pub fn new(mesh: &Mesh) -> Self {
+        let (cells, interior) = (mesh.cells(), mesh.interior_faces());
+        let faces = parallel::collect(mesh.flow_faces, |face| Self::face(mesh, face));
+        let mut skew = parallel::collect(interior, |face| Self::skew(mesh, face, &faces[face]));
+        let slant = |face: usize| f64::from(skew[face].tangent.norm()) / mesh.face_area[face].norm();
+        let drift = |face: usize| f64::from(skew[face].offset.norm() / faces[face].span.norm());
+        let largest_slant = parallel::largest(interior, slant).0.max(0.0);
+        if largest_slant < NEGLIGIBLE && parallel::largest(interior, drift).0 < NEGLIGIBLE {
+            skew = Vec::new();
+        }
+        let links = faces.iter().zip(0..).flat_map(|(face, index)| {
+            let both = [(face.owner, face.far, 2 * index), (face.far, face.owner, 2 * index + 1)];
+            both.into_iter().filter(|link| (link.0 as usize) < cells)
+        });
+        let (graph, tags) = Graph::new(cells, links);
+        let non_orthogonality = largest_slant.atan();
+        let typical_span = parallel::sum(faces.len(), |f| f64::from(faces[f].span.norm())) / faces.len().max(1) as f64;
+        let stencil = Self {
+            cells,
+            interior,
+            faces,
+            skew,
+            graph,
+            tags,
+            gradient_weights: Vec::new(),
+            non_orthogonality,
+            typical_span,
+        };
+        let mut weights = vec![Vec3f::zeros(); stencil.tags.len()];
+        stencil.graph.assemble(&mut weights, &mut vec![(); cells], &|cell, out| stencil.fit(mesh, cell, out));
+        Self { gradient_weights: weights, ..stencil }
+    }
+
+    fn face(mesh: &Mesh, face: usize) -> Face {
+        let (owner, area) = (mesh.owner[face], mesh.face_area[face]);
+        let to_face = mesh.face_centre[face] - mesh.cell_centre[owner as usize];
+        let (far, span, weight) = match mesh.neighbour.get(face) {
+            Some(&far) => {
+                let span = Self::span(mesh, face);
+                (far, span, (1.0 - to_face.dot(&area) / span.dot(&area)).clamp(0.02, 0.98))
+            }
+            None => {
+                let distance = to_face.dot(&area.normalize()).max(0.02 * to_face.norm());
+                ((mesh.cells() + face - mesh.interior_faces()) as u32, distance * area.normalize(), 0.0)
+            }
+        };
+        let conductance = area.norm_squared() / span.dot(&area).max(0.05 * span.norm() * area.norm());
+        Face { owner, far, conductance, weight: weight as f32, span: narrow(&span) }
+    }
+
+    fn span(mesh: &Mesh, face: usize) -> Vec3 {
+        mesh.cell_centre[mesh.neighbour[face] as usize] + mesh.shift(face) - mesh.cell_centre[mesh.owner[face] as usize]
+    }
+
+    fn skew(mesh: &Mesh, index: usize, face: &Face) -> Skew {
+        let span = Self::span(mesh, index);
+        let crossing = mesh.cell_centre[face.owner as usize] + (1.0 - f64::from(face.weight)) * span;
+        Skew {
+            tangent: narrow(&(mesh.face_area[index] - face.conductance * span)),
+            offset: narrow(&(mesh.face_centre[index] - crossing)),
+        }
+    }
+
+    fn fit(&self, mesh: &Mesh, cell: usize, out: &mut [Vec3f]) {
+        let weighted = |link: Link| {
+            let face = &self.faces[link.face];
+            let span = link.sign * widen(&face.span);
+            let near_part = f64::from(if link.sign > 0.0 { 1.0 - face.weight } else { face.weight });
+            (span * (near_part * mesh.face_area[link.face].norm() / span.norm()), span)
+        };
+        let moments: Mat3 = self.links(cell).map(weighted).map(|(weighted, span)| weighted * span.transpose()).sum();
+        // Directions that are one cell across have no links, so the plain inverse may not exist.
+        let scale = mesh.cell_volume[cell];
+        let inverse = if moments.determinant() > 1e-4 * scale.powi(3) {
+            moments.try_inverse()
+        } else {
+            let mut eigen = moments.symmetric_eigen();
+            eigen.eigenvalues.apply(|value| *value = if *value > 1e-6 * scale { value.recip() } else { 0.0 });
+            Some(eigen.recompose())
+        };
+        for (out, link) in out.iter_mut().zip(self.links(cell)) {
+            *out = narrow(&(inverse.unwrap_or_default() * weighted(link).0));
+        }
+    }
+
+    /// The length of a field with its boundary values.
+    pub fn values(&self) -> usize {
+        self.cells + self.faces.len() - self.interior
+    }
+
+    #[inline(always)]
+    pub fn links(&self, cell: usize) -> impl Iterator<Item = Link> {
+        let links = self.graph.links(cell);
+        let items = self.graph.others[links.clone()].iter().zip(&self.tags[links.clone()]);
+        items.zip(links).map(|((&other, &tag), index)| Link {
+            index,
+            other: other as usize,
+            face: (tag >> 1) as usize,
+            sign: f64::from_bits(1.0_f64.to_bits() | (u64::from(tag) << 63)),
+        })
+    }
+
+    /// The sum over a cell's faces of what leaves it.
+    #[inline(always)]
+    pub fn outflow(&self, cell: usize, flux: &[f64]) -> f64 {
+        self.links(cell).map(|link| link.sign * flux[link.face]).sum()
+    }
+
+    #[inline(always)]
+    pub fn gradient(&self, cell: usize, field: &[f64]) -> Vec3f {
+        let links = self.graph.links(cell);
+        let items = self.graph.others[links.clone()].iter().zip(&self.gradient_weights[links]);
+        items.fold(Vec3f::zeros(), |sum, (&other, weight)| sum + weight * (field[other as usize] - field[cell]) as f32)
+    }
+
+    #[inline(always)]
+    pub fn vector_gradient(&self, cell: usize, field: &[Vec3]) -> Tensor {
+        let (links, own) = (self.graph.links(cell), field[cell]);
+        let mut columns = [Vec3f::zeros(); 3];
+        for (&other, weight) in self.graph.others[links.clone()].iter().zip(&self.gradient_weights[links]) {
+            let difference = narrow(&(field[other as usize] - own));
+            (0..3).for_each(|axis| columns[axis] += difference * weight[axis]);
+        }
+        Tensor::from_columns(&columns)
+    }
+
+    /// Gives each boundary face the value of its cell.
+    pub fn extend<T: Copy>(&self, field: &mut [T]) {
+        for face in &self.faces[self.interior..] {
+            field[face.far as usize] = field[face.owner as usize];
+        }
+    }
+
+    /// The least distance between a cell's centre and those around it, mirrored at the boundary.
+    pub fn thickness(&self, cell: usize) -> f64 {
+        let reach = |link: Link| {
+            f64::from(self.faces[link.face].span.norm()) * if link.face < self.interior { 1.0 } else { 2.0 }
+        };
+        self.links(cell).map(reach).fold(f64::INFINITY, f64::min)
+    }
+}

@@ -1,0 +1,86 @@
+//! The rules that limit an adaptive time step.
+
+use super::boundary::Condition;
+use super::model::Model;
+use super::state::State;
+use crate::geometry::Vec3;
+use crate::parallel;
+use std::f64::consts::PI;
+
+/// How many cells' worth of viscous diffusion a step may span before slow flows lose their accuracy in time.
+const DIFFUSION_NUMBER: f64 = 5.0;
+
+/// The longest step that a rule allows, and where it binds.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct StepLimit {
+    pub step: f64,
+    pub rule: &'static str,
+    pub place: Option<Vec3>,
+}
+
+impl StepLimit {
+    pub fn min(self, other: Self) -> Self {
+        if other.step < self.step { other } else { self }
+    }
+}
+
+/// The largest share of its pores that any cell exchanges in a second, and that cell.
+pub(super) fn fastest_exchange(model: &Model, state: &State) -> (f64, usize) {
+    parallel::largest(model.stencil.cells, |cell| {
+        let (net, gross) = model.stencil.links(cell).fold((0.0, 0.0), |(net, gross), link| {
+            (net + link.sign * state.flux[link.face], gross + state.flux[link.face].abs())
+        });
+        0.5 * (gross + f64::abs(net)) / (state.porosity[cell] * model.mesh.cell_volume[cell])
+    })
+}
+
+pub(super) fn step_limit(model: &Model, state: &State, courant: f64) -> StepLimit {
+    let Model { mesh, stencil, properties, boundaries, .. } = model;
+    // Each rule finds the cell with the highest rate.
+    let rule = |rule: &'static str, (rate, cell): (f64, usize)| StepLimit {
+        step: rate.max(0.0).recip(),
+        rule,
+        place: mesh.cell_centre.get(cell).copied(),
+    };
+    let per_courant = |(rate, cell): (f64, usize)| (rate / courant, cell);
+    let crossing = |cell: usize, vector: &Vec3| {
+        let swept: f64 = stencil.links(cell).map(|link| mesh.face_area[link.face].dot(vector).abs()).sum();
+        0.5 * swept / mesh.cell_volume[cell]
+    };
+    let mut limit = rule("Courant number", per_courant(fastest_exchange(model, state)));
+
+    let cell_at = |index: usize| stencil.faces.get(stencil.interior + index).map_or(0, |face| face.owner as usize);
+    let (rate, index) = parallel::largest(boundaries.conditions.len(), |index| match boundaries.conditions[index] {
+        Condition::Wall { velocity, .. } if velocity != Vec3::zeros() => crossing(cell_at(index), &velocity),
+        Condition::Inlet { inlet, velocity, wet } => {
+            wet * boundaries.inlets[inlet].peak_factor(state.time) * crossing(cell_at(index), &velocity)
+        }
+        _ => 0.0,
+    });
+    limit = limit.min(rule("speed of a boundary", per_courant((rate, cell_at(index)))));
+
+    if state.last_step == 0.0 {
+        let (rate, cell) = parallel::largest(stencil.cells, |c| crossing(c, &(state.acceleration[c] + model.drive)));
+        limit = limit.min(rule("acceleration from rest", ((rate / courant).sqrt(), cell)));
+    }
+
+    if !state.water_fraction.is_empty() {
+        let water = &state.water_fraction;
+        let (sharpness, cell) = parallel::largest(stencil.cells, |cell| {
+            let at_surface =
+                stencil.graph.row(cell).iter().any(|&other| (water[other as usize] - water[cell]).abs() > 0.1);
+            if at_surface { stencil.thickness(cell).recip() } else { 0.0 }
+        });
+        // The shortest waves that the mesh can hold (Brackbill, Kothe and Zemach 1992).
+        let inertia = properties.water_density + properties.air_density;
+        let capillary = 4.0 * PI * properties.surface_tension * sharpness.powi(3) / inertia;
+        limit = limit.min(rule("capillary waves", (capillary.sqrt(), cell)));
+        limit = limit.min(rule("gravity waves", ((PI * model.gravity.strength * sharpness).sqrt(), cell)));
+    }
+
+    let viscosity = |cell: usize| properties.kinematic_viscosity(state.water(cell)) + state.eddy(cell);
+    let diffusion = parallel::sum(stencil.cells, viscosity) / stencil.cells as f64 / stencil.typical_span.powi(2);
+    // A mesh of one periodic cell has no faces, and nothing to diffuse.
+    let diffusion = if stencil.faces.is_empty() { 0.0 } else { diffusion };
+    limit.min(StepLimit { step: DIFFUSION_NUMBER / diffusion, rule: "viscous diffusion", place: None })
+}

@@ -1,0 +1,162 @@
+//! Transport of the water fraction between grains (Gruber, Kloss and Goniva 2012; compression after Rusche 2002):
+//!
+//! ∂(εα)/∂t + ∇·(εαu) + ∇·(ε α (1 − α) u_c) = 0,  u_c = C |u| n
+//!
+//! An upwind step keeps α between 0 and 1. The step up to van Leer's flux, and the compression, are then let through as
+//! far as those bounds allow (Zalesak 1979).
+
+use super::Slope;
+use crate::fluid::boundary::Condition;
+use crate::fluid::model::Model;
+use crate::fluid::state::State;
+use crate::fluid::stencil::{Stencil, narrow};
+use crate::parallel;
+
+/// Fractions closer than this differ by nothing worth sharpening.
+const UNIFORM: f64 = 1e-12;
+const MOST_COURANT: f64 = 0.9;
+
+#[derive(Clone, Copy, Default)]
+struct Bounded {
+    /// The fraction after the upwind step.
+    water: f64,
+    /// The shares of the sharpening fluxes that may enter and leave.
+    may_gain: f64,
+    may_lose: f64,
+}
+
+pub(super) struct Advection {
+    compression: f64,
+    sharpening: Vec<f64>,
+    bounded: Vec<Bounded>,
+}
+
+impl Advection {
+    pub fn new(stencil: &Stencil, compression: f64) -> Self {
+        let (sharpening, bounded) = (vec![0.0; stencil.faces.len()], vec![Bounded::default(); stencil.cells]);
+        Self { compression, sharpening, bounded }
+    }
+
+    pub fn advect(&mut self, model: &Model, state: &mut State, slopes: &mut [Slope], courant: f64, residual: &[f64]) {
+        let stencil = &model.stencil;
+        let (step, parts) = (state.last_step, (courant / MOST_COURANT) as usize + 1);
+        state.carried_mass.fill(0.0);
+        for part in 0..parts {
+            if part > 0 {
+                parallel::update(slopes, |cell, slope| slope.sharp = stencil.gradient(cell, &state.water_fraction));
+            }
+            let left = step * (parts - 1 - part) as f64 / parts as f64;
+            self.sub_step(model, state, slopes, [step / parts as f64, left], residual);
+            stencil.extend(&mut state.water_fraction);
+        }
+        return_surplus(model, state);
+    }
+
+    fn sub_step(
+        &mut self,
+        model: &Model,
+        state: &mut State,
+        slopes: &[Slope],
+        [step, left]: [f64; 2],
+        residual: &[f64],
+    ) {
+        let Model { mesh, stencil, properties, .. } = model;
+        // While it moves, the boundary values of α are what would flow in.
+        for (index, condition) in model.boundaries.conditions.iter().enumerate() {
+            match condition {
+                Condition::Inlet { .. } => state.water_fraction[stencil.cells + index] = 1.0,
+                Condition::Open { wet, .. } => state.water_fraction[stencil.cells + index] = *wet,
+                Condition::Wall { .. } | Condition::Slip { .. } => {}
+            }
+        }
+        let compression = self.compression;
+        parallel::fill(&mut self.sharpening[..stencil.interior], |face| {
+            step * sharpening_flux(model, state, slopes, face, [step, compression])
+        });
+
+        let State { water_fraction: water, flux, porosity, carried_mass, .. } = state;
+        // The porosity is that of the step's end, and the pores have `left` seconds of their change still to come.
+        let pores = |cell: usize| {
+            let to_come = if left > 0.0 { left * (stencil.outflow(cell, flux) + residual[cell]) } else { 0.0 };
+            porosity[cell] * mesh.cell_volume[cell] + to_come
+        };
+        let sharpening = &mut self.sharpening;
+        let bound = |first: usize, out: &mut [Bounded]| {
+            let mut surplus = 0.0;
+            for (cell, out) in (first..).zip(out) {
+                let (mut change, mut gain, mut loss) = (0.0, 0.0, 0.0);
+                for link in stencil.links(cell) {
+                    change += (-link.sign * flux[link.face]).max(0.0) * (water[link.other] - water[cell]);
+                    let leaving = link.sign * sharpening[link.face];
+                    (gain, loss) = (gain + (-leaving).max(0.0), loss + leaving.max(0.0));
+                }
+                // Written as differences, a full cell stays full whatever the residual. That makes this much water.
+                surplus -= step * residual[cell] * water[cell];
+                let pores = pores(cell);
+                let new = water[cell] + step * change / pores;
+                let share =
+                    |room: f64, wanted: f64| if wanted > 0.0 { (room * pores / wanted).clamp(0.0, 1.0) } else { 0.0 };
+                *out = Bounded { water: new, may_gain: share(1.0 - new, gain), may_lose: share(new, loss) };
+            }
+            surplus
+        };
+        state.surplus_water += parallel::chunks_reduce(&mut self.bounded, parallel::CHUNK, bound, |a, b| a + b);
+
+        let bounded = &self.bounded;
+        parallel::update(&mut sharpening[..stencil.interior], |face, volume| {
+            if *volume != 0.0 {
+                let (owner, far) = stencil.faces[face].sides();
+                let (from, to) = if *volume > 0.0 { (owner, far) } else { (far, owner) };
+                *volume *= bounded[from].may_lose.min(bounded[to].may_gain);
+            }
+        });
+        let moved = |face: usize| {
+            let (owner, far) = stencil.faces[face].sides();
+            step * flux[face] * water[if flux[face] >= 0.0 { owner } else { far }] + sharpening[face]
+        };
+        parallel::update(carried_mass, |face, mass| {
+            *mass += properties.air_density * step * flux[face] + properties.density_jump() * moved(face);
+        });
+        (stencil.interior..stencil.faces.len()).for_each(|face| state.budget.record(moved(face)));
+        parallel::fill(&mut water[..stencil.cells], |cell| {
+            let new = bounded[cell].water - stencil.outflow(cell, sharpening) / pores(cell);
+            // Only round-off is cut here, and wisps that would decay into slow subnormal numbers.
+            if new < 1e-20 { 0.0 } else { new.min(1.0) }
+        });
+    }
+}
+
+/// The flux of water through an interior face beyond the upwind one.
+#[inline(always)]
+fn sharpening_flux(model: &Model, state: &State, slopes: &[Slope], index: usize, [step, compression]: [f64; 2]) -> f64 {
+    let (face, water, flux) = (&model.stencil.faces[index], &state.water_fraction, state.flux[index]);
+    let (owner, far) = face.sides();
+    let across = water[far] - water[owner];
+    if across.abs() < UNIFORM {
+        return 0.0;
+    }
+    let (upwind, reach) = if flux >= 0.0 { (owner, 1.0 - face.weight) } else { (far, -face.weight) };
+    let behind = 2.0 * f64::from(slopes[upwind].sharp.dot(&face.span)) - across;
+    let slope = if behind * across > 0.0 { 2.0 * behind * across / (behind + across) } else { 0.0 };
+    let courant = flux.abs() * step / (state.porosity[upwind] * model.mesh.cell_volume[upwind]);
+    let second_order = flux * f64::from(reach) * slope * (1.0 - courant).max(0.0);
+
+    let normal = slopes[far].smooth.lerp(&slopes[owner].smooth, face.weight);
+    let inward = f64::from(normal.dot(&narrow(&model.mesh.face_area[index])) / (normal.norm() + f32::MIN_POSITIVE));
+    let (from, to) = if inward > 0.0 { (owner, far) } else { (far, owner) };
+    let wetter = if across > 0.0 { far } else { owner };
+    let speed = compression * state.porosity[wetter] * state.velocity[wetter].norm();
+    second_order + speed * inward * water[from] * (1.0 - water[to])
+}
+
+/// Takes the water that the pressure's residual made out of the mixed cells, in proportion to α (1 − α).
+fn return_surplus(model: &Model, state: &mut State) {
+    let State { water_fraction: water, porosity, .. } = state;
+    let mixed = |cell: usize| water[cell] * (1.0 - water[cell]) * porosity[cell] * model.mesh.cell_volume[cell];
+    let capacity: f64 = parallel::sum(model.stencil.cells, mixed);
+    if capacity > 0.0 {
+        let share = (state.surplus_water / capacity).clamp(-0.5, 0.5);
+        parallel::update(water, |_, water| *water -= share * *water * (1.0 - *water));
+        state.surplus_water -= share * capacity;
+    }
+}

@@ -1,0 +1,11 @@
+//! Sparse linear systems: multigrid for the pressure, and relaxation for transported fields.
+
+mod aggregation;
+mod graph;
+mod multigrid;
+mod sliced;
+mod transport;
+
+pub(crate) use graph::Graph;
+pub(crate) use multigrid::Multigrid;
+pub(crate) use transport::{Row, Transport};
