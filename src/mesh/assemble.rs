@@ -1,6 +1,6 @@
 //! Turns a draft into a mesh: joins periodic faces, puts all faces in order, measures and checks.
 
-use super::boundary::{name_the_rest, planar_directions};
+use super::boundary::{check_names, name_the_rest, planar_directions};
 use super::draft::Draft;
 use super::periodic::{Joint, join};
 use super::{Jagged, Mesh, Patch, place, unplaced};
@@ -12,7 +12,8 @@ impl Draft {
     pub fn assemble(mut self, periodic_axes: &[usize]) -> Result<Mesh, InputError> {
         let joints = join(&mut self, periodic_axes)?;
         let (planar_normals, planar) = planar_directions(&self, &joints.joined);
-        name_the_rest(&mut self, &joints.joined);
+        check_names(&mut self, &joints.joined, &planar).map_err(unplaced)?;
+        name_the_rest(&mut self, &joints.joined, &planar);
 
         let (mut order, mut neighbour) = self.interior_order();
         let plain_faces = order.len();

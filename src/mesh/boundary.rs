@@ -38,7 +38,7 @@ pub(super) fn planar_directions(draft: &Draft, joined: &[bool]) -> (Vec<Vec3>, V
 }
 
 /// Names each face without a name after the side of the mesh's box that it lies on.
-pub(super) fn name_the_rest(draft: &mut Draft, joined: &[bool]) {
+pub(super) fn name_the_rest(draft: &mut Draft, joined: &[bool], planar: &[bool]) {
     let (low, high) = bounds(draft.points.iter().copied());
     let first = draft.boundary().start;
     let mut sides: [Vec<usize>; 7] = Default::default();
@@ -49,9 +49,35 @@ pub(super) fn name_the_rest(draft: &mut Draft, joined: &[bool]) {
         };
         sides[(0..6).find(lies_on).unwrap_or(6)].push(n);
     }
+    let mut assumed = Vec::new();
     for (side, faces) in sides.iter().enumerate().filter(|(_, faces)| !faces.is_empty()) {
         let on_box = AXIS_NAMES.get(side / 2).map(|axis| format!("{axis}_{}", ["min", "max"][side % 2]));
-        let label = draft.label(on_box.as_deref().unwrap_or(draft.fallback_name));
+        let name = on_box.as_deref().unwrap_or(if draft.from_file { "unnamed" } else { "walls" });
+        let label = draft.label(name);
         faces.iter().for_each(|&n| draft.labels[n] = Some(label));
+        if draft.from_file && !planar[faces[0]] {
+            assumed.push(format!("`{name}` ({})", faces.len()));
+        }
     }
+    if !assumed.is_empty() {
+        draft.notes.push(format!("boundary faces in no physical group are called {}", assumed.join(", ")));
+    }
+}
+
+/// Holds the file's names against what was found: planar faces must be so, and periodic ones are no boundary.
+pub(super) fn check_names(draft: &mut Draft, joined: &[bool], planar: &[bool]) -> Result<(), String> {
+    let (mut open, mut periodic) = (vec![false; draft.names.len()], vec![false; draft.names.len()]);
+    for (n, label) in draft.labels.iter().enumerate().filter_map(|(n, label)| Some((n, (*label)?))) {
+        if draft.names[label].must_be_planar && !planar[n] && !joined[n] {
+            let name = &draft.names[label].name;
+            return Err(format!(
+                "patch `{name}` is `empty`, but the mesh is not one cell across between flat sides there"
+            ));
+        }
+        (open[label], periodic[label]) = (open[label] || !joined[n], periodic[label] || joined[n]);
+    }
+    for label in (0..open.len()).filter(|&label| periodic[label] && !open[label]) {
+        draft.notes.push(format!("`{}` is periodic, and takes no boundary condition", draft.names[label].name));
+    }
+    Ok(())
 }

@@ -10,6 +10,8 @@ use std::ops::Range;
 pub(super) struct Label {
     pub name: String,
     pub symmetry: bool,
+    /// The mesh file marks it as the front or back of a planar mesh.
+    pub must_be_planar: bool,
 }
 
 /// Boundary faces that each coincide with another after a translation.
@@ -19,6 +21,14 @@ pub(super) struct Pairing {
     pub name: String,
     pub faces: Vec<usize>,
     pub translation: Vec3,
+}
+
+impl Pairing {
+    /// Clears the translation of the noise that rounded coordinates leave in it.
+    pub fn new(name: String, faces: Vec<usize>, translation: Vec3) -> Self {
+        let noise = 1e-6 * translation.norm();
+        Self { name, faces, translation: translation.map(|x| if x.abs() < noise { 0.0 } else { x }) }
+    }
 }
 
 #[derive(Debug)]
@@ -32,8 +42,8 @@ pub(super) struct Draft {
     /// For each boundary face, its place in `names`.
     pub labels: Vec<Option<usize>>,
     pub names: Vec<Label>,
-    /// The name of faces that have none and do not lie on the box around the mesh.
-    pub fallback_name: &'static str,
+    /// In a file, a face without a name may be an oversight.
+    pub from_file: bool,
     pub pairings: Vec<Pairing>,
     pub may_be_planar: bool,
     pub notes: Vec<String>,
@@ -49,7 +59,7 @@ impl Draft {
             neighbour: Vec::new(),
             labels: Vec::new(),
             names: Vec::new(),
-            fallback_name: "walls",
+            from_file: false,
             pairings: Vec::new(),
             may_be_planar: true,
             notes: Vec::new(),
@@ -72,7 +82,7 @@ impl Draft {
     /// The place of a name in `names`, to which it is added if it is new.
     pub fn label(&mut self, name: &str) -> usize {
         self.names.iter().position(|label| label.name == name).unwrap_or_else(|| {
-            self.names.push(Label { name: name.to_owned(), symmetry: false });
+            self.names.push(Label { name: name.to_owned(), symmetry: false, must_be_planar: false });
             self.names.len() - 1
         })
     }

@@ -9,6 +9,7 @@ mod curves;
 mod distance;
 mod draft;
 mod elements;
+mod files;
 mod grading;
 mod jagged;
 mod locate;

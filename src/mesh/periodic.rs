@@ -133,7 +133,7 @@ impl Outer {
         // The ends of a sloping channel are also offset across the axis.
         let corner = |faces: &[usize]| bounds(faces.iter().flat_map(|&face| draft.corners(face))).0;
         let offset = corner(&far) - corner(&faces);
-        Ok(Pairing { name, faces, translation: offset.map(|x| if x.abs() < 1e-7 * length { 0.0 } else { x }) })
+        Ok(Pairing::new(name, faces, offset))
     }
 
     /// As `along`, for ends that are not square to the axis: the translation is the way across from one face.
@@ -149,6 +149,6 @@ impl Outer {
         let translation = (0..self.area.len()).filter(facing).min_by(by_level).and_then(across);
         let translation = translation.ok_or_else(|| format!("{name} do not coincide after any translation"))?;
         let faces = draft.boundary().filter(|&face| self.partner(draft, face, &translation).is_some()).collect();
-        Ok(Pairing { name, faces, translation })
+        Ok(Pairing::new(name, faces, translation))
     }
 }

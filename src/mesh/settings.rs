@@ -2,7 +2,7 @@
 
 use super::block::BlockSettings;
 use super::grading::Grading;
-use super::{Mesh, blocks, cuboid};
+use super::{Mesh, blocks, cuboid, files};
 use crate::input::units::Length;
 use crate::input::{InputError, require};
 use serde::{Deserialize, Serialize};
@@ -20,6 +20,7 @@ pub(crate) struct DomainSettings {
     pub cells: Option<[usize; 3]>,
     /// Of a box, along each axis.
     pub grading: Option<[Grading<Length>; 3]>,
+    /// These add to the periodic pairs of a mesh file, and an empty list switches those off.
     pub periodic: Option<Vec<Axis>>,
     /// A Gmsh file, or an OpenFOAM polyMesh folder or case.
     pub mesh: Option<PathBuf>,
@@ -56,6 +57,10 @@ impl DomainSettings {
         (0..3).filter(|&axis| self.periodic.iter().flatten().any(|&named| named as usize == axis)).collect()
     }
 
+    pub(super) fn joins_pairs_in_file(&self) -> bool {
+        self.periodic.as_ref().is_none_or(|axes| !axes.is_empty())
+    }
+
     /// Refuses keys that belong to another kind of domain.
     fn check_kind(&self) -> Result<(), InputError> {
         let (file, blocks) = (self.mesh.is_some(), !self.block.is_empty());
@@ -77,14 +82,17 @@ impl DomainSettings {
         Ok(())
     }
 
-    fn build(&self, _folder: &Path) -> Result<Mesh, InputError> {
+    fn build(&self, folder: &Path) -> Result<Mesh, InputError> {
         self.check_kind()?;
         if let Some(cells) = self.planned_cells().filter(|&cells| cells > MOST_CELLS as u128) {
             let key = if self.block.is_empty() { "cells" } else { "block" };
             return Err(InputError::at_key(key, format!("makes {cells} cells; a mesh can hold {MOST_CELLS}")));
         }
-        require(self.mesh.is_none(), "mesh", "this version reads no mesh files")?;
-        if self.block.is_empty() { cuboid::build(self) } else { blocks::build(self) }
+        match &self.mesh {
+            Some(path) => files::read(&folder.join(path), self),
+            None if self.block.is_empty() => cuboid::build(self),
+            None => blocks::build(self),
+        }
     }
 }
 

@@ -1,7 +1,9 @@
 //! Tests of whole meshes, against geometry worked out by hand or by other programs.
 
 mod builders;
+mod damage;
 mod queries;
+mod readers;
 
 use super::metrics::cone_volume;
 use super::{DomainSettings, Mesh, Patch};

@@ -1,0 +1,35 @@
+//! Readers of the meshes that other programs write.
+
+mod cursor;
+mod foam;
+mod foam_syntax;
+mod gmsh;
+mod gmsh_syntax;
+mod renumber;
+
+use super::draft::Draft;
+use super::{DomainSettings, Mesh, unplaced};
+use crate::input::InputError;
+use std::path::Path;
+
+pub(super) fn read(path: &Path, settings: &DomainSettings) -> Result<Mesh, InputError> {
+    let finish = |mut draft: Draft| {
+        draft.from_file = true;
+        renumber::renumber(&mut draft);
+        draft.assemble(&settings.periodic_axes())
+    };
+    let mesh = match foam::find_folder(path) {
+        Some(folder) => foam::read(&folder, settings).and_then(finish),
+        None if path.is_dir() => Err(unplaced(
+            "holds no OpenFOAM mesh: there is no file `owner` in it, in `polyMesh` or in `constant/polyMesh`".into(),
+        )),
+        None => gmsh::read(path, settings).and_then(finish),
+    };
+    mesh.map_err(|mut error| {
+        if error.key.is_none() {
+            error.file.get_or_insert_with(|| path.to_owned());
+            error.key = Some("mesh".into());
+        }
+        error
+    })
+}
