@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from pathlib import Path
 
-import gmsh
+import gmsh  # type: ignore[import-untyped]
 
 
 def entities(dimension: int, axis: int, level: float) -> list[int]:
@@ -66,7 +66,7 @@ def cylinder_triangles() -> None:
     name_the_rest(1, "cylinder")
     field = gmsh.model.mesh.field
     size = field.add("MathEval")
-    field.setString(size, "F", "Min(0.0025 + 0.085 * (Sqrt((x - 0.2)^2 + (y - 0.2)^2) - 0.05), 0.012 + 0.007 * x)")
+    field.setString(size, "F", "Min(0.0025 + 0.1 * (Sqrt((x - 0.2)^2 + (y - 0.2)^2) - 0.05), 0.013 + 0.009 * x)")
     field.setAsBackgroundMesh(size)
     gmsh.option.setNumber("Mesh.MeshSizeExtendFromBoundary", 0)
     gmsh.model.mesh.generate(2)

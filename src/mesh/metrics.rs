@@ -24,10 +24,12 @@ pub(super) fn polygon(points: &[Vec3], corners: &[u32]) -> (Vec3, Vec3) {
 }
 
 /// Positive if the triangle looks away from the apex.
+#[inline]
 pub(super) fn cone_volume(apex: &Vec3, [a, b, c]: &Triangle) -> f64 {
     (b - a).cross(&(c - a)).dot(&(a - apex)) / 6.0
 }
 
+#[inline]
 fn is_flat_and_convex([a, b, c, d]: [Vec3; 4]) -> bool {
     let (first, second) = ((b - a).cross(&(c - a)), (c - a).cross(&(d - a)));
     let flat = first.dot(&(d - a)).powi(2) <= 1e-26 * first.norm_squared() * (d - a).norm_squared();
@@ -36,11 +38,12 @@ fn is_flat_and_convex([a, b, c, d]: [Vec3; 4]) -> bool {
 
 impl Mesh {
     /// The triangles of a face, anticlockwise as seen from outside its owner. A flat quadrilateral has two.
+    #[inline]
     pub fn face_triangles(&self, face: usize) -> impl Iterator<Item = Triangle> + Clone {
         let corners = self.face_points.row(face);
         let point = |n: usize| self.points[corners[n] as usize];
         let count = corners.len();
-        let from_corner = count == 3 || (count == 4 && is_flat_and_convex([0, 1, 2, 3].map(point)));
+        let from_corner = count == 3 || (count == 4 && is_flat_and_convex([point(0), point(1), point(2), point(3)]));
         let (apex, edges) = if from_corner { (point(0), 1..count - 1) } else { (self.face_centre[face], 0..count) };
         edges.map(move |n| [apex, point(n), point(if n + 1 == count { 0 } else { n + 1 })])
     }
@@ -55,11 +58,17 @@ impl Mesh {
 
     /// The lowest and highest corners of the box around a cell.
     pub fn cell_bounds(&self, cell: usize) -> (Vec3, Vec3) {
+        super::bounds(self.cell_corners(cell))
+    }
+
+    /// Each corner of a cell, once for every face that it is in.
+    pub(super) fn cell_corners(&self, cell: usize) -> impl Iterator<Item = Vec3> {
         let corners = self.cell_faces.row(cell).iter().flat_map(|&face| self.face_points.row(face as usize));
-        super::bounds(corners.map(|&corner| self.points[corner as usize]))
+        corners.map(|&corner| self.points[corner as usize])
     }
 
     /// The area vector of one of a cell's faces, pointing out of that cell.
+    #[inline]
     pub(super) fn outward(&self, cell: usize, face: usize) -> Vec3 {
         if self.owner[face] as usize == cell { self.face_area[face] } else { -self.face_area[face] }
     }

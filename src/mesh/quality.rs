@@ -78,12 +78,17 @@ fn carries_flow(mesh: &Mesh, face: usize) -> bool {
     face < mesh.flow_faces || (closing..closing + mesh.periodic_shift.len()).contains(&face)
 }
 
-/// Twice the distance from a cell's centre to each of its faces that carry flow, or to each of the others.
+/// A cell's extent along the normal of each of its faces that carry flow, or of each of the others.
 fn widths(mesh: &Mesh, cell: usize, flowing: bool) -> impl Iterator<Item = f64> {
     let faces = mesh.cell_faces.row(cell).iter().map(|&face| face as usize);
     faces.filter(move |&face| carries_flow(mesh, face) == flowing).map(move |face| {
-        2.0 * (mesh.face_centre[face] - mesh.cell_centre[cell]).dot(&mesh.face_area[face].normalize()).abs()
+        let (least, most) = range(mesh.cell_corners(cell).map(|corner| corner.dot(&mesh.face_area[face])));
+        (most - least) / mesh.face_area[face].norm()
     })
+}
+
+fn range(values: impl Iterator<Item = f64>) -> (f64, f64) {
+    values.fold((f64::INFINITY, f64::NEG_INFINITY), |(least, most), value| (least.min(value), most.max(value)))
 }
 
 fn size(mesh: &Mesh, cell: usize) -> f64 {
@@ -97,8 +102,8 @@ fn size(mesh: &Mesh, cell: usize) -> f64 {
 }
 
 fn aspect_ratio(mesh: &Mesh, cell: usize) -> f64 {
-    let range = widths(mesh, cell, true).fold((f64::INFINITY, 0.0_f64), |(least, most), w| (least.min(w), most.max(w)));
-    (range.1 / range.0).max(1.0)
+    let (least, most) = range(widths(mesh, cell, true));
+    (most / least).max(1.0)
 }
 
 fn skewness(mesh: &Mesh, face: usize) -> f64 {

@@ -23,6 +23,11 @@ impl Bounds {
     }
 
     #[inline]
+    fn holds(&self, point: &[f32; 3]) -> bool {
+        (0..3).fold(true, |holds, axis| holds & (self.low[axis] <= point[axis]) & (point[axis] <= self.high[axis]))
+    }
+
+    #[inline]
     fn distance_squared(&self, point: &Vec3) -> f64 {
         let outside = |axis: usize| {
             let (below, above) = (f64::from(self.low[axis]) - point[axis], point[axis] - f64::from(self.high[axis]));
@@ -43,11 +48,13 @@ pub(super) struct BoxTree {
     origin: Vec3,
 }
 
+#[inline]
 fn node_count(items: usize) -> usize {
     2 * items.div_ceil(LEAF).max(1) - 1
 }
 
 /// How many of a node's items go to its left child.
+#[inline]
 fn left_count(items: usize) -> usize {
     items.div_ceil(LEAF) / 2 * LEAF
 }
@@ -68,8 +75,28 @@ impl BoxTree {
 
     /// The first item that passes `test`, among those whose boxes may hold the point.
     pub fn find(&self, point: &Vec3, mut test: impl FnMut(usize) -> bool) -> Option<usize> {
-        let score = |item| if test(item) { 0.0 } else { f64::INFINITY };
-        self.nearest(point, f64::MIN_POSITIVE, score).map(|found| found.0)
+        let point: [f32; 3] = (point - self.origin).map(|x| x as f32).into();
+        self.search(0, &self.items, &point, &mut test)
+    }
+
+    fn search(
+        &self,
+        node: usize,
+        items: &[u32],
+        point: &[f32; 3],
+        test: &mut impl FnMut(usize) -> bool,
+    ) -> Option<usize> {
+        if items.len() <= LEAF {
+            return items.iter().map(|&item| item as usize).find(|&item| test(item));
+        }
+        let (left, right) = items.split_at(left_count(items.len()));
+        if self.nodes[node + 1].holds(point)
+            && let Some(item) = self.search(node + 1, left, point, test)
+        {
+            return Some(item);
+        }
+        let node = node + 1 + node_count(left.len());
+        if self.nodes[node].holds(point) { self.search(node, right, point, test) } else { None }
     }
 
     /// The item with the least `distance_squared` below `limit`, and that value.
@@ -99,9 +126,6 @@ impl BoxTree {
                 let distance = distance_squared(item as usize);
                 if distance < best.1 {
                     *best = (Some(item as usize), distance);
-                    if distance == 0.0 {
-                        return;
-                    }
                 }
             }
             return;
@@ -126,7 +150,8 @@ fn split(nodes: &mut [Bounds], items: &mut [(Bounds, u32)]) {
     let axis = (Vec3::from(spread.high.map(f64::from)) - Vec3::from(spread.low.map(f64::from))).imax();
     let (count, middle) = (items.len(), left_count(items.len()));
     let centre = |item: &(Bounds, u32)| item.0.low[axis] + item.0.high[axis];
-    items.select_nth_unstable_by(middle, |a, b| centre(a).total_cmp(&centre(b)));
+    // Ties go by number, which keeps the two parts of a layer of equal cells apart.
+    items.select_nth_unstable_by(middle, |a, b| centre(a).total_cmp(&centre(b)).then(a.1.cmp(&b.1)));
     let (left, right) = items.split_at_mut(middle);
     let (left_nodes, right_nodes) = nodes[1..].split_at_mut(node_count(middle));
     if count > parallel::CHUNK {

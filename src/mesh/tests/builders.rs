@@ -127,3 +127,13 @@ fn faulty_domains_are_refused_at_their_key() {
         "inverted",
     );
 }
+
+#[test]
+fn the_examples_in_the_manual_build() {
+    let examples = include_str!("../../../docs/meshes.md").split("```toml").skip(1);
+    let domains = examples.map(|rest| rest.split("```").next().unwrap().replace("[domain]", "").replace("domain.", ""));
+    let meshes: Vec<_> = domains.filter(|domain| !domain.contains("mesh =")).map(|domain| build(&domain)).collect();
+    assert_eq!(meshes[0].cells(), 8000);
+    assert_eq!(names(&meshes[1]), "weir floor x_min x_max z_max y_min* y_max*");
+    assert_close(volume(&meshes[1]), 0.04 * (0.32 - 0.005 * PI), 1e-4);
+}
