@@ -59,6 +59,15 @@ def overlapping() -> None:
     gmsh.model.mesh.generate(3)
 
 
+def unjoined() -> None:
+    """Two unit cubes side by side, each with its own copy of the surface between them."""
+    gmsh.model.occ.addBox(0, 0, 0, 1, 1, 1)
+    gmsh.model.occ.addBox(1, 0, 0, 1, 1, 1)
+    gmsh.model.occ.synchronize()
+    gmsh.model.mesh.setSize(gmsh.model.getEntities(0), 2)
+    gmsh.model.mesh.generate(3)
+
+
 def flat() -> None:
     """2000 by 1000 in the x-z plane and periodic in x: quadrilaterals beside triangles that turn the other way."""
     geo = gmsh.model.geo
@@ -111,6 +120,7 @@ def main() -> None:
         write(overlapping, DATA / f"overlapping-{version}.msh", version, binary=False)
         write(flat, DATA / f"flat-{version}.msh", version, binary=False)
     write(second_order, DATA / "second-order.msh")
+    write(unjoined, DATA / "unjoined.msh", 2.2)
     with tempfile.TemporaryDirectory() as folder:
         case = Path(folder)
         foam(case, "flume/constant/polyMesh", "writeFormat ascii;", "blockMesh")

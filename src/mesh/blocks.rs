@@ -3,8 +3,9 @@
 use super::block::Block;
 use super::draft::Draft;
 use super::elements::{Elements, Lattice, face_key};
-use super::tree::BoxTree;
-use super::{DomainSettings, Locator, Mesh, place};
+use super::locate::buried_face;
+use super::tree::CompactTree;
+use super::{DomainSettings, Mesh, place};
 use crate::geometry::Vec3;
 use crate::input::InputError;
 use std::collections::HashMap;
@@ -64,7 +65,7 @@ fn merge_points(elements: &mut Elements, lattices: &[Lattice]) -> Vec<u32> {
         }
     }
     let outer: Vec<usize> = (0..old.len()).filter(|&point| on_side[point]).collect();
-    let tree = BoxTree::new(outer.len(), |n| (old[outer[n]], old[outer[n]]));
+    let tree = CompactTree::new(outer.len(), |n| (old[outer[n]], old[outer[n]]));
     let mut merged: Vec<u32> = Vec::with_capacity(old.len());
     for (point, position) in old.iter().enumerate() {
         let earlier = |n: usize| {
@@ -100,35 +101,22 @@ fn name_sides(draft: &mut Draft, blocks: &[Block], lattices: &[Lattice], merged:
     }
 }
 
-/// Refuses a boundary face with a cell just beyond it: there, blocks overlap, or touch without sharing their points.
+/// Refuses blocks that overlap, or touch without sharing their points.
 fn check_conformity(mesh: &Mesh, lattices: &[Lattice]) -> Result<(), InputError> {
-    if lattices.len() == 1 {
-        return Ok(());
-    }
-    let block_of = |cell: usize| {
-        let mut passed = 0;
-        lattices
-            .iter()
-            .map(|lattice| lattice.cells.iter().product::<usize>())
-            .take_while(|cells| {
-                passed += cells;
-                passed <= cell
-            })
-            .count()
+    let Some((face, beyond)) = (lattices.len() > 1).then(|| buried_face(mesh)).flatten() else { return Ok(()) };
+    let mut passed = 0;
+    let mut block_end = |lattice: &Lattice| {
+        passed += lattice.cells.iter().product::<usize>();
+        passed
     };
-    let locator = Locator::new(mesh);
-    for face in mesh.interior_faces()..mesh.owner.len() {
-        let (owner, area) = (mesh.owner[face] as usize, mesh.face_area[face]);
-        let probe = mesh.face_centre[face] + area * (0.01 * mesh.cell_volume[owner] / area.norm_squared());
-        if let Some(cell) = locator.locate(mesh, &probe).filter(|&cell| cell != owner) {
-            let (first, second) = (block_of(owner.min(cell)), block_of(owner.max(cell)));
-            let message = format!(
-                "blocks {first} and {second}, counted from 0, overlap or do not conform at {}: where blocks touch, \
-                 they need the same points, and so the same numbers of cells and the same grading",
-                place(&mesh.face_centre[face])
-            );
-            return Err(InputError::at_key(format!("block.{second}"), message));
-        }
-    }
-    Ok(())
+    let ends: Vec<usize> = lattices.iter().map(&mut block_end).collect();
+    let mut blocks = [mesh.owner[face] as usize, beyond].map(|cell| ends.partition_point(|&end| end <= cell));
+    blocks.sort_unstable();
+    let [first, second] = blocks;
+    let message = format!(
+        "blocks {first} and {second}, counted from 0, overlap or do not conform at {}: where blocks touch, they need \
+         the same points, and so the same numbers of cells and the same grading",
+        place(&mesh.face_centre[face])
+    );
+    Err(InputError::at_key(format!("block.{second}"), message))
 }

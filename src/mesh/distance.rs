@@ -1,6 +1,6 @@
 //! The distance from each cell to the nearest wall.
 
-use super::tree::BoxTree;
+use super::tree::CompactTree;
 use super::{Mesh, bounds};
 use crate::geometry::{Triangle, Vec3};
 use crate::parallel;
@@ -9,7 +9,7 @@ use crate::parallel;
 /// there are no faces.
 pub(crate) fn wall_distance(mesh: &Mesh, faces: &[usize]) -> Vec<f64> {
     let triangles: Vec<Triangle> = faces.iter().flat_map(|&face| mesh.face_triangles(face)).collect();
-    let tree = BoxTree::new(triangles.len(), |n| bounds(triangles[n].into_iter()));
+    let tree = CompactTree::new(triangles.len(), |n| bounds(triangles[n].into_iter()));
     let images = mesh.periods.iter().fold(vec![Vec3::zeros()], |images, period| {
         [0.0, -1.0, 1.0].iter().flat_map(|&times| images.iter().map(move |image| image + period * times)).collect()
     });

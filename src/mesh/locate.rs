@@ -2,7 +2,7 @@
 
 use super::Mesh;
 use super::distance::distance_squared;
-use super::tree::BoxTree;
+use super::tree::CompactTree;
 use crate::geometry::Vec3;
 
 /// How far outside a cell a point may lie and still count as on it, as a share of the cell's size.
@@ -10,7 +10,7 @@ const SLACK: f64 = 1e-9;
 
 #[derive(Debug, Clone)]
 pub(crate) struct Locator {
-    tree: BoxTree,
+    tree: CompactTree,
 }
 
 impl Locator {
@@ -20,7 +20,7 @@ impl Locator {
             let pad = (high - low) * SLACK;
             (low - pad, high + pad)
         };
-        Self { tree: BoxTree::new(mesh.cells(), padded) }
+        Self { tree: CompactTree::new(mesh.cells(), padded) }
     }
 
     /// The cell that holds the point. Points on faces, and on the boundary, are inside.
@@ -42,6 +42,16 @@ impl Locator {
         let outside = || self.tree.nearest(point, f64::INFINITY, distance).map_or(0, |found| found.0);
         self.locate(mesh, point).unwrap_or_else(outside)
     }
+}
+
+/// A boundary face with a cell just beyond it, and that cell.
+pub(super) fn buried_face(mesh: &Mesh) -> Option<(usize, usize)> {
+    let locator = Locator::new(mesh);
+    (mesh.interior_faces()..mesh.owner.len()).find_map(|face| {
+        let (owner, area) = (mesh.owner[face] as usize, mesh.face_area[face]);
+        let probe = mesh.face_centre[face] + area * (0.01 * mesh.cell_volume[owner] / area.norm_squared());
+        locator.locate(mesh, &probe).filter(|&cell| cell != owner).map(|cell| (face, cell))
+    })
 }
 
 fn behind_every_face(mesh: &Mesh, cell: usize, point: &Vec3) -> bool {

@@ -2,7 +2,7 @@
 
 use super::draft::{Draft, Pairing};
 use super::settings::AXIS_NAMES;
-use super::tree::BoxTree;
+use super::tree::CompactTree;
 use super::{bounds, place, unplaced};
 use crate::geometry::Vec3;
 use crate::input::InputError;
@@ -90,13 +90,13 @@ struct Outer {
     first: usize,
     area: Vec<Vec3>,
     centre: Vec<Vec3>,
-    tree: BoxTree,
+    tree: CompactTree,
 }
 
 impl Outer {
     fn new(draft: &Draft) -> Self {
         let (area, centre): (Vec<_>, Vec<_>) = draft.boundary().map(|face| draft.measure(face)).unzip();
-        let tree = BoxTree::new(centre.len(), |n| (centre[n], centre[n]));
+        let tree = CompactTree::new(centre.len(), |n| (centre[n], centre[n]));
         Self { first: draft.boundary().start, area, centre, tree }
     }
 

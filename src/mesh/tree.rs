@@ -1,4 +1,6 @@
-//! A hierarchy of bounding boxes, over cells, triangles or points.
+//! A hierarchy of bounding boxes for the millions of cells or faces of a mesh.
+//!
+//! It takes 16 bytes an item, because it keeps boxes only for groups of items, and in single precision.
 
 use crate::geometry::Vec3;
 use crate::parallel;
@@ -7,12 +9,12 @@ const LEAF: usize = 4;
 
 /// Single precision, rounded outward.
 #[derive(Debug, Clone, Copy)]
-struct Bounds {
+struct Extent {
     low: [f32; 3],
     high: [f32; 3],
 }
 
-impl Bounds {
+impl Extent {
     const EMPTY: Self = Self { low: [f32::INFINITY; 3], high: [f32::NEG_INFINITY; 3] };
 
     fn union(self, other: Self) -> Self {
@@ -41,8 +43,8 @@ impl Bounds {
 /// A balanced tree, stored depth first: the left child follows its parent, and the right child follows the left's
 /// subtree.
 #[derive(Debug, Clone)]
-pub(super) struct BoxTree {
-    nodes: Vec<Bounds>,
+pub(super) struct CompactTree {
+    nodes: Vec<Extent>,
     items: Vec<u32>,
     /// Added to the boxes, so that survey coordinates keep their precision.
     origin: Vec3,
@@ -59,16 +61,16 @@ fn left_count(items: usize) -> usize {
     items.div_ceil(LEAF) / 2 * LEAF
 }
 
-impl BoxTree {
+impl CompactTree {
     /// `bounds(item)` gives the lowest and highest corners of each item.
     pub fn new(count: usize, bounds: impl Fn(usize) -> (Vec3, Vec3) + Sync + Send) -> Self {
         let origin = if count > 0 { bounds(0).0 } else { Vec3::zeros() };
         let mut items = parallel::collect(count, |item| {
             let (low, high) = bounds(item);
             let low = (low - origin).map(|x| (x as f32).next_down()).into();
-            (Bounds { low, high: (high - origin).map(|x| (x as f32).next_up()).into() }, item as u32)
+            (Extent { low, high: (high - origin).map(|x| (x as f32).next_up()).into() }, item as u32)
         });
-        let mut nodes = vec![Bounds::EMPTY; node_count(count)];
+        let mut nodes = vec![Extent::EMPTY; node_count(count)];
         split(&mut nodes, &mut items);
         Self { nodes, items: items.iter().map(|item| item.1).collect(), origin }
     }
@@ -141,15 +143,15 @@ impl BoxTree {
     }
 }
 
-fn split(nodes: &mut [Bounds], items: &mut [(Bounds, u32)]) {
+fn split(nodes: &mut [Extent], items: &mut [(Extent, u32)]) {
     if items.len() <= LEAF {
-        nodes[0] = items.iter().fold(Bounds::EMPTY, |all, item| all.union(item.0));
+        nodes[0] = items.iter().fold(Extent::EMPTY, |all, item| all.union(item.0));
         return;
     }
-    let spread = items.iter().fold(Bounds::EMPTY, |all, item| all.union(Bounds { low: item.0.low, high: item.0.low }));
+    let spread = items.iter().fold(Extent::EMPTY, |all, item| all.union(Extent { low: item.0.low, high: item.0.low }));
     let axis = (Vec3::from(spread.high.map(f64::from)) - Vec3::from(spread.low.map(f64::from))).imax();
     let (count, middle) = (items.len(), left_count(items.len()));
-    let centre = |item: &(Bounds, u32)| item.0.low[axis] + item.0.high[axis];
+    let centre = |item: &(Extent, u32)| item.0.low[axis] + item.0.high[axis];
     // Ties go by number, which keeps the two parts of a layer of equal cells apart.
     items.select_nth_unstable_by(middle, |a, b| centre(a).total_cmp(&centre(b)).then(a.1.cmp(&b.1)));
     let (left, right) = items.split_at_mut(middle);

@@ -8,7 +8,8 @@ mod gmsh_syntax;
 mod renumber;
 
 use super::draft::Draft;
-use super::{DomainSettings, Mesh, unplaced};
+use super::locate::buried_face;
+use super::{DomainSettings, Mesh, place, unplaced};
 use crate::input::InputError;
 use std::path::Path;
 
@@ -16,7 +17,15 @@ pub(super) fn read(path: &Path, settings: &DomainSettings) -> Result<Mesh, Input
     let finish = |mut draft: Draft| {
         draft.from_file = true;
         renumber::renumber(&mut draft);
-        draft.assemble(&settings.periodic_axes())
+        let mut mesh = draft.assemble(&settings.periodic_axes())?;
+        if let Some((face, _)) = buried_face(&mesh) {
+            mesh.notes.push(format!(
+                "cells touch at {} without sharing a face, so nothing passes between them; unless a thin wall is \
+                 meant, join the volumes before meshing",
+                place(&mesh.face_centre[face])
+            ));
+        }
+        Ok(mesh)
     };
     let mesh = match foam::find_folder(path) {
         Some(folder) => foam::read(&folder, settings).and_then(finish),

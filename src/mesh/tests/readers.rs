@@ -82,6 +82,14 @@ fn overlapping_groups_are_both_named() {
 }
 
 #[test]
+fn volumes_that_touch_without_being_joined_are_pointed_out() {
+    let mesh = build(&data("unjoined.msh"));
+    assert!(noted(&mesh, "cells touch at (1.0, "), "{:?}", mesh.notes);
+    assert_eq!((Quality::new(&mesh).parts, patch(&mesh, "unnamed").faces.len()), (2, 8));
+    assert!(["polyhedra", "mixed-4.1-ascii.msh"].iter().all(|name| !noted(&build(&data(name)), "cells touch")));
+}
+
+#[test]
 fn every_form_of_a_polymesh_reads_alike() {
     for folder in ["flume", "flume/constant", "flume/constant/polyMesh", "flume-binary", "flume-gzip"] {
         let mesh = build(&data(folder));
