@@ -3,6 +3,7 @@
 mod coupling;
 mod fluid;
 mod geometry;
+mod grains;
 mod input;
 mod linear;
 mod mesh;

@@ -1,10 +1,32 @@
 //! Vectors, regions and triangle surfaces.
 
+mod bounds;
+mod facet;
 mod region;
+mod solid;
+mod stl;
+mod tree;
 
+pub(crate) use bounds::Bounds;
+pub(crate) use facet::{Facet, clipped, merged};
 pub(crate) use region::{Region, RegionSettings};
+pub(crate) use solid::Solid;
+pub(crate) use stl::{Placement, RotationSettings, read_stl};
+pub(crate) use tree::{BoxTree, spatial_order};
 
 pub(crate) type Vec3 = nalgebra::Vector3<f64>;
 pub(crate) type Mat3 = nalgebra::Matrix3<f64>;
 /// Three corners, anticlockwise as seen from the side that the normal points to.
 pub(crate) type Triangle = [Vec3; 3];
+
+/// The two triangles of each side of a box, with normals out of it, in the order x_min, x_max, y_min, ...
+pub(crate) fn box_sides(min: &Vec3, max: &Vec3) -> [[Triangle; 2]; 6] {
+    std::array::from_fn(|side| {
+        let (axis, far) = (side / 2, side % 2 == 1);
+        let [a, b, c, d] = [(false, false), (true, false), (true, true), (false, true)].map(|(u, v)| {
+            let high = if far { [far, u, v] } else { [far, v, u] };
+            Vec3::from_fn(|k, _| if high[(k + 3 - axis) % 3] { max[k] } else { min[k] })
+        });
+        [[a, b, c], [a, c, d]]
+    })
+}

@@ -1,18 +1,46 @@
 //! Parts of space that a case fills with water or grains.
 
-use super::Vec3;
+use super::{Bounds, Placement, RotationSettings, Solid, Vec3, read_stl};
 use crate::input::units::{Length, vector};
 use crate::input::{InputError, require};
 use serde::{Deserialize, Serialize};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
-/// A region as a case states it.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case", deny_unknown_fields)]
-pub(crate) enum RegionSettings {
-    Box { min: [Length; 3], max: [Length; 3] },
-    Sphere { centre: [Length; 3], radius: Length },
-    Cylinder { from: [Length; 3], to: [Length; 3], radius: Length },
+/// A region as a case states it: one of `box`, `sphere`, `cylinder` and `stl`.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct RegionSettings {
+    #[serde(rename = "box")]
+    cuboid: Option<BoxSettings>,
+    sphere: Option<SphereSettings>,
+    cylinder: Option<CylinderSettings>,
+    /// A closed surface, which the next three keys put in its place.
+    pub stl: Option<PathBuf>,
+    scale: Option<Length>,
+    rotation: Option<RotationSettings>,
+    translation: Option<[Length; 3]>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct BoxSettings {
+    min: [Length; 3],
+    max: [Length; 3],
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct SphereSettings {
+    centre: [Length; 3],
+    radius: Length,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct CylinderSettings {
+    from: [Length; 3],
+    to: [Length; 3],
+    radius: Length,
 }
 
 #[derive(Debug, Clone)]
@@ -20,26 +48,58 @@ pub(crate) enum Region {
     Box { min: Vec3, max: Vec3 },
     Sphere { centre: Vec3, radius: f64 },
     Cylinder { from: Vec3, to: Vec3, radius: f64 },
+    Solid(Solid),
 }
 
 impl Region {
     /// Files are found from `folder`. The key of an error is relative to the region.
-    pub fn new(settings: &RegionSettings, _folder: &Path) -> Result<Self, InputError> {
-        Ok(match settings {
-            RegionSettings::Box { min, max } => {
-                require(vector(min) < vector(max), "box.max", "must exceed `min` along every axis")?;
-                Self::Box { min: vector(min), max: vector(max) }
+    pub fn new(settings: &RegionSettings, folder: &Path) -> Result<Self, InputError> {
+        let RegionSettings { cuboid, sphere, cylinder, ref stl, scale, rotation, translation } = *settings;
+        let placing =
+            [("scale", scale.is_some()), ("rotation", rotation.is_some()), ("translation", translation.is_some())];
+        placing.iter().try_for_each(|(key, given)| require(!given || stl.is_some(), key, "applies only to `stl`"))?;
+        match (cuboid, sphere, cylinder, stl) {
+            (Some(BoxSettings { min, max }), None, None, None) => {
+                require(vector(&min) < vector(&max), "box.max", "must exceed `min` along every axis")?;
+                Ok(Self::Box { min: vector(&min), max: vector(&max) })
             }
-            RegionSettings::Sphere { centre, radius } => {
+            (None, Some(SphereSettings { centre, radius }), None, None) => {
                 require(radius.0 > 0.0, "sphere.radius", "must be positive")?;
-                Self::Sphere { centre: vector(centre), radius: radius.0 }
+                Ok(Self::Sphere { centre: vector(&centre), radius: radius.0 })
             }
-            RegionSettings::Cylinder { from, to, radius } => {
+            (None, None, Some(CylinderSettings { from, to, radius }), None) => {
                 require(radius.0 > 0.0, "cylinder.radius", "must be positive")?;
                 require(from != to, "cylinder.to", "must differ from `from`")?;
-                Self::Cylinder { from: vector(from), to: vector(to), radius: radius.0 }
+                Ok(Self::Cylinder { from: vector(&from), to: vector(&to), radius: radius.0 })
             }
-        })
+            (None, None, None, Some(file)) => {
+                let triangles = read_stl(&folder.join(file), &Placement { scale, rotation, translation })?;
+                let open = format!("{} is not a closed surface, so it has no inside; fill its holes", file.display());
+                Solid::new(&triangles).map(Self::Solid).ok_or(InputError::at_key("stl", open))
+            }
+            _ => {
+                let message = "a region is exactly one of `box`, `sphere`, `cylinder` and `stl`".to_owned();
+                Err(InputError { key: None, file: None, line: None, message })
+            }
+        }
+    }
+
+    /// The lowest and the highest corner of a box around the region.
+    pub fn bounds(&self) -> (Vec3, Vec3) {
+        let Bounds { min, max } = match self {
+            &Self::Box { min, max } => Bounds { min, max },
+            Self::Sphere { centre, radius } => Bounds::around(centre, *radius),
+            Self::Cylinder { from, to, radius } => {
+                let rim = (to - from).normalize().map(|part| radius * (1.0 - part * part).max(0.0).sqrt());
+                Bounds::of([from - rim, from + rim, to - rim, to + rim])
+            }
+            Self::Solid(solid) => solid.bounds(),
+        };
+        (min, max)
+    }
+
+    pub fn contains(&self, point: &Vec3) -> bool {
+        if let Self::Solid(solid) = self { solid.contains(point) } else { self.signed_distance(point) <= 0.0 }
     }
 
     /// The distance from the region's surface, negative inside.
@@ -53,6 +113,59 @@ impl Region {
                 let along = (point - from).dot(&axis);
                 beyond(Vec3::new((point - from - along * axis).norm() - radius, -along, along - length))
             }
+            Self::Solid(solid) => solid.offset(point).norm() * if solid.contains(point) { -1.0 } else { 1.0 },
         }
+    }
+
+    /// Calls `side(depth, unit normal into the region)` for each side of a shape, or the nearest point of a surface.
+    pub fn sides(&self, point: &Vec3, mut side: impl FnMut(f64, Vec3)) {
+        let mut round = |offset: Vec3, radius: f64| {
+            side(radius - offset.norm(), -offset.try_normalize(0.0).unwrap_or_default());
+        };
+        match self {
+            Self::Box { min, max } => (0..3).for_each(|axis| {
+                side(point[axis] - min[axis], Vec3::ith(axis, 1.0));
+                side(max[axis] - point[axis], Vec3::ith(axis, -1.0));
+            }),
+            Self::Sphere { centre, radius } => round(point - centre, *radius),
+            Self::Cylinder { from, to, radius } => {
+                let axis = (to - from).normalize();
+                let along = (point - from).dot(&axis);
+                round(point - from - along * axis, *radius);
+                side(along, axis);
+                side((to - point).dot(&axis), -axis);
+            }
+            Self::Solid(solid) => {
+                let (offset, sign) = (solid.offset(point), if solid.contains(point) { 1.0 } else { -1.0 });
+                side(sign * offset.norm(), sign * offset.try_normalize(0.0).unwrap_or_default());
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::geometry::box_sides;
+
+    #[test]
+    fn a_closed_surface_measures_distance_like_the_same_box() {
+        let (min, max) = (Vec3::new(0.0, 0.0, 0.0), Vec3::new(1.0, 2.0, 1.0));
+        let mut triangles = box_sides(&min, &max).concat();
+        triangles[3].swap(0, 1);
+        // A corner in the middle of a neighbour's edge leaves the surface closed.
+        let [a, b, c] = triangles.remove(0);
+        triangles.extend([[a, (a + b) / 2.0, c], [(a + b) / 2.0, b, c]]);
+        let solid = Region::Solid(Solid::new(&triangles).unwrap());
+        for k in 0..1331 {
+            let point = Vec3::new(f64::from(k % 11), f64::from(k / 11 % 11), f64::from(k / 121)).add_scalar(-1.0) / 4.0;
+            let expected = Region::Box { min, max }.signed_distance(&point);
+            assert!((solid.signed_distance(&point) - expected).abs() < 1e-14, "{point:?}");
+        }
+    }
+
+    #[test]
+    fn a_surface_with_a_hole_has_no_inside() {
+        assert!(Solid::new(&box_sides(&Vec3::zeros(), &Vec3::repeat(1.0)).concat()[1..]).is_none());
     }
 }
