@@ -1,6 +1,202 @@
 //! Spheres that touch one another and walls: the discrete element method.
 
+mod advance;
+mod batch;
+mod build;
+mod create;
+mod lanes;
+mod law;
+mod materials;
+mod motion;
+mod neighbours;
+mod pairs;
 pub(crate) mod random;
+mod report;
+mod search;
 mod settings;
+mod sleep;
+mod space;
+mod state;
+mod store;
+mod time_step;
+mod wall_contacts;
+mod walls;
 
+pub(crate) use advance::Failure;
+pub(crate) use report::{Amount, Budget};
 pub(crate) use settings::{ContactSettings, GroupSettings, MaterialSettings, WallSettings};
+pub(crate) use state::State;
+pub(crate) use store::Immersion;
+
+use crate::geometry::{Triangle, Vec3};
+use crate::parallel;
+use indexmap::IndexMap;
+use std::path::Path;
+
+/// The tables of a case that concern grains.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Settings<'a> {
+    pub materials: &'a IndexMap<String, MaterialSettings>,
+    pub contact: &'a ContactSettings,
+    pub groups: &'a IndexMap<String, GroupSettings>,
+    pub walls: &'a IndexMap<String, WallSettings>,
+}
+
+/// The domain, as the grains see it.
+pub(crate) struct Surroundings<'a> {
+    /// Every boundary but the periodic ones.
+    pub barriers: Vec<Barrier>,
+    pub bounds: (Vec3, Vec3),
+    pub periodic: [bool; 3],
+    pub gravity: Vec3,
+    pub seed: u64,
+    /// Where the case's files are found from.
+    pub folder: &'a Path,
+    /// Whether a point lies in the domain.
+    pub contains: &'a (dyn Fn(&Vec3) -> bool + Sync),
+}
+
+#[derive(Debug, Clone)]
+pub(crate) struct Barrier {
+    pub name: String,
+    /// With normals out of the domain.
+    pub triangles: Vec<Triangle>,
+    pub kind: BarrierKind,
+}
+
+#[derive(Debug, Clone)]
+pub(crate) enum BarrierKind {
+    /// Without a material, each grain meets its own. The wall slides along itself at `velocity`.
+    Wall { material: Option<String>, velocity: Vec3 },
+    /// A wall without friction.
+    Slip,
+    /// Grains leave through it, and are counted.
+    Open,
+}
+
+struct Group {
+    name: String,
+    material: u8,
+    properties: MaterialSettings,
+    fixed: bool,
+    /// Over the whole run. Zero if the group never had a grain.
+    smallest_diameter: f64,
+}
+
+/// The grains, kept in k-d order, and cut into blocks that own their contacts.
+pub(crate) struct Grains {
+    bodies: Vec<store::Body>,
+    tags: Vec<store::Tag>,
+    /// The contacts of the last step in which each grain could move.
+    loads: Vec<store::Load>,
+    /// Each grain's material.
+    kinds: Vec<u8>,
+    /// A step reads the first, and writes the second.
+    probes: Vec<store::Probe>,
+    next_probes: Vec<store::Probe>,
+    /// Empty in a dry run.
+    immersion: Vec<Immersion>,
+    /// Empty unless grains may sleep.
+    rest: Vec<sleep::Rest>,
+    blocks: Vec<motion::Block>,
+    groups: Vec<Group>,
+    materials: materials::Materials,
+    /// That of every two grains, if all are of one material.
+    common_pairing: Option<u16>,
+    walls: walls::Walls,
+    space: space::Space,
+    gravity: Vec3,
+    conditions: u32,
+    steps: u64,
+    largest_diameter: f64,
+    /// A speed that no grain has been seen, or is expected, to pass.
+    top_speed: f64,
+    any_leaving: bool,
+    initial: Amount,
+    left: Amount,
+    /// How many grains of each group lay outside the domain at set-up.
+    outside: Vec<usize>,
+}
+
+impl Grains {
+    pub fn len(&self) -> usize {
+        self.bodies.len()
+    }
+
+    #[inline]
+    pub fn id(&self, index: usize) -> u64 {
+        self.tags[index].id
+    }
+
+    /// The place of the grain's group among those of the case.
+    #[inline]
+    pub fn group(&self, index: usize) -> usize {
+        self.tags[index].group as usize
+    }
+
+    /// Always between the periodic faces.
+    #[inline]
+    pub fn position(&self, index: usize) -> Vec3 {
+        self.space.wrapped(&self.bodies[index].position).0
+    }
+
+    #[inline]
+    pub fn velocity(&self, index: usize) -> Vec3 {
+        self.bodies[index].velocity
+    }
+
+    #[inline]
+    pub fn spin(&self, index: usize) -> Vec3 {
+        self.bodies[index].spin
+    }
+
+    #[inline]
+    pub fn diameter(&self, index: usize) -> f64 {
+        2.0 * self.bodies[index].radius
+    }
+
+    #[inline]
+    pub fn mass(&self, index: usize) -> f64 {
+        self.tags[index].mass
+    }
+
+    #[inline]
+    pub fn is_fixed(&self, index: usize) -> bool {
+        self.groups[self.group(index)].fixed
+    }
+
+    /// Whether the grain had a contact in the last step in which it could move, or else at the start.
+    #[inline]
+    pub fn is_touching(&self, index: usize) -> bool {
+        self.loads[index].is_touching()
+    }
+
+    /// Constant over a run. Zero if there never was a grain.
+    pub fn largest_diameter(&self) -> f64 {
+        self.largest_diameter
+    }
+
+    /// Gives each grain an `Immersion`, unless it has one.
+    pub fn immerse(&mut self) {
+        self.immersion.resize(self.len(), Immersion::default());
+    }
+
+    /// Empty in a dry run.
+    pub fn immersion(&self) -> &[Immersion] {
+        &self.immersion
+    }
+
+    pub fn swap_immersion(&mut self, other: &mut Vec<Immersion>) {
+        assert_eq!(other.len(), self.len(), "one immersion for each grain");
+        std::mem::swap(&mut self.immersion, other);
+    }
+
+    /// Adds `impulse(index)` to the momentum of each grain that is neither fixed nor asleep.
+    pub fn kick(&mut self, impulse: impl Fn(usize) -> Vec3 + Sync) {
+        parallel::update(&mut self.bodies, |index, body| {
+            if body.is_mobile() {
+                body.velocity += impulse(index) * body.inverse_mass;
+            }
+        });
+    }
+}

@@ -1,0 +1,91 @@
+//! The time loop of the grains.
+
+use super::batch::Terms;
+use super::motion::{Events, Phase, Share, Sweep};
+use super::pairs::Scene;
+use super::{Grains, sleep};
+use crate::geometry::Vec3;
+
+/// Taking out a grain costs a search. For each this many grains, those that have left may wait one more step.
+const GRAINS_PER_STEP_OF_DELAY: usize = 32_768;
+
+/// Why the grains cannot go on. They are left in mid-step.
+#[derive(Debug, Clone, thiserror::Error)]
+#[error("grain {id} of `{group}`, at ({:.4}, {:.4}, {:.4}) m, {cause}", position.x, position.y, position.z)]
+pub(crate) struct Failure {
+    pub id: u64,
+    pub group: String,
+    pub position: Vec3,
+    /// What happened, and what may help.
+    pub cause: String,
+}
+
+impl Grains {
+    /// Takes `count` steps. Indices may change here, and nowhere else.
+    pub fn advance(&mut self, step: f64, count: usize) -> Result<(), Failure> {
+        let mut done = 0;
+        while done < count {
+            let until_review = (sleep::REVIEW_STEPS - self.steps % sleep::REVIEW_STEPS) as usize;
+            let span = if self.rest.is_empty() { count } else { until_review }.min(count - done);
+            let mut events = self.sweep(Phase::Open { duration: step * span as f64, afresh: done == 0 }, step);
+            for remaining in (0..span).rev() {
+                self.settle(&events, step)?;
+                events = self.sweep(if remaining > 0 { Phase::Between } else { Phase::Close }, step);
+            }
+            if span == until_review {
+                self.review_sleep(step);
+            }
+            done += span;
+        }
+        Ok(())
+    }
+
+    /// Brings the walls and the lists up to the positions that a drift has reached.
+    fn settle(&mut self, events: &Events, step: f64) -> Result<(), Failure> {
+        if let Some(grain) = events.runaway {
+            return Err(self.failure(grain, step));
+        }
+        std::mem::swap(&mut self.probes, &mut self.next_probes);
+        self.steps += 1;
+        events.left.iter().for_each(|&grain| self.tags[grain as usize].leaving = true);
+        self.any_leaving |= !events.left.is_empty();
+        let removal_due =
+            self.any_leaving && self.steps.is_multiple_of((1 + self.len() / GRAINS_PER_STEP_OF_DELAY) as u64);
+        if self.walls.travel(step) || events.strayed || removal_due {
+            self.search_again(step);
+        }
+        Ok(())
+    }
+
+    pub(super) fn sweep(&mut self, phase: Phase, step: f64) -> Events {
+        let terms = Terms::new(&self.materials, self.common_pairing, &self.space, step);
+        let scene = Scene { probes: &self.probes, kinds: &self.kinds, space: &self.space, terms };
+        Sweep { phase, step, gravity: self.gravity, scene, walls: &self.walls }.run(Share {
+            blocks: &mut self.blocks,
+            bodies: &mut self.bodies,
+            loads: &mut self.loads,
+            probes: &mut self.next_probes,
+            immersion: &mut self.immersion,
+        })
+    }
+
+    fn failure(&self, grain: usize, step: f64) -> Failure {
+        let (body, stable) = (&self.bodies[grain], self.stable_step().step);
+        let (speed, before) = (body.velocity.norm(), body.position - body.velocity * step);
+        let remedy = if step > 1.001 * stable {
+            format!("set `time.particle_step` to {stable:.2e} s or less, or leave it out")
+        } else {
+            "look for grains that overlap at the start or are crushed by a wall, or lower `time.particle_step`"
+                .to_owned()
+        };
+        let cause = if speed.is_finite() {
+            format!(
+                "has a velocity of {speed:.3e} m/s, and moves further than its radius in a step of {step:.2e} s; {remedy}"
+            )
+        } else {
+            format!("has a velocity that is not a number; {remedy}")
+        };
+        let position = self.space.wrapped(if speed < 1e6 { &before } else { &body.anchor }).0;
+        Failure { id: self.id(grain), group: self.groups[self.group(grain)].name.clone(), position, cause }
+    }
+}

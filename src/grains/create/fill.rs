@@ -1,0 +1,140 @@
+//! The room that a fill has, and the grains that go into it.
+
+use super::check_room;
+use super::sizes::Sizes;
+use crate::geometry::{Bounds, Region, RegionSettings, Solid, Vec3};
+use crate::grains::settings::GroupSettings;
+use crate::grains::walls::Walls;
+use crate::grains::{Surroundings, random};
+use crate::input::{InputError, require};
+use crate::parallel;
+
+/// Points that measure the volume of a fill, to about 0.1 %.
+const SAMPLES: usize = 50_000;
+/// What a grain takes while it is packed and run.
+const BYTES_PER_GRAIN: f64 = 1000.0;
+
+pub(super) struct Fill {
+    pub group: usize,
+    /// The key that asks for this many grains.
+    pub key: String,
+    pub diameters: Vec<f64>,
+    pub solid_fraction: f64,
+    region: Region,
+    /// Of the part that lies in the domain.
+    bounds: Bounds,
+    /// The axes along which the region runs from one periodic face to the other.
+    endless: [bool; 3],
+    /// Closed STL walls, and whether the fill is inside each: it keeps to the side that holds most of it.
+    enclosures: Vec<(Solid, bool)>,
+}
+
+impl Fill {
+    pub fn new(
+        (group, key): (usize, &str),
+        settings: &GroupSettings,
+        region: &RegionSettings,
+        surroundings: &Surroundings,
+        walls: &Walls,
+    ) -> Result<Self, InputError> {
+        let region = Region::new(region, surroundings.folder).map_err(|error| error.under("fill"))?;
+        let diameter =
+            settings.diameter.as_ref().ok_or(InputError::at_key("diameter", "is missing: a `fill` needs it"))?;
+        let sizes = Sizes::new(diameter, surroundings.folder).map_err(|error| error.under("diameter"))?;
+        let ((min, max), domain) = (region.bounds(), Bounds { min: surroundings.bounds.0, max: surroundings.bounds.1 });
+        let bounds = Bounds { min, max }.intersection(&domain);
+        let outside = "lies outside the domain; check its units";
+        require(bounds.size().min() > 0.0, "fill", outside)?;
+        let endless = [0, 1, 2].map(|k| surroundings.periodic[k] && bounds.size()[k] > domain.size()[k] * (1.0 - 1e-6));
+        let (key, diameters, enclosures) = (key.to_owned(), Vec::new(), Vec::new());
+        let mut fill = Self { group, key, diameters, solid_fraction: 0.0, region, bounds, endless, enclosures };
+
+        let sample = |index: usize| Some(fill.point(index as u64, 0)).filter(|point| fill.holds(point, surroundings));
+        let mut samples: Vec<Vec3> = parallel::collect(SAMPLES, sample).into_iter().flatten().collect();
+        for wall in walls.surfaces.iter().filter(|surface| surface.active && !surface.is_boundary()) {
+            let triangles: Vec<_> = wall.triangles.iter().map(|own| own.map(|corner| corner + wall.offset)).collect();
+            if let Some(solid) = Solid::new(&triangles) {
+                let (within, without): (Vec<_>, Vec<_>) = samples.iter().partition(|point| solid.contains(point));
+                fill.enclosures.push((solid, within.len() > without.len()));
+                samples = if within.len() > without.len() { within } else { without };
+            }
+        }
+        require(!samples.is_empty(), "fill", outside)?;
+        let room = bounds.size().product() * samples.len() as f64 / SAMPLES as f64;
+
+        let (amount, count) = match (settings.solid_fraction, settings.count) {
+            (Some(fraction), None) => {
+                require(fraction.0 > 0.0 && fraction.0 < 1.0, "solid_fraction", "must lie between 0 and 1")?;
+                let count = (fraction.0 * room / sizes.mean_volume()).round();
+                require(
+                    count >= 1.0,
+                    "fill",
+                    "is too small for a single grain at this solid fraction; check the units",
+                )?;
+                ("solid_fraction", count)
+            }
+            (None, Some(count)) => ("count", count as f64),
+            (Some(_), Some(_)) => {
+                return Err(InputError::at_key("count", "cannot be given together with `solid_fraction`"));
+            }
+            (None, None) => {
+                return Err(InputError::at_key("solid_fraction", "is missing: a `fill` needs it, or `count`"));
+            }
+        };
+        fill.solid_fraction = count * sizes.mean_volume() / room;
+        let crowded = format!(
+            "asks for a solid fraction of {:.2}, and spheres poured at random reach about 0.6",
+            fill.solid_fraction
+        );
+        require(fill.solid_fraction < 0.8 || count <= 1.0, amount, &crowded)?;
+        let too_many = format!(
+            "asks for {count:.2e} grains, which need about {:.0} GB: more memory than there is",
+            count * BYTES_PER_GRAIN / 1e9
+        );
+        require(
+            count < 2e9 && Vec::<u8>::new().try_reserve_exact((count * BYTES_PER_GRAIN) as usize).is_ok(),
+            amount,
+            &too_many,
+        )?;
+        fill.key = format!("{}.{amount}", fill.key);
+        fill.diameters = sizes.draw(count as usize, surroundings.seed, group);
+        check_room(fill.diameters.iter().copied().fold(0.0, f64::max), surroundings)
+            .map_err(|error| error.under("diameter"))?;
+        Ok(fill)
+    }
+
+    /// A point of Halton's sequence, which covers the bounds more evenly than chance does. Each `stream` is shifted apart.
+    pub fn point(&self, index: u64, stream: u64) -> Vec3 {
+        let share = Vec3::from_fn(|axis, _| {
+            let (base, mut rest, mut weight) = ([2, 3, 5][axis], index, 1.0);
+            let mut share = random::uniform(stream, self.group as u64, axis as u64);
+            while rest > 0 {
+                weight /= base as f64;
+                share += weight * (rest % base) as f64;
+                rest /= base;
+            }
+            share.fract()
+        });
+        self.bounds.min + share.component_mul(&self.bounds.size())
+    }
+
+    pub fn holds(&self, point: &Vec3, surroundings: &Surroundings) -> bool {
+        self.region.contains(point)
+            && (surroundings.contains)(point)
+            && self.enclosures.iter().all(|(solid, inside)| solid.contains(point) == *inside)
+    }
+
+    /// Calls `side(depth, inward normal)` on the region's sides, but for those that the periodic faces do away with.
+    pub fn sides(&self, point: &Vec3, mut side: impl FnMut(f64, Vec3)) {
+        self.region.sides(point, |depth, normal| {
+            let axis = normal.iamax();
+            let foot = point[axis] - depth * normal[axis] - self.bounds.centre()[axis];
+            if !(self.endless[axis]
+                && normal[axis].abs() > 0.999_999
+                && foot.abs() > 0.499_999 * self.bounds.size()[axis])
+            {
+                side(depth, normal);
+            }
+        });
+    }
+}

@@ -1,0 +1,268 @@
+//! Packs grains at random, without overlaps.
+//!
+//! Grains are thrown in at their full size and a little more, and pushed apart until their true sizes no longer overlap:
+//! a descent on the soft-sphere energy (O'Hern et al. 2003), with momentum. Walls and the region's sides are hard limits.
+//! A fill that jams is let out of its region by up to a radius, on the sides where no wall stands.
+
+use super::fill::Fill;
+use crate::geometry::{Bounds, Vec3, spatial_order};
+use crate::grains::lanes::LANES;
+use crate::grains::search::{Pair, Search};
+use crate::grains::space::Space;
+use crate::grains::store::BLOCK;
+use crate::grains::walls::{Nearby, Walls};
+use crate::grains::{Surroundings, random};
+use crate::input::InputError;
+use crate::parallel;
+use rayon::prelude::*;
+
+/// Grains repel as if they were larger by this share, so that their true overlaps end in a finite time.
+const SWELLING: f64 = 0.008;
+const PUSH: f64 = 0.6;
+const MOMENTUM: f64 = 0.92;
+/// Like the next, in radii. A stride shorter than a radius cannot take a centre through a wall.
+const STRIDE: f64 = 0.25;
+const MARGIN: f64 = 0.6;
+/// Progress is judged after each round of this many pushes.
+const ROUND: usize = 150;
+/// The share of its radius that a grain keeps from its region's sides, as one try after another jams.
+const CLEARANCES: [f64; 4] = [1.0, 0.7, 0.35, 0.001];
+const THROWS: u64 = 100_000;
+
+#[derive(Debug, Clone, Copy)]
+struct Ball {
+    centre: Vec3,
+    radius: f64,
+    stride: Vec3,
+    anchor: Vec3,
+    /// The fill, and the grain's place in it. Obstacles have none, and stay put.
+    home: Option<(usize, usize)>,
+    near_side: bool,
+    /// The deepest overlap of true sizes, in radii.
+    overlap: f64,
+}
+
+struct Packer<'a> {
+    fills: &'a [Fill],
+    walls: &'a Walls,
+    surroundings: &'a Surroundings<'a>,
+    space: Space,
+    clearance: f64,
+    balls: Vec<Ball>,
+    lists: Vec<(Vec<Pair>, Vec<Nearby>)>,
+}
+
+/// The centres of each fill's grains.
+pub(super) fn pack(
+    fills: &[Fill],
+    obstacles: &[(Vec3, f64)],
+    walls: &Walls,
+    surroundings: &Surroundings,
+) -> Result<Vec<Vec<Vec3>>, InputError> {
+    let mut centres: Vec<_> = fills.iter().map(|fill| vec![Vec3::zeros(); fill.diameters.len()]).collect();
+    if centres.iter().all(Vec::is_empty) {
+        return Ok(centres);
+    }
+    let space =
+        Space::new(Bounds { min: surroundings.bounds.0, max: surroundings.bounds.1 }, surroundings.periodic, 1.0);
+    let balls = obstacles.iter().map(|&(centre, radius)| Ball::new(centre, radius, None)).collect();
+    let mut packer = Packer { fills, walls, surroundings, space, clearance: CLEARANCES[0], balls, lists: Vec::new() };
+    (0..fills.len()).try_for_each(|fill| packer.throw_in(fill))?;
+    packer.relax()?;
+    for ball in &packer.balls {
+        if let Some((fill, place)) = ball.home {
+            centres[fill][place] = packer.space.wrapped(&ball.centre).0;
+        }
+    }
+    Ok(centres)
+}
+
+impl Ball {
+    fn new(centre: Vec3, radius: f64, home: Option<(usize, usize)>) -> Self {
+        Self { centre, radius, stride: Vec3::zeros(), anchor: centre, home, near_side: true, overlap: 0.0 }
+    }
+}
+
+impl Packer<'_> {
+    fn throw_in(&mut self, index: usize) -> Result<(), InputError> {
+        let (fill, seed) = (&self.fills[index], self.surroundings.seed);
+        let (mut placed, mut thrown, mut fruitless) = (0, 0, 0);
+        while placed < fill.diameters.len() {
+            let wanted = fill.diameters.len() - placed;
+            let throws = wanted.max(256);
+            let point = |throw: usize| {
+                let jitter = Vec3::from_fn(|axis, _| {
+                    random::uniform(seed, thrown + throw as u64, (3 * fill.group + axis) as u64)
+                });
+                let point = fill.point(thrown + throw as u64, seed)
+                    + jitter.add_scalar(-0.5) * fill.diameters[placed + throw % wanted];
+                Some(self.space.wrapped(&point).0).filter(|point| fill.holds(point, self.surroundings))
+            };
+            let points: Vec<Vec3> = parallel::collect(throws, point).into_iter().flatten().collect();
+            let before = placed;
+            for point in points {
+                let Some(diameter) = fill.diameters.get(placed) else { break };
+                if let Some(ball) = self.fitted(Ball::new(point, diameter / 2.0, Some((index, placed)))) {
+                    self.balls.push(ball);
+                    placed += 1;
+                }
+            }
+            thrown += throws as u64;
+            fruitless = if placed > before { 0 } else { fruitless + throws as u64 };
+            if fruitless > THROWS {
+                let message =
+                    format!("a grain of {} m finds no room between the walls around the fill", fill.diameters[placed]);
+                return Err(InputError::at_key(&fill.key, message));
+            }
+        }
+        Ok(())
+    }
+
+    /// The ball moved clear of the walls, if there is room for it where it fell.
+    fn fitted(&self, mut ball: Ball) -> Option<Ball> {
+        let (start, reach) = (ball.centre, 3.0 * ball.radius);
+        let nearby =
+            self.walls.nearby([(0..1, &Bounds::around(&start, reach))].into_iter(), |_| (start, reach), &self.space);
+        for _ in 0..8 {
+            if self.confine(&mut ball, &nearby) == 0.0 {
+                let in_domain =
+                    ball.centre == start || (self.surroundings.contains)(&self.space.wrapped(&ball.centre).0);
+                return Some(ball).filter(|ball| in_domain && (ball.centre - start).norm() < 2.0 * ball.radius);
+            }
+        }
+        None
+    }
+
+    fn relax(&mut self) -> Result<(), InputError> {
+        let (mut tries, mut least, mut strayed) = (CLEARANCES[1..].iter(), f64::INFINITY, true);
+        loop {
+            let mut overlap = 0.0;
+            for _ in 0..ROUND {
+                if strayed {
+                    self.search();
+                }
+                let next;
+                (next, overlap, strayed) = self.push();
+                if overlap == 0.0 {
+                    return Ok(());
+                }
+                self.balls = next;
+            }
+            if overlap > 0.9 * least {
+                self.clearance = *tries.next().ok_or_else(|| self.jammed())?;
+                overlap = f64::INFINITY;
+            }
+            least = overlap;
+        }
+    }
+
+    fn jammed(&self) -> InputError {
+        let worst = self.balls.iter().max_by(|a, b| a.overlap.total_cmp(&b.overlap)).and_then(|ball| ball.home);
+        let fill = &self.fills[worst.map_or(0, |home| home.0)];
+        let (count, fraction) = (fill.diameters.len(), fill.solid_fraction);
+        let cause = "walls, and other groups in the same place, leave less room; ask for fewer, or enlarge the fill";
+        InputError::at_key(
+            &fill.key,
+            format!("{count} grains, a solid fraction of {fraction:.3}, do not fit without overlaps: {cause}"),
+        )
+    }
+
+    fn search(&mut self) {
+        let (space, fills) = (&self.space, self.fills);
+        parallel::update(&mut self.balls, |_, ball| {
+            ball.centre = space.wrapped(&ball.centre).0;
+            (ball.anchor, ball.near_side) = (ball.centre, false);
+            if let Some((fill, _)) = ball.home {
+                fills[fill]
+                    .sides(&ball.anchor, |depth, _| ball.near_side |= depth < (1.0 + MARGIN + STRIDE) * ball.radius);
+            }
+        });
+        let order = spatial_order(self.balls.iter().map(|ball| ball.centre), LANES);
+        self.balls = parallel::collect(order.len(), |new| self.balls[order[new] as usize]);
+        let sphere = |ball: usize| (self.balls[ball].anchor, self.balls[ball].radius * (1.0 + SWELLING + MARGIN));
+        let search = Search::new(self.balls.len(), space, sphere);
+        let lists = |first: usize| {
+            let range = first..self.balls.len().min(first + BLOCK);
+            (search.pairs(range.clone(), space).pairs, self.walls.nearby(search.leaves(range), sphere, space))
+        };
+        self.lists = (0..self.balls.len()).into_par_iter().step_by(BLOCK).map(lists).collect();
+    }
+
+    /// The balls after one push, the sum of their overlaps before it, and whether any has left its margin.
+    fn push(&self) -> (Vec<Ball>, f64, bool) {
+        let mut next = self.balls.clone();
+        let push_block = |first: usize, own: &mut [Ball]| {
+            let (pairs, nearby) = &self.lists[first / BLOCK];
+            for ball in own.iter_mut() {
+                (ball.stride, ball.overlap) = (ball.stride * MOMENTUM, 0.0);
+            }
+            pairs.iter().for_each(|pair| self.repel(pair, first, own));
+            let (mut nearby, mut overlap, mut strayed) = (&nearby[..], 0.0, false);
+            for (index, ball) in (first as u32..).zip(own) {
+                let entries;
+                (entries, nearby) = nearby.split_at(nearby.iter().take_while(|entry| entry.grain == index).count());
+                if ball.home.is_some() {
+                    let (start, stride) = (ball.centre, ball.stride.cap_magnitude(STRIDE * ball.radius));
+                    // A ball that lies in a wall has not arrived, however clear of the others it is.
+                    ball.overlap = ball.overlap.max(self.confine(&mut { *ball }, entries));
+                    ball.centre += stride;
+                    (0..4).any(|_| self.confine(ball, entries) == 0.0);
+                    ball.stride = ball.centre - start;
+                    overlap += ball.overlap;
+                    strayed |= (ball.centre - ball.anchor).norm() > MARGIN * ball.radius;
+                }
+            }
+            (overlap, strayed)
+        };
+        let (overlap, strayed) = parallel::chunks_reduce(&mut next, BLOCK, push_block, |a, b| (a.0 + b.0, a.1 || b.1));
+        (next, overlap, strayed)
+    }
+
+    #[inline]
+    fn repel(&self, pair: &Pair, first: usize, own: &mut [Ball]) {
+        let (a, b) = (&self.balls[pair.first as usize], &self.balls[pair.second as usize]);
+        let apart = a.centre - b.centre - self.space.shift(pair.image);
+        let reach = a.radius + b.radius + 2.0 * SWELLING * a.radius.min(b.radius);
+        if apart.norm_squared() >= reach * reach {
+            return;
+        }
+        let distance = apart.norm();
+        let direction = if distance > 0.0 { apart / distance } else { Vec3::new(0.6, 0.48, 0.64) };
+        for (index, ball, other, sign) in [(pair.first, a, b, 1.0), (pair.second, b, a, -1.0)] {
+            if let Some(own) = own.get_mut((index as usize).wrapping_sub(first)).filter(|own| own.home.is_some()) {
+                // A large ball has many neighbours, so it yields less to each.
+                let share = other.radius.powi(2) / (ball.radius.powi(2) + other.radius.powi(2));
+                own.stride += direction * (sign * PUSH * share * (reach - distance));
+                own.overlap = own.overlap.max((a.radius + b.radius - distance) / ball.radius);
+            }
+        }
+    }
+
+    /// Moves a ball into its region and out of the walls. Returns how deep it lay in a wall, in radii.
+    #[inline]
+    fn confine(&self, ball: &mut Ball, nearby: &[Nearby]) -> f64 {
+        if let (Some((fill, _)), true) = (ball.home, ball.near_side) {
+            let mut inward = Vec3::zeros();
+            // Between sides closer than a diameter, their pushes halve to the middle.
+            let mut side = |depth: f64, normal: Vec3| {
+                let push = normal * (self.clearance * ball.radius - depth).max(0.0);
+                inward = if inward.dot(&push) < 0.0 { (inward + push) / 2.0 } else { inward + push };
+            };
+            self.fills[fill].sides(&self.space.wrapped(&ball.centre).0, &mut side);
+            ball.centre += inward;
+        }
+        let mut deepest = 0.0f64;
+        for entry in nearby {
+            let (_, facet, centre) = self.walls.facet(entry, &ball.centre, &self.space);
+            if facet.height(&centre).abs() < ball.radius {
+                let offset = facet.offset(&centre);
+                let depth = ball.radius - offset.norm();
+                if depth > 1e-9 * ball.radius {
+                    ball.centre += offset.try_normalize(0.0).unwrap_or(-facet.normal) * depth;
+                    deepest = deepest.max(depth / ball.radius);
+                }
+            }
+        }
+        deepest
+    }
+}

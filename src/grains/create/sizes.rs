@@ -1,0 +1,128 @@
+//! Laws of grain size. A share given by mass becomes one by number through dN ∝ dM / d³.
+
+use super::SMALLEST_DIAMETER;
+use crate::grains::random;
+use crate::grains::settings::{Basis, DiameterSettings, SpreadSettings};
+use crate::grains::store::volume;
+use crate::input::table::Table;
+use crate::input::units::Dimension;
+use crate::input::{InputError, require};
+use std::path::Path;
+
+/// A law is tabulated in this many classes between each two sizes that define it.
+const CLASSES: usize = 1000;
+/// A log-normal law ends this many standard deviations from its median, unless `min` and `max` say otherwise.
+const DEVIATIONS: f64 = 3.0;
+const TOO_SMALL: &str = "must be positive, and at least 0.1 um";
+
+/// Narrow classes of size: the least diameter, the greatest, and the share by number up to the greatest.
+pub(super) struct Sizes(Vec<(f64, f64, f64)>);
+
+impl Sizes {
+    /// The key of an error is relative to `diameter`.
+    pub fn new(settings: &DiameterSettings, folder: &Path) -> Result<Self, InputError> {
+        let fault = |message: &str| InputError { key: None, file: None, line: None, message: message.to_owned() };
+        let SpreadSettings { min, max, median, geometric_deviation, ref sieve, by } = *match settings {
+            DiameterSettings::One(diameter) if diameter.0 < SMALLEST_DIAMETER => return Err(fault(TOO_SMALL)),
+            DiameterSettings::One(diameter) => return Ok(Self(vec![(diameter.0, diameter.0, 1.0)])),
+            DiameterSettings::Spread(spread) => spread,
+        };
+        for (key, size) in [("min", min), ("max", max), ("median", median)] {
+            require(size.is_none_or(|size| size.0 >= SMALLEST_DIAMETER), key, TOO_SMALL)?;
+        }
+        require(min.zip(max).is_none_or(|(min, max)| min.0 <= max.0), "max", "must not be less than `min`")?;
+        let (classes, usual): (Vec<_>, _) = match (min, max, median, geometric_deviation, sieve) {
+            (Some(min), Some(max), None, None, None) => {
+                (classes(min.0, max.0, |diameter| diameter).collect(), Basis::Number)
+            }
+            (_, _, Some(median), Some(deviation), None) => {
+                require(
+                    deviation.0 > 1.0 && deviation.0 <= 10.0,
+                    "geometric_deviation",
+                    "is d84/d50: it must exceed 1, and be at most 10",
+                )?;
+                let min = min.map_or((median.0 * deviation.0.powf(-DEVIATIONS)).max(SMALLEST_DIAMETER), |min| min.0);
+                let max = max.map_or(median.0 * deviation.0.powf(DEVIATIONS), |max| max.0);
+                require((min..=max).contains(&median.0), "median", "must lie between `min` and `max`")?;
+                let density = |diameter: f64| (-0.5 * (diameter / median.0).log(deviation.0).powi(2)).exp().max(1e-100);
+                (classes(min, max, density).collect(), Basis::Mass)
+            }
+            (None, None, None, None, Some(file)) => {
+                (sieve_classes(&folder.join(file)).map_err(|e| e.under("sieve"))?, Basis::Mass)
+            }
+            _ => return Err(fault("give `min` and `max`, or `median` and `geometric_deviation`, or `sieve` alone")),
+        };
+        let power = if by.unwrap_or(usual) == Basis::Mass { -1.5 } else { 0.0 };
+        let number = |&(low, high, share): &(f64, f64, f64)| share * (low * high).powf(power);
+        let (total, mut sum) = (classes.iter().map(number).sum::<f64>(), 0.0);
+        let cumulated = |class: &(f64, f64, f64)| {
+            sum += number(class);
+            (class.0, class.1, sum / total)
+        };
+        Ok(Self(classes.iter().map(cumulated).collect()))
+    }
+
+    pub fn mean_volume(&self) -> f64 {
+        let below = std::iter::once(0.0).chain(self.0.iter().map(|class| class.2));
+        self.0.iter().zip(below).map(|(&(low, high, share), below)| (share - below) * volume((low + high) / 2.0)).sum()
+    }
+
+    /// One grain from the middle of each equal share of the law, in random order: few grains then still follow it closely.
+    pub fn draw(&self, count: usize, seed: u64, group: usize) -> Vec<f64> {
+        let quantile = |rank: usize| {
+            let share = (rank as f64 + 0.5) / count as f64;
+            let class = self.0.partition_point(|class| class.2 < share).min(self.0.len() - 1);
+            let ((low, high, above), below) =
+                (self.0[class], class.checked_sub(1).map_or(0.0, |lower| self.0[lower].2));
+            low + (high - low) * (share - below) / (above - below)
+        };
+        let mut diameters: Vec<f64> = (0..count).map(quantile).collect();
+        for last in 1..count {
+            diameters.swap(last, (random::bits(seed, last as u64, !(group as u64)) % (last as u64 + 1)) as usize);
+        }
+        diameters
+    }
+}
+
+/// Classes of equal ratio, each with its share of a `density` that is per unit of ln d.
+fn classes(min: f64, max: f64, density: impl Fn(f64) -> f64) -> impl Iterator<Item = (f64, f64, f64)> {
+    let edge = move |class: usize| (min * (max / min).powf(class as f64 / CLASSES as f64)).min(max);
+    (0..CLASSES).map(move |class| (edge(class), edge(class + 1), density((edge(class) * edge(class + 1)).sqrt())))
+}
+
+/// The curve is straight between sieves, on the usual plot against ln d.
+fn sieve_classes(path: &Path) -> Result<Vec<(f64, f64, f64)>, InputError> {
+    let table = Table::read(path)?;
+    let sizes = ["diameter", "size", "sieve", "sieve size", "grain size", "particle size", "opening", "aperture", "d"];
+    let shares = ["passing", "percent passing", "finer", "percent finer", "cumulative", "fraction", "share"];
+    let column = |names: &[&str], position: usize| {
+        let by_place =
+            (!table.has_header() || table.width() == 2).then_some(position).filter(|&own| own < table.width());
+        table.find(names)?.or(by_place).ok_or_else(|| table.missing(names, position))
+    };
+    let size_column = column(&sizes, 0)?;
+    let diameters = table.values(size_column, Some(Dimension::LENGTH))?;
+    let passing = table.values(column(&shares, usize::from(size_column == 0))?, Some(Dimension::NONE))?;
+    let mut rows: Vec<usize> = (0..table.rows()).collect();
+    rows.sort_by(|&a, &b| diameters[a].total_cmp(&diameters[b]).then(passing[a].total_cmp(&passing[b])));
+    if let Some(&row) = rows.iter().find(|&&row| passing[row] < 0.0 || diameters[row] < 0.0) {
+        return Err(table.error(row, "neither a size nor the share that passes it can be negative"));
+    }
+    // The pan is often listed as a sieve of size zero.
+    rows.retain(|&row| diameters[row] >= SMALLEST_DIAMETER);
+    if let Some(pair) = rows.windows(2).find(|pair| passing[pair[1]] < passing[pair[0]]) {
+        let cause = "less passes this sieve than a finer one; give the cumulative share that passes, not that retained";
+        return Err(table.error(pair[1], cause));
+    }
+    let whole = |row: &usize| [1.0, 100.0].iter().any(|all| (passing[*row] / all - 1.0).abs() < 0.006);
+    let (Some(&finest), true) = (rows.first(), rows.last().is_some_and(whole)) else {
+        return Err(table.fault("the share that passes the coarsest sieve must be 100 %, or 1".to_owned()));
+    };
+    // What passes the finest sieve is given its size.
+    let mut all = vec![(diameters[finest], diameters[finest], passing[finest])];
+    for pair in rows.windows(2) {
+        let share = (passing[pair[1]] - passing[pair[0]]) / CLASSES as f64;
+        all.extend(classes(diameters[pair[0]], diameters[pair[1]], |_| share));
+    }
+    Ok(all)
+}

@@ -1,0 +1,147 @@
+//! Sorts the grains in space, takes out those that have left, and builds each block's Verlet lists.
+
+use super::Grains;
+use super::batch::History;
+use super::lanes::LANES;
+use super::motion::Block;
+use super::pairs::Pairs;
+use super::search::{Pair, Search};
+use super::space::Image;
+use super::store::BLOCK;
+use super::wall_contacts::{WallContact, WallContacts};
+use crate::geometry::spatial_order;
+use crate::parallel;
+use rayon::prelude::*;
+
+/// The least and the greatest margin, in mean diameters.
+const MARGINS: (f64, f64) = (0.2, 1.0);
+/// A fast grain's margin lasts it this many steps, so that a few of them do not call for a search of all.
+const FLIGHT_STEPS: f64 = 100.0;
+
+/// The contacts of the last step, by the grains' indices.
+pub(super) struct Memory {
+    /// In pieces, as the blocks give them.
+    pub pairs: Vec<Vec<(Pair, History)>>,
+    pub walls: Vec<WallContact>,
+}
+
+impl Memory {
+    /// Follows grains that have new places, and have been brought back across periodic faces.
+    fn rename(&mut self, places: &[Option<u32>], wraps: &[[i32; 3]]) {
+        let renamed = |&(pair, history): &(Pair, History)| {
+            let (first, second) = (pair.first as usize, pair.second as usize);
+            let mut image = pair.image;
+            if wraps[first] != wraps[second] {
+                image = Image::new(std::array::from_fn(|k| image.periods()[k] + wraps[second][k] - wraps[first][k]))?;
+            }
+            Some(oriented(places[first]?, places[second]?, image, history))
+        };
+        self.pairs
+            .par_iter_mut()
+            .for_each(|piece| piece.retain_mut(|own| renamed(own).map(|new| *own = new).is_some()));
+        self.walls.retain_mut(|own| places[own.grain as usize].map(|new| own.grain = new).is_some());
+    }
+}
+
+impl Grains {
+    pub(super) fn search_again(&mut self, step: f64) {
+        let walls = self.blocks.iter().flat_map(|block| block.walls.remembered()).collect();
+        let pairs = self.blocks.par_drain(..).map(|block| block.pairs.remembered().collect()).collect();
+        self.sort(Memory { pairs, walls }, step);
+    }
+
+    pub(super) fn sort(&mut self, mut memory: Memory, step: f64) {
+        let space = &self.space;
+        let mut wraps = vec![[0; 3]; self.len()];
+        self.bodies.par_iter_mut().zip(&mut wraps).zip(&mut self.tags).with_min_len(BLOCK).for_each(
+            |((body, wrap), tag)| {
+                (body.position, *wrap) = space.wrapped(&body.position);
+                // Whatever way a grain found out of the domain, it is counted.
+                tag.leaving |= !space.bounds.grown(2.0 * body.radius).contains(&body.position);
+            },
+        );
+        let mut staying = Vec::with_capacity(self.len());
+        for (index, tag) in (0u32..).zip(&self.tags) {
+            if tag.leaving { self.left.add(tag.mass) } else { staying.push(index) }
+        }
+        let mut order = spatial_order(staying.iter().map(|&old| self.bodies[old as usize].position), LANES);
+        let mut places = vec![None; self.len()];
+        for (new, old) in (0u32..).zip(&mut order) {
+            *old = staying[*old as usize];
+            places[*old as usize] = Some(new);
+        }
+        memory.rename(&places, &wraps);
+        permute(&mut self.bodies, &order);
+        permute(&mut self.tags, &order);
+        permute(&mut self.loads, &order);
+        permute(&mut self.immersion, &order);
+        permute(&mut self.rest, &order);
+        self.any_leaving = false;
+        self.anchor(step);
+        self.build_lists(memory);
+    }
+
+    fn anchor(&mut self, step: f64) {
+        let bodies = &self.bodies;
+        let mean = bodies.len() as f64 / parallel::sum(bodies.len(), |i| 0.5 / bodies[i].radius);
+        let fastest = parallel::largest(bodies.len(), |i| bodies[i].velocity.norm_squared()).0.max(0.0).sqrt();
+        if fastest > self.top_speed {
+            self.top_speed = 1.5 * fastest;
+        }
+        // Images are listed only two periods away.
+        let widest =
+            self.space.period.iter().filter(|&&period| period > 0.0).fold(MARGINS.1 * mean, |a, b| a.min(b / 2.0));
+        parallel::update(&mut self.bodies, |_, body| {
+            body.anchor = body.position;
+            body.margin = (body.velocity.norm() * step * FLIGHT_STEPS).max(MARGINS.0 * mean).min(widest);
+        });
+        self.walls.anchor(&self.space);
+    }
+
+    /// The lists follow from the anchors and margins alone, so a restored run finds the same ones.
+    pub(super) fn build_lists(&mut self, memory: Memory) {
+        let count = self.len();
+        self.kinds = self.tags.iter().map(|tag| self.groups[tag.group as usize].material).collect();
+        self.publish();
+        let mut inherited = vec![(Vec::new(), Vec::new()); count.div_ceil(BLOCK)];
+        for contact in memory.pairs.into_iter().flatten() {
+            let (first, second) = (contact.0.first as usize / BLOCK, contact.0.second as usize / BLOCK);
+            inherited[first].0.push(contact);
+            if second != first {
+                inherited[second].0.push(contact);
+            }
+        }
+        memory.walls.into_iter().for_each(|contact| inherited[contact.grain as usize / BLOCK].1.push(contact));
+        let sphere = |grain: usize| self.bodies[grain].reach();
+        let search = Search::new(count, &self.space, sphere);
+        let block = |(block, (pairs, walls)): (usize, (Vec<_>, _))| {
+            let range = block * BLOCK..count.min((block + 1) * BLOCK);
+            let pairs =
+                Pairs::new(range.clone(), search.pairs(range.clone(), &self.space), &pairs, self.materials.rolling);
+            let nearby = self.walls.nearby(search.leaves(range.clone()), sphere, &self.space);
+            Block::new(range.start, pairs, WallContacts::new(nearby, walls), &self.probes)
+        };
+        self.blocks = inherited.into_par_iter().enumerate().map(block).collect();
+    }
+
+    /// Writes both sets of probes, since grains that cannot move do not write their own.
+    pub(super) fn publish(&mut self) {
+        self.probes.resize(self.bodies.len(), Default::default());
+        self.next_probes.resize(self.bodies.len(), Default::default());
+        parallel::fill_pair(&mut self.probes, &mut self.next_probes, |i| [self.bodies[i].probe(&self.space); 2].into());
+    }
+}
+
+/// A contact of `own` with an image of `other`, turned round if need be.
+#[inline]
+pub(super) fn oriented(own: u32, other: u32, image: Image, history: History) -> (Pair, History) {
+    let sign = if own < other { 1.0 } else { -1.0 };
+    let turned = |[x, y, z]: [f32; 3]| [sign * x, sign * y, sign * z];
+    (Pair::new(own, other, image), History { shear: turned(history.shear), roll: turned(history.roll) })
+}
+
+fn permute<T: Copy + Send + Sync>(items: &mut Vec<T>, order: &[u32]) {
+    if !items.is_empty() {
+        *items = parallel::collect(order.len(), |new| items[order[new] as usize]);
+    }
+}

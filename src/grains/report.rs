@@ -1,0 +1,197 @@
+//! What the grains tell about themselves: energies, the budget, contacts, walls and overlaps.
+
+use super::Grains;
+use super::batch::{Batch, ROWS, Terms};
+use super::pairs::Scene;
+use super::store::{BLOCK, vector};
+use super::wall_contacts::{Touch, WallContacts, add_touches};
+use crate::geometry::{Bounds, Triangle, Vec3};
+use crate::parallel;
+use serde::{Deserialize, Serialize};
+
+/// Overlaps beyond this share of the smaller diameter are worth a warning.
+const DEEP_OVERLAP: f64 = 0.02;
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Amount {
+    pub count: u64,
+    pub mass: f64,
+}
+
+impl Amount {
+    pub(super) fn add(&mut self, mass: f64) {
+        self.count += 1;
+        self.mass += mass;
+    }
+}
+
+/// initial = left + held.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Budget {
+    pub initial: Amount,
+    pub left: Amount,
+    pub held: Amount,
+}
+
+/// In joules.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) struct Energies {
+    pub translation: f64,
+    pub rotation: f64,
+    /// Of gravity, from the origin.
+    pub potential: f64,
+}
+
+/// From a grain's centre to that of the grain it touches, or to the wall.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct ContactLine {
+    pub from: Vec3,
+    pub to: Vec3,
+    /// On the grain at `from`.
+    pub force: Vec3,
+}
+
+/// Overlaps of grains with one another and with walls, leaving out those where nothing can move.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Overlaps {
+    pub count: usize,
+    /// As a share of the smaller diameter.
+    pub largest: f64,
+    /// Where the largest is, such as "grains 3 and 17" or "grain 3 and `z_min`".
+    pub between: String,
+}
+
+impl Grains {
+    pub fn energies(&self) -> Energies {
+        let sum = parallel::sum(self.len(), |i| {
+            let body = &self.bodies[i];
+            let rotation = 0.2 * body.radius.powi(2) * body.spin.norm_squared();
+            Vec3::new(0.5 * body.velocity.norm_squared(), rotation, -self.gravity.dot(&self.position(i))) * self.mass(i)
+        });
+        Energies { translation: sum.x, rotation: sum.y, potential: sum.z }
+    }
+
+    pub fn budget(&self) -> Budget {
+        let held = Amount { count: self.len() as u64, mass: parallel::sum(self.len(), |i| self.mass(i)) + 0.0 };
+        Budget { initial: self.initial, left: self.left, held }
+    }
+
+    /// How many grains are asleep.
+    pub fn sleeping(&self) -> usize {
+        self.rest.iter().filter(|rest| rest.asleep).count()
+    }
+
+    /// The name and the present triangles of each active STL wall.
+    pub fn walls(&self) -> Vec<(&str, Vec<Triangle>)> {
+        let walls = self.walls.surfaces.iter().filter(|surface| surface.active && !surface.is_boundary());
+        let moved =
+            |triangles: &[Triangle], by: Vec3| triangles.iter().map(|own| own.map(|corner| corner + by)).collect();
+        walls.map(|wall| (wall.name.as_str(), moved(&wall.triangles, wall.offset))).collect()
+    }
+
+    pub fn contacts(&self) -> Vec<ContactLine> {
+        let probes = parallel::collect(self.len(), |i| self.bodies[i].probe(&self.space));
+        let terms = Terms::new(&self.materials, None, &self.space, 0.0);
+        let (mut batch, mut lines) = (Batch::EMPTY, Vec::new());
+        let mut add = |grain: u32, reach: Vec3, force: &[f32; 4]| {
+            let from = self.position(grain as usize);
+            lines.push(ContactLine { from, to: from + reach, force: vector(force) });
+        };
+        for block in &self.blocks {
+            let mut remembered: Vec<_> = block.pairs.remembered().collect();
+            remembered.sort_by_key(|(pair, _)| (pair.first, pair.second, pair.image.periods()));
+            for contacts in remembered.chunks(ROWS) {
+                for (row, (pair, history)) in contacts.iter().enumerate() {
+                    let (first, second) = (pair.first as usize, pair.second as usize);
+                    batch.set_bodies(row, &probes[first], &probes[second], pair.image, &self.space);
+                    batch.set_history(row, history);
+                    batch.pairing[row] = self.materials.pairing(self.kinds[first], self.kinds[second]);
+                }
+                batch.evaluate(contacts.len(), &terms);
+                for ((pair, _), force) in contacts.iter().zip(&batch.linear) {
+                    add(pair.first, -pair.apart(&self.bodies, &self.space), force);
+                }
+            }
+        }
+        self.each_wall_contact(|touch, force| add(touch.grain, -touch.normal * touch.distance, force));
+        lines
+    }
+
+    /// The force of the grains on each barrier, in the order of `Surroundings`, and then on each STL wall.
+    pub fn wall_forces(&self) -> Vec<(&str, Vec3)> {
+        let mut forces: Vec<_> = self.walls.surfaces.iter().map(|own| (own.name.as_str(), Vec3::zeros())).collect();
+        self.each_wall_contact(|touch, force| forces[touch.surface as usize].1 -= vector(force));
+        forces
+    }
+
+    /// Calls `found(touch, force on the grain)`. A fixed grain is part of the wall that it touches.
+    fn each_wall_contact(&self, mut found: impl FnMut(&Touch, &[f32; 4])) {
+        let terms = Terms::new(&self.materials, None, &self.space, 0.0);
+        let scene = Scene { probes: &[], kinds: &self.kinds, space: &self.space, terms };
+        let mut batch = Batch::EMPTY;
+        for block in &self.blocks {
+            let mut walls = WallContacts::new(block.walls.nearby.clone(), block.walls.remembered().collect());
+            walls.regroup(|grain| !self.is_fixed(grain as usize));
+            walls.evaluate((0, &self.bodies), &self.walls, &scene, &mut batch, |touch, force, _| found(touch, force));
+        }
+    }
+
+    pub fn overlaps(&self) -> Overlaps {
+        let mut overlaps = Overlaps::default();
+        let mut note = |share: f64, between: &dyn Fn() -> String| {
+            overlaps.count += usize::from(share > 1e-9);
+            if share > overlaps.largest.max(1e-9) {
+                (overlaps.largest, overlaps.between) = (share, between());
+            }
+        };
+        let mut touches = Vec::new();
+        for block in &self.blocks {
+            for pair in block.pairs.candidates.iter().filter(|pair| pair.first as usize / BLOCK == block.first / BLOCK)
+            {
+                let (first, second) = (pair.first as usize, pair.second as usize);
+                if !self.is_fixed(first) || !self.is_fixed(second) {
+                    let [a, b] = [first, second].map(|grain| self.diameter(grain));
+                    let share = ((a + b) / 2.0 - pair.apart(&self.bodies, &self.space).norm()) / a.min(b);
+                    let (a, b) = (self.id(first), self.id(second));
+                    note(share, &|| format!("grains {} and {}", a.min(b), a.max(b)));
+                }
+            }
+            for entries in block.walls.nearby.chunk_by(|a, b| a.grain == b.grain) {
+                add_touches(&self.bodies[entries[0].grain as usize], entries, &self.walls, &self.space, &mut touches);
+            }
+        }
+        for touch in touches.iter().filter(|touch| !self.is_fixed(touch.grain as usize)) {
+            let (grain, wall) = (touch.grain as usize, &self.walls.surfaces[touch.surface as usize].name);
+            note(0.5 - touch.distance / self.diameter(grain), &|| format!("grain {} and `{wall}`", self.id(grain)));
+        }
+        overlaps
+    }
+
+    /// Likely mistakes in the grains and walls as they were set up.
+    pub fn warnings(&self) -> Vec<String> {
+        let mut warnings = Vec::new();
+        for (group, count) in self.groups.iter().zip(&self.outside).filter(|(_, count)| **count > 0) {
+            let name = &group.name;
+            warnings.push(format!(
+                "`particles.{name}` has grains outside the domain: {count} are dropped, and counted as having left"
+            ));
+        }
+        let Overlaps { largest, between, .. } = self.overlaps();
+        if largest > DEEP_OVERLAP {
+            warnings.push(format!("{between} overlap by {:.0} % of a diameter, and may fly apart", 100.0 * largest));
+        }
+        for (name, triangles) in self.walls() {
+            let (bounds, domain) = (Bounds::of(triangles.into_iter().flatten()), self.space.bounds);
+            if !bounds.meets(&domain) {
+                warnings.push(format!(
+                    "`wall.{name}` lies outside the domain; if its file is in millimetres, set `scale = \"1 mm\"`"
+                ));
+            } else if bounds.size().norm() > 100.0 * domain.size().norm() {
+                warnings.push(format!(
+                    "`wall.{name}` is far larger than the domain; if its file is in millimetres, set `scale = \"1 mm\"`"
+                ));
+            }
+        }
+        warnings
+    }
+}

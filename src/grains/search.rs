@@ -1,0 +1,187 @@
+//! Finds the spheres that overlap, with a k-d tree whose leaves are compared sixteen spheres at a time.
+
+use super::lanes::{LANES, Lanes, Vectors, pick};
+use super::space::{Image, Space};
+use super::store::Body;
+use crate::geometry::{Bounds, BoxTree, Vec3};
+use fearless_simd::{Level, dispatch, prelude::*};
+use rayon::prelude::*;
+use std::ops::Range;
+
+/// Two grains by index, the lower first. The second is met in its `image`.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(super) struct Pair {
+    pub first: u32,
+    pub second: u32,
+    pub image: Image,
+}
+
+impl Pair {
+    #[inline(always)]
+    pub fn new(own: u32, other: u32, image: Image) -> Self {
+        Self {
+            first: own.min(other),
+            second: own.max(other),
+            image: if own < other { image } else { image.reversed() },
+        }
+    }
+
+    /// From the second centre to the first.
+    #[inline]
+    pub fn apart(&self, bodies: &[Body], space: &Space) -> Vec3 {
+        bodies[self.first as usize].position - bodies[self.second as usize].position - space.shift(self.image)
+    }
+}
+
+/// Every pair with an end in a range of spheres, once, under its first end that is in the range.
+#[derive(Debug, Clone, Default)]
+pub(super) struct Found {
+    pub pairs: Vec<Pair>,
+    /// Where each sphere's pairs start, and at last their number.
+    pub starts: Vec<u32>,
+}
+
+pub(super) struct Search {
+    /// The x, y, z and radius of each leaf's spheres, about the domain's centre.
+    leaves: Vec<[[f32; LANES]; 4]>,
+    tree: BoxTree,
+}
+
+impl Search {
+    /// The spheres must be in `spatial_order`, with leaves of `LANES`, and within the periodic faces.
+    pub fn new(count: usize, space: &Space, sphere: impl Fn(usize) -> (Vec3, f64) + Sync) -> Self {
+        let origin = space.bounds.centre();
+        let leaf = |leaf: usize| {
+            let (mut columns, mut bounds) = ([[f32::NAN; LANES]; 4], Bounds::EMPTY);
+            for (lane, index) in (leaf * LANES..count).take(LANES).enumerate() {
+                let (centre, radius) = sphere(index);
+                let relative = centre - origin;
+                // The radius allows for the round-off of single precision.
+                let values = [relative.x, relative.y, relative.z, radius + 3e-7 * (relative.amax() + radius)];
+                columns.iter_mut().zip(values).for_each(|(column, value)| column[lane] = value as f32);
+                bounds = bounds.union(&Bounds::around(&centre, radius));
+            }
+            (columns, bounds)
+        };
+        let (leaves, boxes) = (0..count.div_ceil(LANES)).into_par_iter().with_min_len(64).map(leaf).unzip();
+        Self { leaves, tree: BoxTree::new(boxes) }
+    }
+
+    /// The spheres of each leaf in `range`, which starts at a leaf, and a box around them.
+    pub fn leaves(&self, range: Range<usize>) -> impl Iterator<Item = (Range<usize>, &Bounds)> {
+        let end = range.end;
+        range.step_by(LANES).map(move |first| (first..end.min(first + LANES), self.tree.item(first / LANES)))
+    }
+
+    pub fn pairs(&self, range: Range<usize>, space: &Space) -> Found {
+        let mut found =
+            Found { pairs: Vec::with_capacity(8 * range.len()), starts: Vec::with_capacity(range.len() + 1) };
+        let (mut around, mut scratch) = (Vec::new(), Surrounding::default());
+        for (spheres, bounds) in self.leaves(range.clone()) {
+            around.clear();
+            space.images(bounds, &self.tree.bounds(), |image| {
+                let seen = bounds.shifted(&-space.shift(image));
+                self.tree.search(
+                    |other| other.meets(&seen),
+                    |leaf| {
+                        around
+                            .extend((!(range.start..spheres.start).contains(&(leaf * LANES))).then_some((leaf, image)))
+                    },
+                );
+            });
+            dispatch!(Level::new(), simd => {
+                scratch.collect(simd, self, &around, bounds, space);
+                scratch.compare(simd, &self.leaves[spheres.start / LANES], spheres, &around, &mut found);
+            });
+        }
+        found.starts.push(found.pairs.len() as u32);
+        found.pairs.shrink_to_fit();
+        found
+    }
+}
+
+/// The spheres that reach into one leaf's box.
+#[derive(Default)]
+struct Surrounding {
+    columns: [Vec<f32>; 4],
+    /// For each sphere, `LANES` times its leaf's place in the list of leaves around, plus its lane.
+    sources: Vec<u32>,
+    count: usize,
+    hits: Vec<u32>,
+}
+
+impl Surrounding {
+    #[inline(always)]
+    fn collect<S: Simd>(
+        &mut self,
+        simd: S,
+        search: &Search,
+        around: &[(usize, Image)],
+        bounds: &Bounds,
+        space: &Space,
+    ) {
+        let room = LANES * (around.len() + 1);
+        if self.sources.len() < room {
+            self.columns.iter_mut().for_each(|column| column.resize(room, 0.0));
+            self.sources.resize(room, 0);
+            self.hits.resize(room, 0);
+        }
+        let centre = bounds.centre() - space.bounds.centre();
+        let (half, centre) =
+            ((bounds.size() * 0.500_001).add_scalar(3e-7 * centre.amax()).cast::<f32>(), centre.cast::<f32>());
+        self.count = 0;
+        for (place, &(leaf, image)) in around.iter().enumerate() {
+            let (columns, shift) = (&search.leaves[leaf], space.shift(image));
+            let radius = Lanes::load_array_ref(simd, &columns[3]);
+            let (mut parts, mut distance) = ([radius; 4], Lanes::splat(simd, 0.0));
+            for axis in 0..3 {
+                parts[axis] = Lanes::load_array_ref(simd, &columns[axis]) + shift[axis] as f32;
+                let beyond = ((parts[axis] - centre[axis]).abs() - half[axis]).max(0.0);
+                distance += beyond * beyond;
+            }
+            let reaches = distance.simd_le(radius * radius);
+            for (part, column) in parts.into_iter().zip(&mut self.columns) {
+                part.compress(reaches).store_slice(&mut column[self.count..][..LANES]);
+            }
+            self.count += pick(simd, reaches, (place * LANES) as u32, &mut self.sources[self.count..]);
+        }
+        self.columns[3][self.count..][..LANES].fill(f32::NAN);
+    }
+
+    #[inline(always)]
+    fn compare<S: Simd>(
+        &mut self,
+        simd: S,
+        leaf: &[[f32; LANES]; 4],
+        spheres: Range<usize>,
+        around: &[(usize, Image)],
+        found: &mut Found,
+    ) {
+        let groups = self.count.div_ceil(LANES);
+        let [x, y, z, radii] = self.columns.each_ref().map(|column| &column.as_chunks::<LANES>().0[..groups]);
+        for (lane, own) in spheres.clone().enumerate() {
+            let mut hits = 0;
+            for group in 0..groups {
+                let apart = Vectors(
+                    Lanes::load_array_ref(simd, &x[group]) - leaf[0][lane],
+                    Lanes::load_array_ref(simd, &y[group]) - leaf[1][lane],
+                    Lanes::load_array_ref(simd, &z[group]) - leaf[2][lane],
+                );
+                let reach = Lanes::load_array_ref(simd, &radii[group]) + leaf[3][lane];
+                hits +=
+                    pick(simd, apart.dot(apart).simd_le(reach * reach), (group * LANES) as u32, &mut self.hits[hits..]);
+            }
+            let mut end = found.pairs.len();
+            found.starts.push(end as u32);
+            found.pairs.resize(end + hits, Pair::new(0, 0, Image::HOME));
+            for &hit in &self.hits[..hits] {
+                let source = self.sources[hit as usize] as usize;
+                let (leaf, image) = around[source / LANES];
+                let other = leaf * LANES + source % LANES;
+                found.pairs[end] = Pair::new(own as u32, other as u32, image);
+                end += usize::from(other.wrapping_sub(spheres.start) > lane);
+            }
+            found.pairs.truncate(end);
+        }
+    }
+}

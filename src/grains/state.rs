@@ -1,0 +1,183 @@
+//! All that the grains carry from step to step, in a form that does not depend on how it is laid out for speed.
+//!
+//! Checkpoints hold these types by the names of their fields. A field may be added, with a default; none may change.
+
+use super::batch::History;
+use super::neighbours::{Memory, oriented};
+use super::sleep::Rest;
+use super::space::Image;
+use super::store::{Body, Immersion, Load, Tag, volume};
+use super::wall_contacts::WallContact;
+use super::{Budget, Grains, Group};
+use crate::geometry::Vec3;
+use crate::input::{InputError, require};
+use serde::{Deserialize, Serialize};
+use std::collections::HashMap;
+
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub(crate) struct State {
+    pub(super) steps: u64,
+    pub(super) budget: Budget,
+    pub(super) largest_diameter: f64,
+    pub(super) top_speed: f64,
+    /// A checksum of the settings and surroundings. Where it differs, the grains wake and are sorted again.
+    pub(super) conditions: u32,
+    pub(super) groups: Vec<GroupState>,
+    pub(super) walls: Vec<WallState>,
+    grains: Columns,
+    /// Like the next two, in the order of the grains, or else empty.
+    pub(super) immersion: Vec<Immersion>,
+    sleep: Vec<SleepState>,
+    contacts: Vec<ContactState>,
+    wall_contacts: Vec<WallContactState>,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub(super) struct GroupState {
+    pub name: String,
+    pub smallest_diameter: f64,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub(super) struct WallState {
+    pub name: String,
+    pub offset: Vec3,
+    pub anchor: Vec3,
+}
+
+/// The order of the grains is part of the state, since sums follow it.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+struct Columns {
+    id: Vec<u64>,
+    group: Vec<u32>,
+    diameter: Vec<f64>,
+    position: Vec<Vec3>,
+    velocity: Vec<Vec3>,
+    spin: Vec<Vec3>,
+    contact_force: Vec<Vec3>,
+    contact_torque: Vec<[f32; 3]>,
+    contact_count: Vec<u32>,
+    anchor: Vec<Vec3>,
+    margin: Vec<f64>,
+    leaving: Vec<bool>,
+}
+
+/// Where the grain last stirred, the time since, the fluid's force when it fell asleep, and whether it sleeps.
+type SleepState = (Vec3, f64, Vec3, bool);
+/// Two ids, the periods to the second's image, the tangential stretch, and the rolling moment over the reduced radius.
+type ContactState = (u64, u64, [i8; 3], [f32; 3], [f32; 3]);
+/// An id, the normal, and the same two vectors.
+type WallContactState = (u64, [f32; 3], [f32; 3], [f32; 3]);
+
+impl State {
+    /// The same bed as the start of another run: walls in their first places, a new budget, and no fluid.
+    pub fn into_start(self) -> Self {
+        let budget = Budget { initial: self.budget.held, left: Default::default(), ..self.budget };
+        Self { steps: 0, budget, conditions: 0, walls: Vec::new(), immersion: Vec::new(), sleep: Vec::new(), ..self }
+    }
+
+    /// `groups` are those of the case, which may be in another order, or more.
+    pub(super) fn grains(&self, groups: &[Group]) -> Result<(Vec<Body>, Vec<Tag>, Vec<Load>), InputError> {
+        let place = |saved: &GroupState| {
+            let missing = format!("the saved grains have a group `{}`, which the case lacks", saved.name);
+            groups.iter().position(|group| group.name == saved.name).ok_or(InputError::at_key("particles", missing))
+        };
+        let places = self.groups.iter().map(place).collect::<Result<Vec<_>, _>>()?;
+        let (saved, count) = (&self.grains, self.grains.id.len());
+        let vectors = [&saved.position, &saved.velocity, &saved.spin, &saved.contact_force, &saved.anchor];
+        let lengths = [saved.group.len(), saved.diameter.len(), saved.contact_torque.len(), saved.contact_count.len()];
+        let whole = lengths.into_iter().chain([saved.margin.len(), saved.leaving.len()]).all(|length| length == count)
+            && vectors
+                .iter()
+                .all(|column| column.len() == count && column.iter().flatten().all(|part| part.is_finite()))
+            && [self.immersion.len(), self.sleep.len()].iter().all(|&length| length == 0 || length == count)
+            && saved.group.iter().all(|&group| (group as usize) < places.len())
+            && saved.diameter.iter().all(|&diameter| diameter > 0.0 && diameter <= self.largest_diameter)
+            && saved.margin.iter().all(|&margin| margin >= 0.0 && margin <= 1.001 * self.largest_diameter);
+        require(whole, "particles", "the saved grains are damaged")?;
+        let grain = |i: usize| {
+            let (group, radius) = (places[saved.group[i] as usize], saved.diameter[i] / 2.0);
+            let mass = groups[group].properties.density.0 * volume(saved.diameter[i]);
+            let (position, velocity, spin) = (saved.position[i], saved.velocity[i], saved.spin[i]);
+            let (anchor, margin) = (saved.anchor[i], saved.margin[i]);
+            let [x, y, z] = saved.contact_torque[i];
+            (
+                Body { position, radius, velocity, inverse_mass: 0.0, spin, inverse_inertia: 0.0, anchor, margin },
+                Tag { id: saved.id[i], mass, group: group as u32, leaving: saved.leaving[i] },
+                Load {
+                    force: saved.contact_force[i].push(0.0).into(),
+                    torque: [x, y, z, saved.contact_count[i] as f32],
+                },
+            )
+        };
+        Ok((0..count).map(grain).collect())
+    }
+
+    pub(super) fn rest(&self) -> Vec<Rest> {
+        self.sleep.iter().map(|&(place, quiet_time, force, asleep)| Rest { place, quiet_time, force, asleep }).collect()
+    }
+
+    pub(super) fn memory(&self) -> Memory {
+        let index: HashMap<u64, u32> = self.grains.id.iter().copied().zip(0..).collect();
+        let pair = |&(first, second, periods, shear, roll): &ContactState| {
+            let image = Image::new(periods.map(i32::from))?;
+            Some(oriented(*index.get(&first)?, *index.get(&second)?, image, History { shear, roll }))
+        };
+        let wall = |&(id, normal, shear, roll): &WallContactState| {
+            Some(WallContact { grain: *index.get(&id)?, normal, history: History { shear, roll } })
+        };
+        let pairs = vec![self.contacts.iter().filter_map(pair).collect()];
+        Memory { pairs, walls: self.wall_contacts.iter().filter_map(wall).collect() }
+    }
+}
+
+impl Grains {
+    pub fn state(&self) -> State {
+        let (bodies, tags, loads) = (self.bodies.iter(), self.tags.iter(), self.loads.iter());
+        let grains = Columns {
+            id: tags.clone().map(|tag| tag.id).collect(),
+            group: tags.clone().map(|tag| tag.group).collect(),
+            diameter: bodies.clone().map(|body| 2.0 * body.radius).collect(),
+            position: bodies.clone().map(|body| body.position).collect(),
+            velocity: bodies.clone().map(|body| body.velocity).collect(),
+            spin: bodies.clone().map(|body| body.spin).collect(),
+            contact_force: loads.clone().map(Load::force).collect(),
+            contact_torque: loads.clone().map(|load| [load.torque[0], load.torque[1], load.torque[2]]).collect(),
+            contact_count: loads.map(|load| load.torque[3] as u32).collect(),
+            anchor: bodies.clone().map(|body| body.anchor).collect(),
+            margin: bodies.map(|body| body.margin).collect(),
+            leaving: tags.map(|tag| tag.leaving).collect(),
+        };
+        let id = |grain: u32| self.id(grain as usize);
+        let pairs = self.blocks.iter().flat_map(|block| block.pairs.remembered());
+        let mut contacts: Vec<ContactState> = pairs
+            .map(|(pair, own)| {
+                (id(pair.first), id(pair.second), pair.image.periods().map(|k| k as i8), own.shear, own.roll)
+            })
+            .collect();
+        contacts.sort_unstable_by_key(|contact| (contact.0, contact.1, contact.2));
+        let at_walls = self.blocks.iter().flat_map(|block| block.walls.remembered());
+        let group = |own: &Group| GroupState { name: own.name.clone(), smallest_diameter: own.smallest_diameter };
+        let walls = self.walls.surfaces.iter().filter(|surface| !surface.is_boundary());
+        State {
+            steps: self.steps,
+            budget: self.budget(),
+            largest_diameter: self.largest_diameter,
+            top_speed: self.top_speed,
+            conditions: self.conditions,
+            groups: self.groups.iter().map(group).collect(),
+            walls: walls
+                .map(|wall| WallState { name: wall.name.clone(), offset: wall.offset, anchor: wall.anchor })
+                .collect(),
+            grains,
+            immersion: self.immersion.clone(),
+            sleep: self.rest.iter().map(|rest| (rest.place, rest.quiet_time, rest.force, rest.asleep)).collect(),
+            contacts,
+            wall_contacts: at_walls
+                .map(|own| (id(own.grain), own.normal, own.history.shear, own.history.roll))
+                .collect(),
+        }
+    }
+}

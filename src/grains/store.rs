@@ -1,0 +1,154 @@
+//! What is kept of each grain, split by how often it is read.
+
+use super::space::Space;
+use crate::geometry::Vec3;
+use serde::{Deserialize, Serialize};
+use std::f64::consts::PI;
+
+/// Grains that are stepped together, by one thread, while they are in its cache.
+pub(super) const BLOCK: usize = 1024;
+
+/// What a grain's own step reads and writes.
+#[derive(Debug, Clone, Copy)]
+#[repr(C, align(64))]
+pub(super) struct Body {
+    /// Brought back across periodic faces only when the neighbours are searched.
+    pub position: Vec3,
+    pub radius: f64,
+    pub velocity: Vec3,
+    /// Zero while the grain is fixed or asleep.
+    pub inverse_mass: f64,
+    pub spin: Vec3,
+    pub inverse_inertia: f64,
+    /// Where the grain was at the last search for neighbours.
+    pub anchor: Vec3,
+    /// How far from the anchor that search holds.
+    pub margin: f64,
+}
+
+impl Body {
+    #[inline(always)]
+    pub fn is_mobile(&self) -> bool {
+        self.inverse_mass > 0.0
+    }
+
+    pub fn release(&mut self, mass: f64) {
+        (self.inverse_mass, self.inverse_inertia) = (1.0 / mass, 2.5 / (mass * self.radius * self.radius));
+    }
+
+    pub fn hold(&mut self) {
+        (self.velocity, self.spin, self.inverse_mass, self.inverse_inertia) = Default::default();
+    }
+
+    /// The sphere that the grain stays in until the next search.
+    #[inline]
+    pub fn reach(&self) -> (Vec3, f64) {
+        (self.anchor, self.radius + self.margin)
+    }
+
+    #[inline(always)]
+    pub fn probe(&self, space: &Space) -> Probe {
+        Probe {
+            sphere: space.fixed(&(self.position - space.bounds.min), self.radius),
+            linear: quad(&self.velocity, self.radius),
+            angular: quad(&self.spin, self.inverse_mass),
+        }
+    }
+}
+
+#[inline(always)]
+pub(super) fn quad(vector: &Vec3, last: f64) -> [f32; 4] {
+    [vector.x as f32, vector.y as f32, vector.z as f32, last as f32]
+}
+
+#[inline(always)]
+pub(super) fn vector(quad: &[f32; 4]) -> Vec3 {
+    Vec3::new(quad[0].into(), quad[1].into(), quad[2].into())
+}
+
+pub(super) fn volume(diameter: f64) -> f64 {
+    PI / 6.0 * diameter.powi(3)
+}
+
+/// What neighbours read of a grain.
+#[derive(Debug, Clone, Copy, Default)]
+#[repr(C, align(16))]
+pub(super) struct Probe {
+    /// Centre and radius, in quanta.
+    pub sphere: [i32; 4],
+    /// Velocity and radius.
+    pub linear: [f32; 4],
+    /// Spin and inverse mass.
+    pub angular: [f32; 4],
+}
+
+impl Probe {
+    #[inline(always)]
+    pub fn is_mobile(&self) -> bool {
+        self.angular[3] > 0.0
+    }
+}
+
+/// The sum of a grain's contacts. Forces are summed in double precision, so action and reaction cancel to its round-off.
+#[derive(Debug, Clone, Copy, Default)]
+#[repr(C, align(16))]
+pub(super) struct Load {
+    pub force: [f64; 4],
+    /// The last part counts the contacts.
+    pub torque: [f32; 4],
+}
+
+impl Load {
+    #[inline(always)]
+    pub fn add(&mut self, force: &[f32; 4], sign: f64, torque: &[f32; 4]) {
+        let mut sum = *self;
+        for part in 0..4 {
+            sum.force[part] += sign * f64::from(force[part]);
+            sum.torque[part] += torque[part];
+        }
+        *self = sum;
+    }
+
+    #[inline(always)]
+    pub fn force(&self) -> Vec3 {
+        Vec3::new(self.force[0], self.force[1], self.force[2])
+    }
+
+    #[inline(always)]
+    pub fn is_touching(&self) -> bool {
+        self.torque[3] > 0.0
+    }
+}
+
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Tag {
+    pub id: u64,
+    pub mass: f64,
+    pub group: u32,
+    /// The grain has passed an open boundary, and goes at the next search.
+    pub leaving: bool,
+}
+
+/// What a fluid does to a grain: m dv/dt = contacts + m g + force + drag (fluid_velocity - v).
+#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub(crate) struct Immersion {
+    /// Constant over an advance, buoyancy included.
+    pub force: Vec3,
+    /// In kg/s.
+    pub drag: f64,
+    pub fluid_velocity: Vec3,
+    /// The momentum that `force` and `drag` gave the grain over the last advance.
+    pub impulse: Vec3,
+    /// The coupling's own memory, like the next two fields: grains only carry it.
+    pub cell: u32,
+    pub noise: f64,
+    pub wake: Vec3,
+}
+
+impl Immersion {
+    #[inline(always)]
+    pub(super) fn force_at_rest(&self) -> Vec3 {
+        self.force + self.fluid_velocity * self.drag
+    }
+}

@@ -1,0 +1,195 @@
+//! The contacts of one block of grains with walls.
+//!
+//! Each facet within a grain's radius offers its nearest point. Taken deepest first, a point is a contact only if it
+//! stands in front of the tangent plane of every earlier contact, and faces another way. So a seam, an edge or a vertex
+//! gives one contact, and a true corner two. History follows the normal, not the facet.
+
+use super::batch::{Batch, History, ROWS, Terms, unstamped};
+use super::pairs::Scene;
+use super::space::Space;
+use super::store::{Body, quad, vector};
+use super::walls::{Finish, Nearby, Walls};
+use crate::geometry::Vec3;
+
+/// Normals within 20 degrees belong to one contact.
+const SAME_WAY: f64 = 0.9397;
+
+#[derive(Debug, Clone, Copy)]
+pub(super) struct WallContact {
+    pub grain: u32,
+    /// From the wall to the grain.
+    pub normal: [f32; 3],
+    pub history: History,
+}
+
+/// A point of a wall inside a grain.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Touch {
+    pub grain: u32,
+    pub surface: u32,
+    pub normal: Vec3,
+    pub distance: f64,
+}
+
+#[derive(Default)]
+pub(super) struct WallContacts {
+    pub nearby: Vec<Nearby>,
+    /// The entries of `nearby` for grains that can move.
+    pub active: Vec<Nearby>,
+    /// Both in the order of the grains.
+    contacts: Vec<WallContact>,
+    still_contacts: Vec<WallContact>,
+    touches: Vec<Touch>,
+    previous: Vec<WallContact>,
+}
+
+impl WallContacts {
+    pub fn new(nearby: Vec<Nearby>, contacts: Vec<WallContact>) -> Self {
+        Self { nearby, contacts, ..Self::default() }
+    }
+
+    /// To be called when grains have become able, or unable, to move.
+    pub fn regroup(&mut self, is_mobile: impl Fn(u32) -> bool) {
+        self.active = self.nearby.iter().filter(|entry| is_mobile(entry.grain)).copied().collect();
+        let mut all: Vec<WallContact> = self.remembered().collect();
+        all.sort_by_key(|contact| contact.grain);
+        (self.contacts, self.still_contacts) = all.into_iter().partition(|contact| is_mobile(contact.grain));
+    }
+
+    pub fn remembered(&self) -> impl Iterator<Item = WallContact> {
+        self.contacts.iter().chain(&self.still_contacts).copied()
+    }
+
+    /// Takes one step, and calls `apply(touch, force, torque)` for each contact. `bodies` start at grain `first`.
+    pub fn evaluate(
+        &mut self,
+        (first, bodies): (usize, &[Body]),
+        walls: &Walls,
+        scene: &Scene,
+        batch: &mut Batch,
+        mut apply: impl FnMut(&Touch, &[f32; 4], &[f32; 4]),
+    ) {
+        self.touches.clear();
+        for entries in self.active.chunk_by(|a, b| a.grain == b.grain) {
+            add_touches(&bodies[entries[0].grain as usize - first], entries, walls, scene.space, &mut self.touches);
+        }
+        std::mem::swap(&mut self.contacts, &mut self.previous);
+        self.contacts.clear();
+        let (materials, mut previous) = (scene.terms.materials, &self.previous[..]);
+        for touches in self.touches.chunks(ROWS) {
+            for (row, touch) in touches.iter().enumerate() {
+                let (body, surface) = (&bodies[touch.grain as usize - first], &walls.surfaces[touch.surface as usize]);
+                let into_wall = if surface.is_boundary() { surface.velocity.dot(&touch.normal) } else { 0.0 };
+                batch.separation[row] =
+                    scene.space.fixed(&(touch.normal * touch.distance.max(1e-3 * body.radius)), body.radius);
+                batch.linear[row] = quad(&(body.velocity - surface.velocity + touch.normal * into_wall), body.radius);
+                (batch.angular[0][row], batch.angular[1][row]) = (quad(&body.spin, body.inverse_mass), [0.0; 4]);
+                let own = scene.kinds[touch.grain as usize];
+                batch.pairing[row] = match surface.finish {
+                    Finish::Material(other) => materials.pairing(own, other),
+                    Finish::Alike => materials.pairing(own, own),
+                    Finish::Slip | Finish::Open => materials.pairing(own, materials.count as u8),
+                };
+                while previous.first().is_some_and(|contact| contact.grain < touch.grain) {
+                    previous = &previous[1..];
+                }
+                batch.set_history(row, &inherited(touch, previous));
+            }
+            let alike = batch.pairing[..touches.len()].iter().all(|&pairing| pairing == batch.pairing[0]);
+            let terms = Terms { pairing: alike.then_some(batch.pairing[0]), walls: true, stamp: 0.0, ..scene.terms };
+            batch.evaluate(touches.len(), &terms);
+            for (row, touch) in touches.iter().enumerate() {
+                apply(touch, &batch.linear[row], &batch.angular[0][row]);
+                let history = History { shear: unstamped(batch.shear[row]), roll: unstamped(batch.roll[row]) };
+                self.contacts.push(WallContact {
+                    grain: touch.grain,
+                    normal: unstamped(quad(&touch.normal, 0.0)),
+                    history,
+                });
+            }
+        }
+    }
+}
+
+/// The history of the grain's earlier contact that faces most nearly the same way.
+#[inline]
+fn inherited(touch: &Touch, previous: &[WallContact]) -> History {
+    let mut best = (SAME_WAY, History::default());
+    for contact in previous.iter().take_while(|contact| contact.grain == touch.grain) {
+        let [x, y, z] = contact.normal;
+        let likeness = vector(&[x, y, z, 0.0]).dot(&touch.normal);
+        best = if likeness > best.0 { (likeness, contact.history) } else { best };
+    }
+    best.1
+}
+
+/// Adds the contacts of one grain with the facets of `entries`.
+#[inline]
+pub(super) fn add_touches(body: &Body, entries: &[Nearby], walls: &Walls, space: &Space, touches: &mut Vec<Touch>) {
+    let start = touches.len();
+    for entry in entries {
+        let (surface, facet, centre) = walls.facet(entry, &body.position, space);
+        let height = facet.height(&centre);
+        if height.abs() >= body.radius || surface.finish == Finish::Open {
+            continue;
+        }
+        let (mut normal, mut distance) = (if height > 0.0 { facet.normal } else { -facet.normal }, height.abs());
+        if !facet.covers(&centre, 1e-9 * body.radius) {
+            let offset = facet.offset(&centre);
+            distance = offset.norm();
+            normal = offset / distance;
+        }
+        if distance < body.radius {
+            touches.push(Touch { grain: entry.grain, surface: entry.surface, normal, distance });
+        }
+    }
+    if touches.len() > start + 1 {
+        touches[start..].sort_by(|a, b| a.distance.total_cmp(&b.distance));
+        let mut end = start + 1;
+        for index in start + 1..touches.len() {
+            let touch = touches[index];
+            let is_apart = |deeper: &Touch| {
+                let likeness = deeper.normal.dot(&touch.normal);
+                likeness < SAME_WAY && deeper.distance - likeness * touch.distance > 1e-3 * body.radius
+            };
+            if touches[start..end].iter().all(is_apart) {
+                touches[end] = touch;
+                end += 1;
+            }
+        }
+        touches.truncate(end);
+    }
+}
+
+/// What became of a grain's centre in its last drift.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(super) enum Passage {
+    Clear,
+    TurnedBack,
+    Left,
+}
+
+/// A centre never passes a wall: a grain too fast for its stiffness is put back, and reflected.
+#[inline]
+pub(super) fn guard(body: &mut Body, entries: &[Nearby], walls: &Walls, space: &Space, step: f64) -> Passage {
+    let mut first: Option<(f64, Finish, Vec3, Vec3)> = None;
+    for entry in entries {
+        let (surface, facet, end) = walls.facet(entry, &body.position, space);
+        let (motion, boundary) = (surface.motion(), surface.is_boundary());
+        // A boundary stops only what goes outward, so its test can reach back to catch a centre that started on it.
+        let start = end - body.velocity * (if boundary { 1.000_001 * step } else { step });
+        let Some(share) = facet.crossing(&start, &(end - motion * step), 1e-6 * body.radius) else { continue };
+        if (!boundary || facet.height(&end) > 0.0) && first.is_none_or(|(least, ..)| share < least) {
+            first = Some((share, surface.finish, motion, facet.normal));
+        }
+    }
+    match first {
+        None => Passage::Clear,
+        Some((_, Finish::Open, ..)) => Passage::Left,
+        Some((_, _, motion, normal)) => {
+            body.position += (motion - body.velocity) * step;
+            body.velocity -= normal * (2.0 * (body.velocity - motion).dot(&normal));
+            Passage::TurnedBack
+        }
+    }
+}

@@ -1,0 +1,180 @@
+//! The surfaces that grains meet: the domain's boundaries and the STL walls.
+
+use super::materials::index_of;
+use super::space::{Image, Space};
+use super::{BarrierKind, Settings, Surroundings};
+use crate::geometry::{Bounds, BoxTree, Facet, Placement, Triangle, Vec3, clipped, merged, read_stl, spatial_order};
+use crate::input::InputError;
+use crate::input::units::vector;
+use std::ops::Range;
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(super) enum Finish {
+    Material(u8),
+    /// Of the material of the grain that touches it.
+    Alike,
+    Slip,
+    Open,
+}
+
+impl Finish {
+    /// A number that tells finishes apart.
+    pub fn code(self) -> f64 {
+        match self {
+            Self::Material(index) => index.into(),
+            Self::Alike => -1.0,
+            Self::Slip => -2.0,
+            Self::Open => -3.0,
+        }
+    }
+}
+
+pub(super) struct Surface {
+    pub name: String,
+    pub finish: Finish,
+    /// An STL wall moves at this velocity; a boundary only slides along itself.
+    pub velocity: Vec3,
+    /// Those of an STL wall, at rest. A boundary has none here, and its facets face out of the domain.
+    pub triangles: Vec<Triangle>,
+    pub active: bool,
+    /// How far the surface has moved, now and at the last search for neighbours.
+    pub offset: Vec3,
+    pub anchor: Vec3,
+    pub facets: Vec<Facet>,
+    tree: BoxTree,
+}
+
+impl Surface {
+    fn new(name: &str, finish: Finish, velocity: Vec3, triangles: &[Triangle]) -> Self {
+        let facets = merged(triangles);
+        let order = spatial_order(facets.iter().map(|facet| facet.bounds().centre()), 1);
+        let facets: Vec<Facet> = order.iter().map(|&index| facets[index as usize].clone()).collect();
+        let (tree, rest) = (BoxTree::new(facets.iter().map(Facet::bounds).collect()), Vec3::zeros());
+        let name = name.to_owned();
+        Self { name, finish, velocity, triangles: Vec::new(), active: true, offset: rest, anchor: rest, facets, tree }
+    }
+
+    #[inline]
+    pub fn is_boundary(&self) -> bool {
+        self.triangles.is_empty()
+    }
+
+    /// The velocity at which the surface changes place.
+    #[inline]
+    pub fn motion(&self) -> Vec3 {
+        if self.is_boundary() || !self.active { Vec3::zeros() } else { self.velocity }
+    }
+}
+
+/// A facet, in one of its periodic images, that a grain may reach.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Nearby {
+    pub grain: u32,
+    pub surface: u32,
+    pub facet: u32,
+    pub image: Image,
+}
+
+pub(super) struct Walls {
+    pub surfaces: Vec<Surface>,
+    /// How far a wall may move before the neighbours are searched again.
+    pub margin: f64,
+}
+
+impl Walls {
+    pub fn new(settings: &Settings, surroundings: &Surroundings) -> Result<Self, InputError> {
+        let finish = |material: &Option<String>, key: String| match material {
+            Some(name) => index_of(settings, name, &key).map(|index| Finish::Material(index as u8)),
+            None => Ok(Finish::Alike),
+        };
+        let mut surfaces = Vec::new();
+        for barrier in &surroundings.barriers {
+            let (finish, velocity) = match &barrier.kind {
+                BarrierKind::Wall { material, velocity } => {
+                    (finish(material, format!("boundary.{}.material", barrier.name))?, *velocity)
+                }
+                BarrierKind::Slip => (Finish::Slip, Vec3::zeros()),
+                BarrierKind::Open => (Finish::Open, Vec3::zeros()),
+            };
+            surfaces.push(Surface::new(&barrier.name, finish, velocity, &barrier.triangles));
+        }
+        // What sticks out through a periodic face would come back in at the other side.
+        let limit =
+            |corner: Vec3, none: f64| Vec3::from_fn(|k, _| if surroundings.periodic[k] { corner[k] } else { none });
+        let period = Bounds { min: limit(surroundings.bounds.0, -1e100), max: limit(surroundings.bounds.1, 1e100) };
+        for (name, wall) in settings.walls {
+            let key = format!("wall.{name}");
+            let placement = Placement { scale: wall.scale, rotation: wall.rotation, translation: wall.translation };
+            let triangles =
+                read_stl(&surroundings.folder.join(&wall.stl), &placement).map_err(|error| error.under(&key))?;
+            let inside: Vec<Triangle> = triangles.iter().flat_map(|triangle| clipped(triangle, &period)).collect();
+            let surface =
+                Surface::new(name, finish(&wall.material, format!("{key}.material"))?, vector(&wall.velocity), &inside);
+            surfaces.push(Surface { triangles, active: wall.active, ..surface });
+        }
+        Ok(Self { surfaces, margin: 0.0 })
+    }
+
+    /// Moves the walls on, and tells whether one has gone beyond the margin.
+    pub fn travel(&mut self, step: f64) -> bool {
+        let mut strayed = false;
+        for surface in self.surfaces.iter_mut().filter(|surface| !surface.is_boundary()) {
+            surface.offset += surface.motion() * step;
+            strayed |= (surface.offset - surface.anchor).norm() > self.margin;
+        }
+        strayed
+    }
+
+    /// Takes the walls' present places as those of a new search.
+    pub fn anchor(&mut self, space: &Space) {
+        for surface in &mut self.surfaces {
+            surface.offset = surface
+                .offset
+                .zip_map(&space.period, |moved, period| if period > 0.0 { moved % period } else { moved });
+            surface.anchor = surface.offset;
+        }
+    }
+
+    /// The facets that reach into each sphere, in the order of the spheres, which come in groups with a box around each.
+    pub fn nearby<'a>(
+        &self,
+        groups: impl Iterator<Item = (Range<usize>, &'a Bounds)>,
+        sphere: impl Fn(usize) -> (Vec3, f64),
+        space: &Space,
+    ) -> Vec<Nearby> {
+        let mut nearby = Vec::new();
+        for (grains, bounds) in groups {
+            let start = nearby.len();
+            for (index, surface) in self.surfaces.iter().enumerate().filter(|(_, surface)| surface.active) {
+                let margin = if surface.motion() == Vec3::zeros() { 0.0 } else { self.margin };
+                let bounds = bounds.grown(margin).shifted(&-surface.anchor);
+                space.images(&bounds, &surface.tree.bounds(), |image| {
+                    for grain in grains.clone() {
+                        let (centre, radius) = sphere(grain);
+                        let (centre, reach) = (centre - surface.anchor - space.shift(image), (radius + margin).powi(2));
+                        let reaches = |bounds: &Bounds| bounds.distance_squared(&centre) <= reach;
+                        surface.tree.search(reaches, |facet| {
+                            if surface.facets[facet].offset(&centre).norm_squared() <= reach {
+                                nearby.push(Nearby {
+                                    grain: grain as u32,
+                                    surface: index as u32,
+                                    facet: facet as u32,
+                                    image,
+                                });
+                            }
+                        });
+                    }
+                });
+            }
+            nearby[start..].sort_by_key(|entry| entry.grain);
+        }
+        nearby
+    }
+
+    /// The facet of an entry, and `point` as that facet sees it.
+    #[inline(always)]
+    pub fn facet(&self, entry: &Nearby, point: &Vec3, space: &Space) -> (&Surface, &Facet, Vec3) {
+        let surface = &self.surfaces[entry.surface as usize];
+        (surface, &surface.facets[entry.facet as usize], point - surface.offset - space.shift(entry.image))
+    }
+}
