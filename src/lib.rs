@@ -7,4 +7,5 @@ mod grains;
 mod input;
 mod linear;
 mod mesh;
+mod output;
 mod parallel;

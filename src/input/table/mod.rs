@@ -184,6 +184,16 @@ impl Table {
         &self.cells[row * self.width + column]
     }
 
+    /// The number in a cell as it stands there, without the column's unit.
+    pub fn written(&self, row: usize, column: usize) -> Option<f64> {
+        number::parse(self.text(row, column))
+    }
+
+    /// Whether a cell is a number, with or without a unit.
+    pub fn holds_value(&self, row: usize, column: usize) -> bool {
+        lines::is_value(self.text(row, column))
+    }
+
     /// The SI values of a column. Its unit, if it has one, must be of `dimension`, if that is given.
     pub fn values(&self, column: usize, dimension: Option<Dimension>) -> Result<Vec<f64>, InputError> {
         self.values_in(0..self.rows(), column, dimension)

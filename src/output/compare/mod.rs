@@ -1,0 +1,125 @@
+//! Comparisons of a sample with a measured table or a published figure.
+
+mod command;
+mod measured;
+mod outcome;
+mod pairing;
+mod plot;
+mod sampled;
+mod settings;
+mod terms;
+#[cfg(test)]
+mod tests;
+
+pub(crate) use command::{CompareArgs, compare_command};
+pub(crate) use outcome::{Comparison, Verdict};
+pub(crate) use settings::CompareSettings;
+
+use super::sample::{self, Sample};
+use super::{Folder, OutputError, Setup};
+use crate::input::table::Table;
+use crate::input::{InputError, did_you_mean, require};
+use measured::{Measured, first_word};
+use pairing::Pairing;
+use sampled::{SampleFile, Sampled};
+use std::io;
+use std::path::{Path, PathBuf};
+use terms::Terms;
+
+#[derive(Debug, thiserror::Error)]
+pub(crate) enum CompareError {
+    #[error(transparent)]
+    Input(#[from] InputError),
+    #[error(transparent)]
+    Output(#[from] OutputError),
+}
+
+/// A comparison of a case, checked before the run.
+pub(super) struct Planned {
+    name: String,
+    subject: Subject,
+}
+
+/// What a sample is compared with, and on what terms.
+struct Subject {
+    settings: CompareSettings,
+    terms: Terms,
+    measured: Option<Measured>,
+}
+
+impl Planned {
+    /// The key of an error is relative to the comparison.
+    pub fn new(name: &str, settings: &CompareSettings, samples: &[Sample], setup: &Setup) -> Result<Self, InputError> {
+        let sample = samples.iter().find(|sample| sample.name == settings.sample).ok_or_else(|| {
+            let hint = did_you_mean(&settings.sample, samples.iter().map(|sample| sample.name.as_str()));
+            InputError::at_key("sample", format!("the case has no sample `{}`; {hint}", settings.sample))
+        })?;
+        let path = settings.file.as_deref().and_then(|file| find(file, setup));
+        let table = path.map(|path| Table::read(&path).map_err(|error| error.under("file"))).transpose()?;
+        Ok(Self { name: name.to_owned(), subject: Subject::new(settings.clone(), table.as_ref(), &sample.columns)? })
+    }
+
+    pub fn warning(&self) -> Option<String> {
+        self.missing_file().map(|cause| format!("the comparison `{}` will be skipped: {cause}", self.name))
+    }
+
+    fn missing_file(&self) -> Option<String> {
+        let file = self.subject.settings.file.as_ref().filter(|_| self.subject.measured.is_none())?;
+        Some(format!("{} is neither beside the case nor under --reference", file.display()))
+    }
+
+    /// A comparison that cannot be made says so in its result, so that the run's other results stand.
+    pub fn run(&self, folder: &mut Folder) -> Result<Comparison, OutputError> {
+        let settings = &self.subject.settings;
+        let not_made = |status, cause| Comparison::not_made(&self.name, settings, status, vec![cause]);
+        if let Some(cause) = self.missing_file() {
+            return Ok(not_made(Verdict::Skipped, cause));
+        }
+        let file = SampleFile::read(&folder.path(&sample::file(&settings.sample)));
+        match file.map_err(CompareError::from).and_then(|file| self.subject.compare(&self.name, &file, folder)) {
+            Ok(comparison) => Ok(comparison),
+            Err(CompareError::Input(error)) => Ok(not_made(Verdict::Error, error.to_string())),
+            Err(CompareError::Output(error)) => Err(error),
+        }
+    }
+}
+
+/// Beside the case, or else under the reference folder.
+fn find(file: &Path, setup: &Setup) -> Option<PathBuf> {
+    [setup.folder].into_iter().chain(setup.reference).map(|folder| folder.join(file)).find(|path| path.exists())
+}
+
+impl Subject {
+    /// `columns` are those of the sample after `time`.
+    fn new(settings: CompareSettings, table: Option<&Table>, columns: &[&str]) -> Result<Self, InputError> {
+        settings.check()?;
+        // A table of `y_over_L` goes with the line's `y`.
+        let heading = settings.measured_along.as_ref().map(ToString::to_string);
+        let hint = heading.as_deref().or_else(|| table?.name(0)).map(first_word);
+        let terms = Terms::new(&settings, columns, hint.as_deref())?;
+        let is_single = terms.figure.is_none() || !terms.is_profile() || settings.statistic.is_some();
+        require(is_single, "value", "needs a `statistic`, since the sample is a profile: min, max, mean or spread")?;
+        let measured = table.map(|table| Measured::new(table, &settings, &terms)).transpose()?;
+        Ok(Self { settings, terms, measured })
+    }
+
+    fn compare(&self, name: &str, file: &SampleFile, folder: &mut Folder) -> Result<Comparison, CompareError> {
+        let Self { settings, terms, measured } = self;
+        let fault = |message| InputError::in_file(settings.file.as_ref().unwrap_or(&file.path), None, message);
+        let sampled = Sampled::new(file, terms)?;
+        let pairing = match measured {
+            Some(measured) => Pairing::of_table(measured, &sampled, terms),
+            None => Pairing::of_figure(terms.figure.unwrap_or(f64::NAN), settings.statistic, &sampled, terms),
+        };
+        let pairing = pairing.map_err(fault)?;
+        let comparison = Comparison::new(name, settings, terms, &pairing).map_err(fault)?;
+
+        let names = measured.as_ref().map(|measured| measured.names.clone()).unwrap_or_default();
+        let picture = plot::svg(&comparison, &pairing.layers, terms, &names);
+        let plot = format!("comparisons/{name}.svg");
+        let picture =
+            picture.map_err(|error| OutputError::at(&folder.path(&plot))(io::Error::other(error.to_string())))?;
+        folder.write(&plot, picture.as_bytes())?;
+        Ok(Comparison { plot: Some(plot), ..comparison })
+    }
+}

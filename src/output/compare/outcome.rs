@@ -1,0 +1,184 @@
+//! The result of a comparison, for summary.json and for the terminal.
+
+use super::pairing::Pairing;
+use super::settings::CompareSettings;
+use super::terms::{Terms, Tolerance};
+use serde::{Deserialize, Serialize};
+use std::fmt;
+
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum Verdict {
+    Passed,
+    /// Out of tolerance, or the run ended before the measurements do.
+    Failed,
+    /// There is no tolerance to pass.
+    Reported,
+    /// The measured file was not found.
+    Skipped,
+    /// Nothing could be compared. The notes say why.
+    Error,
+}
+
+/// Values and errors are in the terms of the measurements.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Comparison {
+    pub name: String,
+    pub sample: String,
+    pub status: Verdict,
+    pub source: Option<String>,
+    /// Empty for a dimensionless or scaled quantity.
+    pub unit: String,
+    pub points: usize,
+    /// Measured points beyond the sampled places or times, which do not count.
+    pub points_outside: usize,
+    pub rms_error: Option<f64>,
+    pub largest_error: Option<f64>,
+    /// Of a single figure.
+    pub expected: Option<f64>,
+    pub simulated: Option<f64>,
+    pub checks: Vec<Check>,
+    /// Within the results.
+    pub plot: Option<String>,
+    pub notes: Vec<String>,
+}
+
+/// An error beside its tolerance.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Check {
+    /// `rms` or `largest`.
+    pub of: String,
+    /// Whether the error and the tolerance are shares.
+    pub relative: bool,
+    pub error: f64,
+    pub tolerance: f64,
+}
+
+impl Comparison {
+    pub(super) fn not_made(name: &str, settings: &CompareSettings, status: Verdict, notes: Vec<String>) -> Self {
+        Self {
+            name: name.to_owned(),
+            sample: settings.sample.clone(),
+            status,
+            source: settings.source.clone(),
+            unit: String::new(),
+            points: 0,
+            points_outside: 0,
+            rms_error: None,
+            largest_error: None,
+            expected: None,
+            simulated: None,
+            checks: Vec::new(),
+            plot: None,
+            notes,
+        }
+    }
+
+    /// The error is a message for the user.
+    pub(super) fn new(
+        name: &str,
+        settings: &CompareSettings,
+        terms: &Terms,
+        pairing: &Pairing,
+    ) -> Result<Self, String> {
+        let absolute = pairing.errors(|_| 1.0);
+        let relative = pairing.errors(|measured| terms.relative_to.unwrap_or(measured));
+        let check = |(n, of, tolerance): (usize, &str, Option<Tolerance>)| {
+            Some(match tolerance? {
+                Tolerance::Absolute(tolerance) => {
+                    Check { of: of.into(), relative: false, error: absolute[n], tolerance }
+                }
+                Tolerance::Relative(tolerance) => {
+                    Check { of: of.into(), relative: true, error: relative[n], tolerance }
+                }
+            })
+        };
+        let tolerances = [(0, "rms", terms.tolerance), (1, "largest", terms.largest_tolerance)];
+        let checks: Vec<Check> = tolerances.into_iter().filter_map(check).collect();
+        if checks.iter().any(|check| check.relative && !check.error.is_finite()) {
+            return Err("a measured value is zero, so a tolerance in percent needs `relative_to`".to_owned());
+        }
+        let mut notes = pairing.notes.clone();
+        if pairing.unreached > 0 && !checks.is_empty() {
+            notes.push("the run ended before the measurements do; run longer, or choose a `range` or a `time`".into());
+        }
+        let status = match pairing.unreached == 0 && checks.iter().all(|check| check.error <= check.tolerance) {
+            _ if checks.is_empty() => Verdict::Reported,
+            true => Verdict::Passed,
+            false => Verdict::Failed,
+        };
+        Ok(Self {
+            unit: terms.column.unit().to_owned(),
+            points: pairing.pairs.len(),
+            points_outside: pairing.outside,
+            rms_error: Some(absolute[0]),
+            largest_error: Some(absolute[1]),
+            expected: terms.figure,
+            simulated: terms.figure.and(pairing.pairs.first()).map(|pair| pair.1),
+            checks,
+            ..Self::not_made(name, settings, status, notes)
+        })
+    }
+
+    /// The errors in one line.
+    pub fn errors(&self) -> String {
+        match (self.simulated.zip(self.expected), self.rms_error.zip(self.largest_error)) {
+            (Some((simulated, expected)), _) => format!("{} against {}", self.amount(simulated), self.amount(expected)),
+            (_, Some((rms, largest))) => {
+                format!(
+                    "RMS error {}, largest error {}, over {} points",
+                    self.amount(rms),
+                    self.amount(largest),
+                    self.points
+                )
+            }
+            _ => String::new(),
+        }
+    }
+
+    /// Each error beside its tolerance, in one line.
+    pub fn tolerances(&self) -> String {
+        let describe = |check: &Check| {
+            let [error, tolerance] = [check.error, check.tolerance]
+                .map(|size| if check.relative { format!("{} %", rounded(100.0 * size)) } else { self.amount(size) });
+            let of = match check.of.as_str() {
+                _ if self.expected.is_some() => "error",
+                "rms" => "RMS",
+                other => other,
+            };
+            format!("{of} {error} of {tolerance} allowed")
+        };
+        self.checks.iter().map(describe).collect::<Vec<_>>().join(", ")
+    }
+
+    fn amount(&self, value: f64) -> String {
+        format!("{} {}", rounded(value), self.unit).trim_end().to_owned()
+    }
+}
+
+impl fmt::Display for Verdict {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        out.pad(&format!("{self:?}").to_lowercase())
+    }
+}
+
+impl fmt::Display for Comparison {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        match self.status {
+            Verdict::Reported => write!(out, "{}: {}", self.name, self.errors())?,
+            Verdict::Skipped | Verdict::Error => write!(out, "{}: {}", self.name, self.status)?,
+            status => write!(out, "{}: {}\n  {status}: {}", self.name, self.errors(), self.tolerances())?,
+        }
+        if self.points_outside > 0 {
+            let (outside, all) = (self.points_outside, self.points_outside + self.points);
+            write!(out, "\n  left out, as outside the sampled range: {outside} of {all} measured points")?;
+        }
+        self.notes.iter().try_for_each(|note| write!(out, "\n  {note}"))
+    }
+}
+
+/// To four significant digits.
+pub(super) fn rounded(value: f64) -> String {
+    let value = format!("{value:.3e}").parse().unwrap_or(value);
+    if value == 0.0 || (1e-5..1e7).contains(&value.abs()) { format!("{}", value + 0.0) } else { format!("{value:e}") }
+}

@@ -1,0 +1,97 @@
+//! The simulated side of a comparison: a sample's file, read back.
+
+use super::terms::Terms;
+use crate::input::InputError;
+use std::path::{Path, PathBuf};
+
+/// Points in rising order of their first coordinate, joined by straight lines.
+pub(super) type Curve = Vec<(f64, f64)>;
+
+/// A sample's rows. Empty cells are NaN.
+pub(super) struct SampleFile {
+    pub path: PathBuf,
+    columns: Vec<String>,
+    rows: Vec<Vec<f64>>,
+}
+
+impl SampleFile {
+    pub fn read(path: &Path) -> Result<Self, InputError> {
+        let text = crate::input::text::read(path)?;
+        // A run that is still going, or was killed, may have left half a row.
+        let mut lines = text[..text.rfind('\n').unwrap_or(0)].lines().map(|line| line.split(','));
+        let columns: Vec<String> = lines.next().into_iter().flatten().map(str::to_owned).collect();
+        let number = |cell: &str| if cell.is_empty() { Some(f64::NAN) } else { cell.parse().ok() };
+        let row = |(n, cells): (usize, std::str::Split<char>)| {
+            let row = cells.map(number).collect::<Option<Vec<f64>>>().filter(|row| row.len() == columns.len());
+            row.ok_or_else(|| InputError::in_file(path, Some(n + 2), "is not a row as thalweg writes it"))
+        };
+        let rows: Vec<Vec<f64>> = lines.enumerate().map(row).collect::<Result<_, _>>()?;
+        if rows.is_empty() || columns.len() < 2 || columns[0] != "time" {
+            return Err(InputError::in_file(path, None, "holds no samples"));
+        }
+        Ok(Self { path: path.to_owned(), columns, rows })
+    }
+
+    /// Those after `time`.
+    pub fn columns(&self) -> Vec<&str> {
+        self.columns[1..].iter().map(String::as_str).collect()
+    }
+}
+
+/// A profile at each sampled time, or a history as a single curve, in the terms of the measurements.
+pub(super) struct Sampled {
+    frames: Vec<(f64, Curve)>,
+}
+
+impl Sampled {
+    pub fn new(file: &SampleFile, terms: &Terms) -> Result<Self, InputError> {
+        let index = |name: &String| {
+            let found = file.columns.iter().position(|column| column == name);
+            found.ok_or_else(|| InputError::in_file(&file.path, None, format!("has no column `{name}`")))
+        };
+        let (along, column) = (index(&terms.along.name)?, index(&terms.column.name)?);
+        let frame = |rows: &[Vec<f64>]| {
+            let point = |row: &Vec<f64>| (terms.along.to_measured(row[along]), terms.column.to_measured(row[column]));
+            let mut curve: Curve = rows.iter().map(point).filter(|(x, y)| x.is_finite() && y.is_finite()).collect();
+            curve.sort_by(|a, b| a.0.total_cmp(&b.0));
+            (rows[rows.len() - 1][0], curve)
+        };
+        let frames: Vec<_> = file.rows.chunk_by(|a, b| !terms.is_profile() || a[0] == b[0]).map(frame).collect();
+        if frames.iter().any(|(_, curve)| curve.len() > 1 && curve[0].0 == curve[curve.len() - 1].0) {
+            return Err(InputError::at_key("along", format!("`{}` is the same all along the line", terms.along.name)));
+        }
+        Ok(Self { frames })
+    }
+
+    pub fn times(&self) -> [f64; 2] {
+        [self.frames[0].0, self.frames[self.frames.len() - 1].0]
+    }
+
+    /// The curve at `time`, by default the last, and whether it lies between two sampled ones.
+    pub fn at(&self, time: Option<f64>) -> Option<(Curve, bool)> {
+        let time = time.unwrap_or(self.times()[1]);
+        if let Some((_, curve)) = self.frames.iter().find(|frame| (frame.0 - time).abs() <= 1e-9 * time.abs()) {
+            return Some((curve.clone(), false));
+        }
+        let next = self.frames.iter().position(|frame| frame.0 > time)?;
+        let ((start, before), (end, after)) = (&self.frames[next.checked_sub(1)?], &self.frames[next]);
+        let share = (time - start) / (end - start);
+        let blend =
+            |&(x, late): &(f64, f64)| interpolate(before, x, 0.0).map(|early| (x, early + (late - early) * share));
+        Some((after.iter().filter_map(blend).collect(), true))
+    }
+}
+
+/// The value of `curve` at `x`. Its ends hold for `overhang` times the spacing of their points, and no further.
+pub(super) fn interpolate(curve: &[(f64, f64)], x: f64, overhang: f64) -> Option<f64> {
+    let (first, last) = (curve.first()?, curve.last()?);
+    let next = curve.partition_point(|point| point.0 < x);
+    if next == 0 || next == curve.len() {
+        let (end, inner) = if next == 0 { (first, curve.get(1)) } else { (last, curve.iter().nth_back(1)) };
+        let reach =
+            overhang * inner.map_or(0.0, |inner| (inner.0 - end.0).abs()) + 1e-9 * first.0.abs().max(last.0.abs());
+        return ((x - end.0).abs() <= reach).then_some(end.1);
+    }
+    let (before, after) = (curve[next - 1], curve[next]);
+    Some(after.1 + (before.1 - after.1) * (after.0 - x) / (after.0 - before.0))
+}

@@ -1,0 +1,122 @@
+//! The tables `[compare.*]`, which are also the options of `thalweg compare`.
+
+use crate::input::units::{self, Dimension};
+use crate::input::{InputError, require};
+use indexmap::IndexMap;
+use serde::{Deserialize, Deserializer, Serialize, de};
+use std::fmt;
+use std::path::PathBuf;
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct CompareSettings {
+    pub(super) sample: String,
+    /// The measured table.
+    pub(super) file: Option<PathBuf>,
+    /// A published figure, in place of `file`.
+    pub(super) value: Option<Entry>,
+    /// Where the measurements were published.
+    pub(super) source: Option<String>,
+    /// What `value` is compared with. By default, the sample's value at `time`.
+    pub(super) statistic: Option<Statistic>,
+    /// The sample's columns: the one compared, and the one that it is plotted against.
+    pub(super) column: Option<String>,
+    pub(super) along: Option<String>,
+    /// Their measured counterparts, by name or by number from 1.
+    pub(super) measured_column: Option<Entry>,
+    pub(super) measured_along: Option<Entry>,
+    /// Only measured rows with these cells count.
+    #[serde(rename = "where", default, skip_serializing_if = "IndexMap::is_empty")]
+    pub(super) filter: IndexMap<String, Entry>,
+    /// Of a profile or a figure. By default the measured times, or else the last.
+    pub(super) time: Option<Entry>,
+    /// Sampled value = measured value × `scale` + `offset`.
+    pub(super) scale: Option<Entry>,
+    pub(super) offset: Option<Entry>,
+    pub(super) along_scale: Option<Entry>,
+    pub(super) along_offset: Option<Entry>,
+    /// Only this stretch counts.
+    pub(super) range: Option<[Entry; 2]>,
+    /// On the RMS error.
+    pub(super) tolerance: Option<Entry>,
+    /// On the largest error.
+    pub(super) largest_tolerance: Option<Entry>,
+    /// What a tolerance in percent is a share of. By default, each measured value.
+    pub(super) relative_to: Option<Entry>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub(super) enum Statistic {
+    Min,
+    Max,
+    Mean,
+    /// The largest value less the smallest.
+    Spread,
+}
+
+impl CompareSettings {
+    pub(super) fn check(&self) -> Result<(), InputError> {
+        if self.value.is_none() {
+            require(
+                self.file.is_some(),
+                "sample",
+                "needs a measured `file` or a published `value` to be compared with",
+            )?;
+            return require(self.statistic.is_none(), "statistic", "applies to a single `value`, not to a `file`");
+        }
+        let of_files = [
+            ("file", self.file.is_some()),
+            ("measured_column", self.measured_column.is_some()),
+            ("measured_along", self.measured_along.is_some()),
+            ("where", !self.filter.is_empty()),
+        ];
+        of_files.into_iter().try_for_each(|(key, given)| require(!given, key, "cannot go with a single `value`"))?;
+        require(self.range.is_none() || self.statistic.is_some(), "range", "needs a `statistic` to go with a `value`")
+    }
+}
+
+/// A number or a text, whose meaning depends on the column that is compared.
+#[derive(Debug, Clone, PartialEq, Serialize)]
+#[serde(untagged)]
+pub(super) enum Entry {
+    Number(f64),
+    Text(String),
+}
+
+impl Entry {
+    /// In SI units.
+    pub fn quantity(&self, key: &str, dimension: Dimension) -> Result<f64, InputError> {
+        match self {
+            Self::Number(number) => Ok(*number),
+            Self::Text(text) => units::parse(text, dimension).map_err(|message| InputError::at_key(key, message)),
+        }
+    }
+}
+
+impl From<&str> for Entry {
+    fn from(text: &str) -> Self {
+        let number = text.trim().parse().ok().filter(|number: &f64| number.is_finite());
+        number.map_or_else(|| Self::Text(text.to_owned()), Self::Number)
+    }
+}
+
+impl fmt::Display for Entry {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            Self::Number(number) => number.fmt(out),
+            Self::Text(text) => text.fmt(out),
+        }
+    }
+}
+
+impl<'de> Deserialize<'de> for Entry {
+    fn deserialize<D: Deserializer<'de>>(source: D) -> Result<Self, D::Error> {
+        match toml::Value::deserialize(source)? {
+            toml::Value::Integer(number) => Ok(Self::Number(number as f64)),
+            toml::Value::Float(number) if number.is_finite() => Ok(Self::Number(number)),
+            toml::Value::String(text) => Ok(text.as_str().into()),
+            _ => Err(de::Error::custom("expected a finite number or a text")),
+        }
+    }
+}

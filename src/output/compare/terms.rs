@@ -1,0 +1,139 @@
+//! What a comparison's settings mean for one sample: its columns, scales, range and tolerances.
+//!
+//! Comparisons are made in the terms of the measurements, so that a dimensionless benchmark has dimensionless errors.
+
+use super::settings::{CompareSettings, Entry};
+use crate::input::units::{self, Dimension};
+use crate::input::{InputError, did_you_mean, require};
+use crate::output::sample::{AXES, dimension};
+
+/// A column of the sample, and how it relates to its measured counterpart.
+#[derive(Debug, Clone)]
+pub(super) struct Variable {
+    pub name: String,
+    pub dimension: Dimension,
+    pub scale: f64,
+    pub offset: f64,
+    /// Whether the case states the scale.
+    pub scaled: bool,
+}
+
+impl Variable {
+    fn new(name: &str, keys: [&str; 2], scale: &Option<Entry>, offset: &Option<Entry>) -> Result<Self, InputError> {
+        let dimension = dimension(name);
+        let read = |key, entry: &Option<Entry>| entry.as_ref().map(|entry| entry.quantity(key, dimension)).transpose();
+        let (scale, offset) = (read(keys[0], scale)?, read(keys[1], offset)?.unwrap_or(0.0));
+        require(scale != Some(0.0), keys[0], "must not be zero")?;
+        Ok(Self { name: name.to_owned(), dimension, scale: scale.unwrap_or(1.0), offset, scaled: scale.is_some() })
+    }
+
+    pub fn to_measured(&self, sampled: f64) -> f64 {
+        (sampled - self.offset) / self.scale
+    }
+
+    /// A bare number is in the measured terms already, and one with a unit is a value of the sample.
+    fn value(&self, key: &str, entry: &Entry) -> Result<f64, InputError> {
+        let value = entry.quantity(key, self.dimension)?;
+        Ok(if matches!(entry, Entry::Text(_)) { self.to_measured(value) } else { value })
+    }
+
+    /// Like [`Self::value`], for a positive difference of two values.
+    fn size(&self, key: &str, entry: &Entry) -> Result<f64, InputError> {
+        let size = entry.quantity(key, self.dimension)?;
+        require(size > 0.0, key, "must be positive")?;
+        Ok(if matches!(entry, Entry::Text(_)) { size / self.scale.abs() } else { size })
+    }
+
+    /// The SI unit, unless a scale hides it.
+    pub fn unit(&self) -> &'static str {
+        let units = ["m", "s", "m/s", "Pa", "N", "m³", "m²/s", "m²/s²", "1/s"];
+        let fits = |unit: &&str| units::scale(unit).is_some_and(|unit| unit.1 == self.dimension);
+        units.into_iter().find(fits).filter(|_| self.scale.abs() == 1.0).unwrap_or("")
+    }
+}
+
+#[derive(Debug, Clone, Copy)]
+pub(super) enum Tolerance {
+    Absolute(f64),
+    Relative(f64),
+}
+
+#[derive(Debug, Clone)]
+pub(super) struct Terms {
+    pub column: Variable,
+    pub along: Variable,
+    pub time: Option<f64>,
+    pub figure: Option<f64>,
+    pub range: [f64; 2],
+    pub tolerance: Option<Tolerance>,
+    pub largest_tolerance: Option<Tolerance>,
+    pub relative_to: Option<f64>,
+}
+
+impl Terms {
+    /// `columns` are those of the sample after `time`. A `measured_along` may hint at a line's coordinate.
+    pub fn new(settings: &CompareSettings, columns: &[&str], hint: Option<&str>) -> Result<Self, InputError> {
+        let (places, values): (Vec<&str>, Vec<&str>) =
+            columns.iter().partition(|column| **column == "distance" || AXES.contains(column));
+        let places = if places.is_empty() { vec!["time"] } else { places };
+        let usual_place = hint.filter(|hint| places.contains(hint)).unwrap_or(places[0]);
+        let along = choose("along", settings.along.as_deref().unwrap_or(usual_place), &places)?;
+        let column = match (&settings.column, &values[..]) {
+            (Some(name), _) => choose("column", name, &values)?,
+            (None, [only]) => only,
+            (None, _) => {
+                let message = format!("has several columns, so `column` must name one of `{}`", values.join("`, `"));
+                return Err(InputError::at_key("sample", message));
+            }
+        };
+        let column = Variable::new(column, ["scale", "offset"], &settings.scale, &settings.offset)?;
+        let along =
+            Variable::new(along, ["along_scale", "along_offset"], &settings.along_scale, &settings.along_offset)?;
+
+        let time = settings.time.as_ref().map(|time| time.quantity("time", Dimension::TIME)).transpose()?;
+        let spans_time = along.name == "time" && (settings.file.is_some() || settings.statistic.is_some());
+        require(time.is_none() || !spans_time, "time", "does not apply to a history; choose its times with `range`")?;
+        let range = match &settings.range {
+            Some([low, high]) => [along.value("range", low)?, along.value("range", high)?],
+            None => [f64::NEG_INFINITY, f64::INFINITY],
+        };
+        require(range[0] != range[1], "range", "must have two different ends")?;
+        let tolerance =
+            |key, entry: &Option<Entry>| entry.as_ref().map(|entry| tolerance(key, entry, &column)).transpose();
+        Ok(Self {
+            time,
+            figure: settings.value.as_ref().map(|value| column.value("value", value)).transpose()?,
+            range: [range[0].min(range[1]), range[0].max(range[1])],
+            tolerance: tolerance("tolerance", &settings.tolerance)?,
+            largest_tolerance: tolerance("largest_tolerance", &settings.largest_tolerance)?,
+            relative_to: settings.relative_to.as_ref().map(|size| column.size("relative_to", size)).transpose()?,
+            column,
+            along,
+        })
+    }
+
+    pub fn is_profile(&self) -> bool {
+        self.along.name != "time"
+    }
+
+    pub fn in_range(&self, along: f64) -> bool {
+        (self.range[0]..=self.range[1]).contains(&along)
+    }
+}
+
+fn choose<'a>(key: &str, name: &str, known: &[&'a str]) -> Result<&'a str, InputError> {
+    known.iter().copied().find(|known| *known == name).ok_or_else(|| {
+        InputError::at_key(
+            key,
+            format!("`{name}` is no such column of the sample; {}", did_you_mean(name, known.iter().copied())),
+        )
+    })
+}
+
+fn tolerance(key: &str, entry: &Entry, column: &Variable) -> Result<Tolerance, InputError> {
+    if !entry.to_string().trim_end().ends_with('%') {
+        return column.size(key, entry).map(Tolerance::Absolute);
+    }
+    let share = entry.quantity(key, Dimension::NONE)?;
+    require(share > 0.0, key, "must be positive").map(|()| Tolerance::Relative(share))
+}

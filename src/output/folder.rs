@@ -1,0 +1,143 @@
+//! The results folder. It keeps a list of the files that thalweg wrote, so that no other is ever replaced or deleted.
+
+use std::collections::BTreeSet;
+use std::fs::{self, File, OpenOptions};
+use std::io::{self, BufWriter, ErrorKind, Write};
+use std::path::{Component, Path, PathBuf};
+
+/// Holds one relative path a line.
+const LIST: &str = ".thalweg-files";
+
+#[derive(Debug, thiserror::Error)]
+#[error("cannot write {}: {cause}", path.display())]
+pub(crate) struct OutputError {
+    pub path: PathBuf,
+    pub cause: io::Error,
+}
+
+impl OutputError {
+    pub(super) fn at(path: &Path) -> impl Fn(io::Error) -> Self {
+        move |cause| Self { path: path.to_owned(), cause }
+    }
+}
+
+#[derive(Debug)]
+pub(crate) struct Folder {
+    root: PathBuf,
+    own: BTreeSet<String>,
+}
+
+impl Folder {
+    /// Writes nothing: the folder is made with its first file.
+    pub fn open(root: &Path) -> Result<Self, OutputError> {
+        let list = read_if_present(&root.join(LIST))?;
+        let stays_inside = |name: &&str| {
+            !name.is_empty() && Path::new(name).components().all(|part| matches!(part, Component::Normal(_)))
+        };
+        let own = String::from_utf8_lossy(&list).lines().filter(stays_inside).map(str::to_owned).collect();
+        Ok(Self { root: root.to_owned(), own })
+    }
+
+    pub fn path(&self, name: &str) -> PathBuf {
+        self.root.join(name)
+    }
+
+    pub fn holds_results(&self) -> bool {
+        self.own.iter().any(|name| self.path(name).exists())
+    }
+
+    /// Deletes every file that thalweg wrote, and the folders that this leaves empty.
+    pub fn clear(&mut self) -> Result<(), OutputError> {
+        self.remove_if(|_| true)?;
+        remove_if_present(&self.path(LIST))
+    }
+
+    /// Deletes those of thalweg's own files whose name is `unwanted`.
+    pub fn remove_if(&mut self, unwanted: impl Fn(&str) -> bool) -> Result<(), OutputError> {
+        let (gone, kept): (BTreeSet<String>, _) = self.own.iter().cloned().partition(|name| unwanted(name));
+        if gone.is_empty() {
+            return Ok(());
+        }
+        for name in &gone {
+            remove_if_present(&self.path(name))?;
+            remove_if_present(&partial(&self.path(name)))?;
+            if let Some((folder, _)) = name.rsplit_once('/') {
+                // This fails, as it should, while the folder holds anything else.
+                fs::remove_dir(self.path(folder)).ok();
+            }
+        }
+        self.own = kept;
+        replace(&self.path(LIST), |out| self.own.iter().try_for_each(|name| write!(out, "\n{name}")))
+    }
+
+    /// Lists `name` as thalweg's own before it is written, and makes its folder. Somebody else's file is refused.
+    pub fn claim(&mut self, name: &str) -> Result<PathBuf, OutputError> {
+        let (path, list) = (self.path(name), self.path(LIST));
+        let folder = path.parent().unwrap_or(&self.root);
+        fs::create_dir_all(folder).map_err(OutputError::at(folder))?;
+        if !self.own.contains(name) {
+            if path.symlink_metadata().is_ok() {
+                let cause = "thalweg did not write the file that is there; move it, or choose another folder";
+                return Err(OutputError { path, cause: io::Error::new(ErrorKind::AlreadyExists, cause) });
+            }
+            // The leading line end closes a line that a full disk may have cut short.
+            let append = |mut file: File| file.write_all(format!("\n{name}").as_bytes());
+            OpenOptions::new()
+                .append(true)
+                .create(true)
+                .open(&list)
+                .and_then(append)
+                .map_err(OutputError::at(&list))?;
+            self.own.insert(name.to_owned());
+        }
+        Ok(path)
+    }
+
+    /// Writes a whole file or none of it.
+    pub fn write(&mut self, name: &str, bytes: &[u8]) -> Result<(), OutputError> {
+        self.write_with(name, |out| out.write_all(bytes))
+    }
+
+    pub fn write_with(
+        &mut self,
+        name: &str,
+        content: impl FnOnce(&mut BufWriter<File>) -> io::Result<()>,
+    ) -> Result<(), OutputError> {
+        replace(&self.claim(name)?, content)
+    }
+}
+
+fn partial(path: &Path) -> PathBuf {
+    let mut name = path.as_os_str().to_owned();
+    name.push(".thalweg-partial");
+    name.into()
+}
+
+fn replace(path: &Path, content: impl FnOnce(&mut BufWriter<File>) -> io::Result<()>) -> Result<(), OutputError> {
+    let partial = partial(path);
+    let written = File::create(&partial).and_then(|file| {
+        let mut out = BufWriter::with_capacity(1 << 18, file);
+        content(&mut out)?;
+        out.into_inner()?.sync_data()?;
+        fs::rename(&partial, path)
+    });
+    if written.is_err() {
+        // The space may be needed for a checkpoint. The first error is the one to report.
+        fs::remove_file(&partial).ok();
+    }
+    written.map_err(OutputError::at(path))
+}
+
+pub(super) fn read_if_present(path: &Path) -> Result<Vec<u8>, OutputError> {
+    match fs::read(path) {
+        Err(error) if error.kind() == ErrorKind::NotFound => Ok(Vec::new()),
+        other => other.map_err(OutputError::at(path)),
+    }
+}
+
+fn remove_if_present(path: &Path) -> Result<(), OutputError> {
+    match fs::remove_file(path) {
+        Err(error) if error.kind() == ErrorKind::NotFound => Ok(()),
+        other => other.map_err(OutputError::at(path)),
+    }
+}

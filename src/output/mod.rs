@@ -1,0 +1,112 @@
+//! The results of a run: VTK series, the history, samples and comparisons. This layer only reads the state.
+//!
+//! A run checks its settings into a [`Plan`], opens its [`Folder`], and starts an [`Output`]. It calls
+//! [`Output::record`] at the start and after every step, lands its steps on each [`next_multiple`], calls
+//! [`Output::sync`] before each checkpoint, and ends with [`Output::compare`].
+
+mod compare;
+mod folder;
+mod log;
+mod sample;
+mod schedule;
+mod settings;
+mod snapshot;
+#[cfg(test)]
+mod tests;
+mod vtk;
+
+pub(crate) use compare::{CompareArgs, CompareError, CompareSettings, Comparison, Verdict, compare_command};
+pub(crate) use folder::{Folder, OutputError};
+pub(crate) use sample::SampleSettings;
+pub(crate) use schedule::next_multiple;
+pub(crate) use settings::{OutputSettings, Plan, Setup};
+pub(crate) use snapshot::{ContactLine, FluidView, GrainView, Needs, Snapshot};
+
+use log::Log;
+use sample::Cadence;
+use vtk::Frames;
+
+pub(crate) struct Output {
+    plan: Plan,
+    folder: Folder,
+    frames: Frames,
+    history: Log,
+    /// One for each sample of the plan.
+    logs: Vec<Log>,
+    /// The last time that `record` has seen.
+    previous: Option<f64>,
+}
+
+impl Output {
+    /// Starts writing. A run that resumes gives the time of its checkpoint, and all that is later is taken back.
+    pub fn start(plan: Plan, mut folder: Folder, resumed_at: Option<f64>) -> Result<Self, OutputError> {
+        let frames = Frames::open(&mut folder, resumed_at)?;
+        let history = Log::open(&mut folder, "history.csv", resumed_at)?;
+        let logs = plan.samples.iter().map(|sample| Log::open(&mut folder, &sample::file(&sample.name), resumed_at));
+        let logs = logs.collect::<Result<_, _>>()?;
+        Ok(Self { plan, folder, frames, history, logs, previous: resumed_at })
+    }
+
+    /// Where the rest of the run's files go, so that they too are known as thalweg's own.
+    pub fn folder(&mut self) -> &mut Folder {
+        &mut self.folder
+    }
+
+    /// Takes the `[output]` table of a new stage.
+    pub fn reschedule(&mut self, settings: &OutputSettings) {
+        self.plan.settings = settings.clone();
+    }
+
+    /// What `record` will read at `time`.
+    pub fn needs(&self, time: f64, last: bool) -> Needs {
+        let frame = self.is_due(Cadence::Frames, time, last);
+        let due = || self.plan.samples.iter().filter(|sample| self.is_due(sample.cadence, time, last));
+        Needs {
+            fluid: frame || due().any(|sample| sample.needs().fluid),
+            grains: frame || due().any(|sample| sample.needs().grains),
+            contacts: frame && self.plan.settings.contacts,
+            forces: due().any(|sample| sample.needs().forces),
+        }
+    }
+
+    /// Writes the frames and samples that are due: all of them at the first and the `last` instant. Nothing is written
+    /// twice for one time.
+    pub fn record(&mut self, snapshot: &Snapshot, last: bool) -> Result<(), OutputError> {
+        let time = snapshot.time;
+        if self.is_due(Cadence::Frames, time, last) {
+            self.frames.write(&mut self.folder, snapshot, self.plan.settings.contacts)?;
+        }
+        for (n, sample) in self.plan.samples.iter().enumerate() {
+            if self.is_due(sample.cadence, time, last) {
+                self.logs[n].append(time, &sample.columns, &sample.measure(snapshot))?;
+            }
+        }
+        self.previous = Some(time);
+        Ok(())
+    }
+
+    /// Adds a row to history.csv. The names follow `time`, and are the same in every row of a run.
+    pub fn history(&mut self, time: f64, row: &[(&str, f64)]) -> Result<(), OutputError> {
+        let (names, values): (Vec<&str>, Vec<f64>) = row.iter().copied().unzip();
+        self.history.append(time, &names, &values)
+    }
+
+    /// Puts all rows on the disk, so that no checkpoint is ever ahead of the results.
+    pub fn sync(&self) -> Result<(), OutputError> {
+        self.logs.iter().chain([&self.history]).try_for_each(Log::sync)
+    }
+
+    /// Makes the case's comparisons from the samples written so far, and plots them.
+    pub fn compare(&mut self) -> Result<Vec<Comparison>, OutputError> {
+        self.plan.comparisons.iter().map(|planned| planned.run(&mut self.folder)).collect()
+    }
+
+    fn is_due(&self, cadence: Cadence, time: f64, last: bool) -> bool {
+        let Some(previous) = self.previous.filter(|_| !last) else { return true };
+        match cadence {
+            Cadence::Steps => true,
+            Cadence::Every(every) => schedule::passed(previous, time, every),
+            Cadence::Frames => self.plan.settings.every.is_some_and(|every| schedule::passed(previous, time, every.0)),
+        }
+    }
+}

@@ -1,0 +1,104 @@
+//! Samples of the whole domain, each one row at a time: forces, the water's front, a phase, and means.
+
+use super::settings::Phase;
+use super::{VELOCITY, scalar_fields};
+use crate::geometry::Vec3;
+use crate::input::{InputError, did_you_mean, require};
+use crate::mesh::Mesh;
+use crate::output::{FluidView, Setup, Snapshot};
+use crate::parallel;
+
+/// The patches that bear the boundaries' `names`.
+pub(super) fn patches(names: &[String], mesh: &Mesh) -> Result<Vec<usize>, InputError> {
+    require(!names.is_empty(), "boundaries", "must name at least one boundary")?;
+    let known = || mesh.patches.iter().map(|patch| patch.name.as_str());
+    if let Some(name) = names.iter().find(|name| !known().any(|known| known == *name)) {
+        let message = format!("the mesh has no boundary `{name}`; {}", did_you_mean(name, known()));
+        return Err(InputError::at_key("boundaries", message));
+    }
+    Ok((0..mesh.patches.len()).filter(|&patch| names.contains(&mesh.patches[patch].name)).collect())
+}
+
+/// Of the fluid and the grains together.
+pub(super) fn force(snapshot: &Snapshot, patches: &[usize]) -> Vec<f64> {
+    let parts = [snapshot.fluid.map(|fluid| fluid.patch_force), snapshot.grains.map(|grains| grains.patch_force)];
+    let on = |forces: &[Vec3], patch: usize| forces.get(patch).copied().unwrap_or(Vec3::repeat(f64::NAN));
+    let total: Vec3 =
+        parts.into_iter().flatten().flat_map(|forces| patches.iter().map(move |&patch| on(forces, patch))).sum();
+    total.as_slice().to_vec()
+}
+
+/// How far along `direction` the water fraction is last one half, between cell centres or at a boundary.
+pub(super) fn front(mesh: &Mesh, water: &[f64], direction: &Vec3) -> f64 {
+    let reach = |face: usize| {
+        let owner = mesh.owner[face] as usize;
+        let other = mesh.neighbour.get(face).map(|&other| other as usize);
+        match other {
+            Some(other) if (water[owner] >= 0.5) != (water[other] >= 0.5) => {
+                let share = (0.5 - water[owner]) / (water[other] - water[owner]);
+                mesh.cell_centre[owner].lerp(&(mesh.cell_centre[other] + mesh.shift(face)), share).dot(direction)
+            }
+            _ if water[owner] >= 0.5 => mesh.face_centre[face].dot(direction),
+            _ => f64::NEG_INFINITY,
+        }
+    };
+    Some(parallel::largest(mesh.owner.len(), reach).0).filter(|reach| reach.is_finite()).unwrap_or(f64::NAN)
+}
+
+/// The volume, centroid and mean velocity of the water or the air.
+pub(super) fn phase(mesh: &Mesh, fluid: &FluidView, water: &[f64], phase: Phase) -> Vec<f64> {
+    let share = |cell: usize| if phase == Phase::Water { water[cell] } else { 1.0 - water[cell] };
+    let held = |cell: usize| share(cell) * fluid.porosity_at(cell) * mesh.cell_volume[cell];
+    let volume: f64 = parallel::sum(mesh.cells(), held);
+    let mean = |field: &[Vec3]| parallel::sum(mesh.cells(), |cell| field[cell] * held(cell)) / volume;
+    [&[volume], mean(&mesh.cell_centre).as_slice(), mean(fluid.velocity).as_slice()].concat()
+}
+
+/// The fluid's fields averaged over its own volume, porosity over the domain, and the grains by number.
+pub(super) struct Mean {
+    /// Absent in a dry run.
+    scalars: Option<Vec<&'static str>>,
+    grains: bool,
+}
+
+impl Mean {
+    pub fn new(setup: &Setup) -> Self {
+        Self { scalars: setup.fluid.then(|| scalar_fields(setup)), grains: setup.grains }
+    }
+
+    pub fn columns(&self) -> Vec<&'static str> {
+        let of_fluid = self.scalars.iter().flat_map(|scalars| VELOCITY.iter().chain(scalars)).copied();
+        let of_grains =
+            ["grains", "grain_x", "grain_y", "grain_z", "grain_velocity_x", "grain_velocity_y", "grain_velocity_z"];
+        of_fluid.chain(of_grains.into_iter().filter(|_| self.grains)).collect()
+    }
+
+    pub fn measure(&self, snapshot: &Snapshot) -> Vec<f64> {
+        let mut values = match (&self.scalars, &snapshot.fluid) {
+            (Some(scalars), Some(fluid)) => fluid_means(snapshot.mesh, fluid, scalars),
+            (Some(scalars), None) => vec![f64::NAN; VELOCITY.len() + scalars.len()],
+            (None, _) => Vec::new(),
+        };
+        if self.grains {
+            let grains = snapshot.grains.unwrap_or_default();
+            let count = grains.position.len();
+            values.push(count as f64);
+            for field in [grains.position, grains.velocity] {
+                values.extend(&(parallel::sum(count, |grain| field[grain]) / count as f64));
+            }
+        }
+        values
+    }
+}
+
+fn fluid_means(mesh: &Mesh, fluid: &FluidView, scalars: &[&str]) -> Vec<f64> {
+    let (cells, held) = (mesh.cells(), |cell: usize| fluid.porosity_at(cell) * mesh.cell_volume[cell]);
+    let volume: f64 = parallel::sum(cells, held);
+    let velocity = parallel::sum(cells, |cell| fluid.velocity[cell] * held(cell)) / volume;
+    let mean = |&name: &&str| match fluid.scalar(name) {
+        _ if name == "porosity" => volume / parallel::sum(cells, |cell| mesh.cell_volume[cell]),
+        Some(field) => parallel::sum(cells, |cell| field[cell] * held(cell)) / volume,
+        None => f64::NAN,
+    };
+    velocity.iter().copied().chain(scalars.iter().map(mean)).collect()
+}

@@ -1,0 +1,129 @@
+//! The fluid's fields at points and along lines.
+//!
+//! φ(p) = φ_c + g·(p − c), where c is the centre of the cell that holds p, and g minimises
+//! Σ (φ_n − φ_c − g·(n − c))² / |n − c|² over the cells n around it. This is exact for a linear field on any mesh.
+
+use super::{AXES, SampleSettings, VELOCITY, needed, scalar_fields, shares};
+use crate::geometry::{Mat3, Vec3};
+use crate::input::units::vector;
+use crate::input::{InputError, require};
+use crate::mesh::{Locator, Mesh};
+use crate::output::{FluidView, Setup};
+
+const DEFAULT_POINTS: usize = 101;
+/// A direction is well covered when the squared cosines of the neighbours along it add up to this.
+const WELL_COVERED: f64 = 0.1;
+const MOST_RINGS: usize = 3;
+
+pub(super) struct Probes {
+    scalars: Vec<&'static str>,
+    probes: Vec<Probe>,
+}
+
+struct Probe {
+    /// On a line: the distance from its start, and the coordinates.
+    place: Option<[f64; 4]>,
+    cell: usize,
+    /// Of the difference between each neighbour and the cell.
+    weights: Vec<(usize, f64)>,
+}
+
+impl Probes {
+    pub fn point(settings: &SampleSettings, setup: &Setup) -> Result<Self, InputError> {
+        let (mesh, at) = (setup.mesh, vector(needed(&settings.at, "at")?));
+        let cell = Locator::new(mesh).locate(mesh, &at).ok_or_else(|| outside("at", mesh))?;
+        Ok(Self { scalars: scalar_fields(setup), probes: vec![Probe::new(mesh, cell, &at, None)] })
+    }
+
+    /// Points between the ends that fall in a body or a hollow of the mesh are left out.
+    pub fn line(settings: &SampleSettings, setup: &Setup) -> Result<Self, InputError> {
+        let (from, to) = (vector(needed(&settings.from, "from")?), vector(needed(&settings.to, "to")?));
+        require(from != to, "to", "must differ from `from`")?;
+        let (mesh, locator) = (setup.mesh, Locator::new(setup.mesh));
+        for (key, end) in [("from", &from), ("to", &to)] {
+            locator.locate(mesh, end).ok_or_else(|| outside(key, mesh))?;
+        }
+        let probe = |share: f64| {
+            let point = if share == 1.0 { to } else { from + (to - from) * share };
+            let place = [(to - from).norm() * share, point.x, point.y, point.z];
+            Some(Probe::new(mesh, locator.locate(mesh, &point)?, &point, Some(place)))
+        };
+        let probes = shares(settings.points.unwrap_or(DEFAULT_POINTS)).filter_map(probe).collect();
+        Ok(Self { scalars: scalar_fields(setup), probes })
+    }
+
+    pub fn columns(&self) -> Vec<&'static str> {
+        let on_line = self.probes.iter().any(|probe| probe.place.is_some());
+        let place = ["distance"].into_iter().chain(AXES).filter(|_| on_line);
+        place.chain(VELOCITY).chain(self.scalars.iter().copied()).collect()
+    }
+
+    pub fn measure(&self, fluid: &FluidView) -> Vec<f64> {
+        let mut values = Vec::new();
+        for probe in &self.probes {
+            values.extend(probe.place.iter().flatten());
+            values.extend((0..3).map(|axis| probe.value(|cell| fluid.velocity[cell][axis])));
+            values.extend(self.scalars.iter().map(|&name| {
+                let value = fluid.scalar(name).map(|field| probe.value(|cell| field[cell]));
+                // A fit overshoots at a sharp front.
+                match name {
+                    "pressure" => value.unwrap_or(f64::NAN),
+                    "porosity" => value.map_or(1.0, |value| value.clamp(0.0, 1.0)),
+                    "water_fraction" => value.map_or(f64::NAN, |value| value.clamp(0.0, 1.0)),
+                    _ => value.map_or(f64::NAN, |value| value.clamp(0.0, f64::INFINITY)),
+                }
+            }));
+        }
+        values
+    }
+}
+
+pub(super) fn outside(key: &str, mesh: &Mesh) -> InputError {
+    let (low, high) = mesh.bounds();
+    let [low, high] = [low, high].map(|corner| <[f32; 3]>::from(corner.cast::<f32>()));
+    InputError::at_key(key, format!("lies outside the mesh, which reaches from {low:?} to {high:?} m"))
+}
+
+impl Probe {
+    fn new(mesh: &Mesh, cell: usize, point: &Vec3, place: Option<[f64; 4]>) -> Self {
+        let offset = |other: usize| mesh.cell_centre[other] - mesh.cell_centre[cell];
+        let moments = |cells: &[usize]| -> Mat3 {
+            cells[1..].iter().map(|&other| offset(other).normalize()).map(|unit| unit * unit.transpose()).sum()
+        };
+        let covered =
+            |cells: &[usize]| moments(cells).symmetric_eigenvalues().iter().filter(|&&sum| sum > WELL_COVERED).count();
+        // A tetrahedron in a corner has too few neighbours, and borrows theirs. On a planar mesh that gains nothing.
+        let mut cells = widened(mesh, &[cell]);
+        let mut wider = cells.clone();
+        for _ in 1..MOST_RINGS {
+            if covered(&cells) < 3 {
+                wider = widened(mesh, &wider);
+                if covered(&wider) > covered(&cells) {
+                    cells.clone_from(&wider);
+                }
+            }
+        }
+        let inverse = moments(&cells).pseudo_inverse(1e-10).unwrap_or_default();
+        let reach = inverse * (point - mesh.cell_centre[cell]);
+        let weight = |&other: &usize| (other, reach.dot(&offset(other)) / offset(other).norm_squared());
+        Self { place, cell, weights: cells[1..].iter().map(weight).collect() }
+    }
+
+    fn value(&self, field: impl Fn(usize) -> f64) -> f64 {
+        let own = field(self.cell);
+        own + self.weights.iter().map(|&(other, weight)| weight * (field(other) - own)).sum::<f64>()
+    }
+}
+
+/// `cells`, followed by their other neighbours. Periodic faces are not crossed, since pressure may jump there.
+fn widened(mesh: &Mesh, cells: &[usize]) -> Vec<usize> {
+    let plain_faces = mesh.interior_faces() - mesh.periodic_shift.len();
+    let faces = cells.iter().flat_map(|&cell| mesh.cell_faces.row(cell)).map(|&face| face as usize);
+    let mut wider = cells.to_vec();
+    for other in faces.filter(|&face| face < plain_faces).flat_map(|face| [mesh.owner[face], mesh.neighbour[face]]) {
+        if !wider.contains(&(other as usize)) {
+            wider.push(other as usize);
+        }
+    }
+    wider
+}

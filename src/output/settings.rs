@@ -1,0 +1,98 @@
+//! The table `[output]`, and the checked plan of all that a run writes.
+
+use super::compare::{CompareSettings, Planned};
+use super::sample::{Sample, SampleSettings};
+use crate::geometry::Vec3;
+use crate::input::units::Time;
+use crate::input::{InputError, require};
+use crate::mesh::Mesh;
+use indexmap::IndexMap;
+use serde::{Deserialize, Serialize};
+use std::path::Path;
+
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields, default)]
+pub(crate) struct OutputSettings {
+    /// Between frames. By default the first and last instants are written.
+    pub every: Option<Time>,
+    /// Simulated time between checkpoints. By default, ten minutes of wall time.
+    pub checkpoint_every: Option<Time>,
+    /// Whether to write contacts.pvd.
+    pub contacts: bool,
+}
+
+impl OutputSettings {
+    pub fn check(&self) -> Result<(), InputError> {
+        let positive = |time: Option<Time>| time.is_none_or(|time| time.0 > 0.0);
+        require(positive(self.every), "output.every", "must be positive")?;
+        require(positive(self.checkpoint_every), "output.checkpoint_every", "must be positive")
+    }
+}
+
+/// What the samples and comparisons of a case are checked against. A model counts if any stage has it.
+#[derive(Clone, Copy)]
+pub(crate) struct Setup<'a> {
+    pub mesh: &'a Mesh,
+    pub gravity: Vec3,
+    pub fluid: bool,
+    pub free_surface: bool,
+    pub turbulence: bool,
+    pub grains: bool,
+    /// The case's folder, where measured files are looked for first.
+    pub folder: &'a Path,
+    /// The folder given by `--reference`.
+    pub reference: Option<&'a Path>,
+}
+
+pub(crate) struct Plan {
+    pub(super) settings: OutputSettings,
+    pub(super) samples: Vec<Sample>,
+    pub(super) comparisons: Vec<Planned>,
+}
+
+impl Plan {
+    /// Checks everything, the measured files too, and writes nothing. The keys of errors start at the top of the case.
+    pub fn new(
+        settings: &OutputSettings,
+        samples: &IndexMap<String, SampleSettings>,
+        comparisons: &IndexMap<String, CompareSettings>,
+        setup: &Setup,
+    ) -> Result<Self, InputError> {
+        settings.check()?;
+        require(setup.grains || !settings.contacts, "output.contacts", "needs grains, and the case has none")?;
+        let samples = each("sample", samples, |name, sample| Sample::new(name, sample, setup))?;
+        let comparisons = each("compare", comparisons, |name, compare| Planned::new(name, compare, &samples, setup))?;
+        Ok(Self { settings: settings.clone(), samples, comparisons })
+    }
+
+    /// What the user should know before a long run: the comparisons that will be skipped.
+    pub fn warnings(&self) -> Vec<String> {
+        self.comparisons.iter().filter_map(Planned::warning).collect()
+    }
+}
+
+/// Builds the named entries of a table, whose names become file names.
+fn each<S, T>(
+    table: &str,
+    entries: &IndexMap<String, S>,
+    build: impl Fn(&str, &S) -> Result<T, InputError>,
+) -> Result<Vec<T>, InputError> {
+    let entry = |n: usize, name: &str, settings: &S| {
+        let key = format!("{table}.{name}");
+        require(
+            is_file_name(name),
+            &key,
+            "names a file, so it must be 1 to 80 letters, digits, spaces, `-`, `_` or `.`",
+        )?;
+        let twin = entries.keys().take(n).any(|other| other.to_lowercase() == name.to_lowercase());
+        require(!twin, &key, "differs from another name only in letter case, which some disks ignore")?;
+        build(name, settings).map_err(|error| error.under(&key))
+    };
+    entries.iter().enumerate().map(|(n, (name, settings))| entry(n, name, settings)).collect()
+}
+
+fn is_file_name(name: &str) -> bool {
+    (1..=80).contains(&name.len())
+        && !name.starts_with(['.', ' '])
+        && name.chars().all(|c| c.is_alphanumeric() || "-_. ".contains(c))
+}

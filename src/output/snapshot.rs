@@ -1,0 +1,86 @@
+//! The state of a run at one instant, as borrowed plain data.
+
+use crate::geometry::{Triangle, Vec3};
+use crate::mesh::Mesh;
+
+#[derive(Clone, Copy)]
+pub(crate) struct Snapshot<'a> {
+    pub time: f64,
+    pub mesh: &'a Mesh,
+    pub fluid: Option<FluidView<'a>>,
+    pub grains: Option<GrainView<'a>>,
+    /// The surfaces that grains strike.
+    pub walls: &'a [Triangle],
+}
+
+/// Values by cell.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct FluidView<'a> {
+    /// Of the fluid between the grains.
+    pub velocity: &'a [Vec3],
+    /// In Pa, with its hydrostatic part.
+    pub pressure: &'a [f64],
+    /// Absent without grains, where it is 1.
+    pub porosity: Option<&'a [f64]>,
+    pub water_fraction: Option<&'a [f64]>,
+    pub k: Option<&'a [f64]>,
+    pub omega: Option<&'a [f64]>,
+    pub eddy_viscosity: Option<&'a [f64]>,
+    /// The force of the fluid on each of the mesh's patches.
+    pub patch_force: &'a [Vec3],
+}
+
+/// Values by grain, in any order.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct GrainView<'a> {
+    pub id: &'a [u64],
+    pub group: &'a [u32],
+    pub position: &'a [Vec3],
+    pub diameter: &'a [f64],
+    pub velocity: &'a [Vec3],
+    pub angular_velocity: &'a [Vec3],
+    /// Empty in a dry run.
+    pub fluid_force: &'a [Vec3],
+    pub contacts: &'a [ContactLine],
+    /// The force of the grains on each of the mesh's patches.
+    pub patch_force: &'a [Vec3],
+}
+
+/// A contact, drawn from a grain's centre to the other grain's centre or to the wall.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct ContactLine {
+    pub ends: [Vec3; 2],
+    /// On the grain at the first end.
+    pub force: Vec3,
+}
+
+/// The parts of a snapshot that will be read. The others may be absent or empty, to save gathering them at every step.
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
+pub(crate) struct Needs {
+    /// The fluid's fields.
+    pub fluid: bool,
+    /// The arrays by grain, and the walls.
+    pub grains: bool,
+    pub contacts: bool,
+    /// `patch_force`, of the fluid and of the grains.
+    pub forces: bool,
+}
+
+impl<'a> FluidView<'a> {
+    /// The scalar field that results call `name`. Porosity is absent where it is 1 throughout.
+    pub(super) fn scalar(&self, name: &str) -> Option<&'a [f64]> {
+        match name {
+            "pressure" => Some(self.pressure),
+            "porosity" => self.porosity,
+            "water_fraction" => self.water_fraction,
+            "k" => self.k,
+            "omega" => self.omega,
+            "eddy_viscosity" => self.eddy_viscosity,
+            _ => None,
+        }
+    }
+
+    pub(super) fn porosity_at(&self, cell: usize) -> f64 {
+        self.porosity.map_or(1.0, |porosity| porosity[cell])
+    }
+}

@@ -1,0 +1,83 @@
+//! The series that ParaView opens: fluid, particles, contacts and walls.
+
+mod grid;
+mod series;
+
+use super::folder::{Folder, OutputError};
+use super::snapshot::{ContactLine, FluidView, GrainView, Snapshot};
+use crate::mesh::Mesh;
+use grid::{Array, CellType, Grid};
+use series::Series;
+use std::iter::repeat_n;
+
+pub(super) struct Frames {
+    fluid: Series,
+    particles: Series,
+    contacts: Series,
+    walls: Series,
+}
+
+impl Frames {
+    pub fn open(folder: &mut Folder, keep_until: Option<f64>) -> Result<Self, OutputError> {
+        let mut open = |name| Series::open(folder, name, keep_until);
+        Ok(Self {
+            fluid: open("fluid")?,
+            particles: open("particles")?,
+            contacts: open("contacts")?,
+            walls: open("walls")?,
+        })
+    }
+
+    pub fn write(&mut self, folder: &mut Folder, snapshot: &Snapshot, with_contacts: bool) -> Result<(), OutputError> {
+        let time = snapshot.time;
+        if let Some(fluid) = &snapshot.fluid {
+            self.fluid.add(folder, time, || fluid_grid(snapshot.mesh, fluid))?;
+        }
+        if let Some(grains) = &snapshot.grains {
+            self.particles.add(folder, time, || grain_grid(grains))?;
+            if with_contacts {
+                self.contacts.add(folder, time, || contact_grid(grains.contacts))?;
+            }
+        }
+        if snapshot.grains.is_some() || !snapshot.walls.is_empty() {
+            let corners = snapshot.walls.iter().flatten().copied();
+            self.walls.add(folder, time, || Grid::separate(CellType::Triangle, 3, corners))?;
+        }
+        Ok(())
+    }
+}
+
+fn fluid_grid<'a>(mesh: &Mesh, fluid: &FluidView<'a>) -> Grid<'a> {
+    let mut grid = Grid::of_mesh(mesh);
+    let cells = mesh.cells();
+    grid.cell_data.push(Array::vectors("velocity", fluid.velocity[..cells].iter().copied()));
+    for name in ["pressure", "porosity", "water_fraction", "k", "omega", "eddy_viscosity"] {
+        grid.cell_data.extend(fluid.scalar(name).map(|field| Array::borrowed(name, &field[..cells])));
+    }
+    if fluid.porosity.is_none() {
+        grid.cell_data.push(Array::scalars("porosity", repeat_n(1.0, cells)));
+    }
+    grid
+}
+
+fn grain_grid(grains: &GrainView) -> Grid<'static> {
+    let mut by_id: Vec<usize> = (0..grains.id.len()).collect();
+    by_id.sort_unstable_by_key(|&grain| grains.id[grain]);
+    let each = || by_id.iter().copied();
+    let mut grid = Grid::separate(CellType::Vertex, 1, each().map(|grain| grains.position[grain]));
+    grid.point_data = vec![
+        Array::integers("id", each().map(|grain| grains.id[grain] as i64)),
+        Array::integers("group", each().map(|grain| grains.group[grain].into())),
+        Array::scalars("diameter", each().map(|grain| grains.diameter[grain])),
+        Array::vectors("velocity", each().map(|grain| grains.velocity[grain])),
+        Array::vectors("angular_velocity", each().map(|grain| grains.angular_velocity[grain])),
+        Array::vectors("fluid_force", each().map(|grain| grains.fluid_force.get(grain).copied().unwrap_or_default())),
+    ];
+    grid
+}
+
+fn contact_grid(contacts: &[ContactLine]) -> Grid<'static> {
+    let mut grid = Grid::separate(CellType::Line, 2, contacts.iter().flat_map(|contact| contact.ends));
+    grid.cell_data.push(Array::vectors("force", contacts.iter().map(|contact| contact.force)));
+    grid
+}
