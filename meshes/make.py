@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from pathlib import Path
 
-import gmsh  # type: ignore[import-untyped]
+import gmsh
 
 
 def entities(dimension: int, axis: int, level: float) -> list[int]:

@@ -6,7 +6,7 @@ import subprocess
 import tempfile
 from pathlib import Path
 
-import gmsh  # type: ignore[import-untyped]
+import gmsh
 from make import entities, fill_box, make_periodic, name_the_rest, write
 
 DATA = Path(__file__).parent.parent / "tests" / "data" / "meshes"

@@ -1,0 +1,169 @@
+"""Drive the peer programs: OpenFOAM, LIGGGHTS and LAMMPS."""
+
+import os
+import re
+import shutil
+import subprocess
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[np.float64]
+
+ENV = os.environ | {
+    "WM_PROJECT_DIR": os.environ.get("WM_PROJECT_DIR", "/usr/share/openfoam"),
+    "OMP_NUM_THREADS": "1",
+    "OMPI_ALLOW_RUN_AS_ROOT": "1",
+    "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",
+}
+
+
+@dataclass
+class Result:
+    name: str
+    seconds: float
+    answer: float | None
+
+
+def call(folder: Path, *command: str, ranks: int = 1) -> str:
+    launcher = ["mpirun", "--mca", "btl", "self,vader", "-np", str(ranks)] if ranks > 1 else []
+    for program in (*launcher[:1], command[0]):
+        if not shutil.which(program):
+            raise SystemExit(f"{program} is not installed; see benches/README.md")
+    done = subprocess.run([*launcher, *command], cwd=folder, env=ENV, text=True, capture_output=True)
+    (folder / f"log.{command[0]}").write_text(done.stdout + done.stderr)
+    if done.returncode:
+        raise SystemExit(f"{command[0]} failed:\n{(done.stdout + done.stderr)[-1500:]}")
+    return done.stdout
+
+
+def groups(pattern: str, text: str) -> tuple[str, ...]:
+    found = re.search(pattern, text, re.S)
+    if not found:
+        raise SystemExit(f"a peer's output has nothing like {pattern}")
+    return found.groups()
+
+
+def foam_file(folder: Path, name: str, body: str, kind: str = "dictionary") -> None:
+    path = folder / name
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_text(f"FoamFile {{ version 2.0; format ascii; class {kind}; object {path.name}; }}\n{body}\n")
+
+
+def foam_field(folder: Path, name: str, dimensions: str, value: str, walls: str, top: str) -> None:
+    kind = "volVectorField" if name == "U" else "volScalarField"
+    body = f"dimensions [{dimensions} 0 0 0 0]; internalField {value};\n"
+    foam_file(folder, f"0/{name}", body + f"boundaryField {{ walls {{ {walls} }} top {{ {top} }} }}", kind)
+
+
+def foam_box(folder: Path, size: tuple[float, ...], cells: tuple[int, ...], top: str) -> None:
+    """A box with two patches, `top` and `walls`. Cells are numbered with x fastest."""
+    x, y, z = size
+    corners = " ".join(f"({i * x} {j * y} {k * z})" for k in (0, 1) for i, j in ((0, 0), (1, 0), (1, 1), (0, 1)))
+    foam_file(
+        folder,
+        "system/blockMeshDict",
+        f"""vertices ({corners});
+        blocks (hex (0 1 2 3 4 5 6 7) ({" ".join(map(str, cells))}) simpleGrading (1 1 1));
+        defaultPatch {{ name walls; type wall; }}
+        boundary (top {{ type {top}; faces ((4 5 6 7)); }});""",
+    )
+
+
+def run_foam(folder: Path, solver: str, step: float, steps: int, cores: int) -> float:
+    """Return the solver's stepping time, with the one write at the end left out."""
+    foam_file(
+        folder,
+        "system/controlDict",
+        f"""application {solver}; startFrom startTime; startTime 0;
+        stopAt endTime; endTime {step * steps}; deltaT {step}; writeControl timeStep; writeInterval {steps};
+        writeFormat ascii; writePrecision 9; adjustTimeStep no; maxCo 1; maxAlphaCo 1;""",
+    )
+    foam_file(
+        folder, "system/decomposeParDict", f"numberOfSubdomains {cores}; method simple; coeffs {{ n (1 {cores} 1); }}"
+    )
+    call(folder, "blockMesh")
+    if cores > 1:
+        call(folder, "decomposePar", "-force")
+    log = call(folder, solver, *(["-parallel"] if cores > 1 else []), ranks=cores)
+    if cores > 1:
+        call(folder, "reconstructPar", "-latestTime")
+    clock = [float(value) for value in re.findall(r"ExecutionTime = (\S+) s", log)]
+    return (clock[-2] - clock[0]) * steps / (len(clock) - 2)
+
+
+def foam_last(folder: Path, field: str) -> Array:
+    """The cell values of a field at the last written time, one row per cell."""
+    last = max((p for p in folder.iterdir() if re.fullmatch(r"[\d.e-]+", p.name)), key=lambda p: float(p.name))
+    count, body = groups(r"List<\w+>\s*(\d+)\s*\((.*?)\n\)", (last / field).read_text())
+    return np.array(body.replace("(", " ").replace(")", " ").split(), float).reshape(int(count), -1)
+
+
+def run_granular(
+    folder: Path,
+    program: str,
+    grains: Array,
+    box: tuple[float, ...],
+    gravity: tuple[float, ...],
+    step: float,
+    steps: int,
+    cores: int,
+) -> Result:
+    """Hertz-Mindlin spheres on a flat floor, periodic in x and y. The answer is the final mean height.
+
+    `grains` holds x, y, z, diameter, vx, vy, vz. The material is that of workloads.GLASS.
+    """
+    folder.mkdir(parents=True, exist_ok=True)
+    bounds = "".join(f"0 {length} {axis}lo {axis}hi\n" for axis, length in zip("xyz", box, strict=True))
+    atoms = "".join(f"{i} 1 {g[3]} 2500 {g[0]} {g[1]} {g[2]}\n" for i, g in enumerate(grains, 1))
+    speeds = "".join(f"{i} {g[4]} {g[5]} {g[6]} 0 0 0\n" for i, g in enumerate(grains, 1))
+    (folder / "grains.data").write_text(
+        f"grains\n\n{len(grains)} atoms\n1 atom types\n{bounds}\nAtoms\n\n{atoms}\nVelocities\n\n{speeds}"
+    )
+    if program == "liggghts":
+        ghosts, model = (
+            "communicate single vel yes",
+            """
+            fix m1 all property/global youngsModulus peratomtype 1e7
+            fix m2 all property/global poissonsRatio peratomtype 0.3
+            fix m3 all property/global coefficientRestitution peratomtypepair 1 0.5
+            fix m4 all property/global coefficientFriction peratomtypepair 1 0.5
+            pair_style gran model hertz tangential history
+            pair_coeff * *
+            fix floor all wall/gran model hertz tangential history primitive type 1 zplane 0""",
+        )
+    else:
+        # LAMMPS's fastest Hertz style. Its damping is a rate, here chosen to give a restitution near 0.5.
+        law = "7.33e6 9.05e6 3e8 1.5e8 0.5 1"
+        ghosts, model = (
+            "comm_modify vel yes",
+            f"""
+            pair_style gran/hertz/history {law}
+            pair_coeff * *
+            fix floor all wall/gran hertz/history {law} zplane 0 NULL""",
+        )
+    (folder / "in.bed").write_text(f"""
+        units si
+        atom_style sphere
+        atom_modify map array
+        boundary p p f
+        newton off
+        processors {cores} 1 1
+        {ghosts}
+        read_data grains.data
+        neighbor 4e-4 bin
+        neigh_modify delay 0 every 1 check yes
+        {model}
+        fix weight all gravity {np.linalg.norm(gravity)} vector {" ".join(map(str, gravity))}
+        fix move all nve/sphere
+        compute height all reduce ave z
+        thermo_style custom step c_height
+        thermo {steps}
+        timestep {step}
+        run {steps}
+        """)
+    log = call(folder, program, "-in", "in.bed", "-log", "none", ranks=cores)
+    height, seconds = groups(r"(\S+)\s+Loop time of (\S+)", log)
+    return Result("LAMMPS" if program == "lmp" else "LIGGGHTS", float(seconds), float(height))
