@@ -16,7 +16,7 @@ mod step_limit;
 mod surface;
 mod turbulence;
 
-pub(crate) use settings::{BoundaryKind, BoundarySettings, FluidSettings, FreeSurfaceSettings};
+pub(crate) use settings::{BoundaryKind, BoundarySettings, FluidSettings, FreeSurfaceSettings, Turbulence};
 pub(crate) use state::{State, WaterBudget};
 pub(crate) use step_limit::StepLimit;
 
@@ -30,7 +30,6 @@ use face_terms::FaceTerms;
 use model::Model;
 use momentum::Momentum;
 use pressure::{Drive, Pressure};
-use settings::Turbulence;
 use std::path::Path;
 use std::sync::Arc;
 use std::time::Instant;

@@ -10,7 +10,7 @@ pub(crate) struct SampleSettings {
     #[serde(rename = "type")]
     pub(super) kind: Kind,
     /// By default the output times, or every step for a point, a gauge and a force.
-    pub(super) every: Option<Time>,
+    pub every: Option<Time>,
     /// Of a point, or of a gauge of the water level.
     pub(super) at: Option<[Length; 3]>,
     /// The ends of a line.

@@ -1,0 +1,128 @@
+//! The library's interface: load a case, build a simulation, step it, and read its fields. All values are in SI units.
+
+use crate::case::{self, Error};
+use crate::fluid::Fluid;
+use crate::geometry::Vec3;
+use crate::simulation;
+use std::path::Path;
+
+/// A case.toml that has been read.
+#[derive(Debug, Clone)]
+pub struct Case(case::Case);
+
+impl Case {
+    /// Reads the case in `folder`.
+    pub fn load(folder: impl AsRef<Path>) -> Result<Self, Error> {
+        Self::load_with(folder, None, &[])
+    }
+
+    /// Reads the case in `folder` under a variant and some `KEY=VALUE` overrides, as `--variant` and `--set` do.
+    pub fn load_with(folder: impl AsRef<Path>, variant: Option<&str>, overrides: &[&str]) -> Result<Self, Error> {
+        let overrides: Vec<String> = overrides.iter().map(|&text| text.to_owned()).collect();
+        case::Case::load(folder.as_ref(), variant, &overrides).map(Self)
+    }
+}
+
+/// One grain at one instant.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub struct Grain {
+    /// Counted from 0, and never changed.
+    pub id: u64,
+    /// The place of its `[particles.*]` table in the case, from 0.
+    pub group: usize,
+    /// In metres.
+    pub diameter: f64,
+    /// Of its centre.
+    pub position: [f64; 3],
+    /// In m/s.
+    pub velocity: [f64; 3],
+    /// In rad/s.
+    pub angular_velocity: [f64; 3],
+}
+
+/// A case in motion. It writes no files, and works on the current `rayon` thread pool.
+pub struct Simulation {
+    case: case::Case,
+    inner: simulation::Simulation,
+    warnings: Vec<String>,
+    failure: Option<Error>,
+}
+
+impl Simulation {
+    /// Builds the mesh, the fluid and the grains as they are at time zero.
+    pub fn new(case: &Case) -> Result<Self, Error> {
+        let (case, mut warnings) = (case.0.clone(), Vec::new());
+        let inner = rayon::scope(|_| simulation::Simulation::new(case.plan.clone(), &mut warnings));
+        Ok(Self { inner: inner.map_err(|stop| case.explain(stop))?, case, warnings, failure: None })
+    }
+
+    /// Likely mistakes in the case.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
+
+    /// Takes one step of the fluid, or up to 100 steps of a dry run. At the end it does nothing, and after a failure it
+    /// repeats the error.
+    pub fn step(&mut self) -> Result<(), Error> {
+        if self.failure.is_none() && !self.is_finished() {
+            self.failure = rayon::scope(|_| self.inner.step()).err().map(|stop| self.case.explain(stop));
+        }
+        self.failure.clone().map_or(Ok(()), Err)
+    }
+
+    /// The simulated time.
+    pub fn time(&self) -> f64 {
+        self.inner.time()
+    }
+
+    /// Whether `time.end` has been reached.
+    pub fn is_finished(&self) -> bool {
+        self.inner.is_finished()
+    }
+
+    /// The places to which the fluid's fields belong.
+    pub fn cell_centres(&self) -> Vec<[f64; 3]> {
+        arrays(&self.inner.mesh().cell_centre)
+    }
+
+    /// Of the fluid between the grains, by cell. None in a dry run, like the other fields.
+    pub fn velocity(&self) -> Option<Vec<[f64; 3]>> {
+        self.inner.fluid().map(Fluid::velocity).map(arrays)
+    }
+
+    /// The scalar field that the result files call `name`, such as `pressure` or `water_fraction`, if the run has it.
+    pub fn field(&self, name: &str) -> Option<Vec<f64>> {
+        let fluid = self.inner.fluid()?;
+        let field = match name {
+            "pressure" => return Some(fluid.pressure()),
+            "porosity" => Some(fluid.porosity()),
+            "water_fraction" => fluid.water_fraction(),
+            "k" => fluid.k(),
+            "omega" => fluid.omega(),
+            "eddy_viscosity" => fluid.eddy_viscosity(),
+            _ => None,
+        };
+        field.map(<[f64]>::to_vec)
+    }
+
+    /// The grains that are in the domain, in the order of their ids.
+    pub fn grains(&self) -> Vec<Grain> {
+        let Some(grains) = self.inner.grains() else { return Vec::new() };
+        let grain = |index| Grain {
+            id: grains.id(index),
+            group: grains.group(index),
+            diameter: grains.diameter(index),
+            position: grains.position(index).into(),
+            velocity: grains.velocity(index).into(),
+            angular_velocity: grains.spin(index).into(),
+        };
+        let mut all: Vec<Grain> = (0..grains.len()).map(grain).collect();
+        all.sort_unstable_by_key(|grain| grain.id);
+        all
+    }
+}
+
+fn arrays(vectors: &[Vec3]) -> Vec<[f64; 3]> {
+    vectors.iter().map(|&vector| vector.into()).collect()
+}

@@ -1,0 +1,141 @@
+//! The commands, and their exit codes.
+
+mod progress;
+mod run;
+mod signals;
+mod validate;
+
+use crate::case::{Case, Error};
+use crate::output::{CompareArgs, CompareError, Verdict, compare_command};
+use crate::simulation::{Existing, Review};
+use clap::{Args, Parser, Subcommand};
+use std::io::Write;
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+enum Exit {
+    Done = 0,
+    BadInput = 2,
+    Failed = 3,
+    OutOfTolerance = 4,
+    Interrupted = 130,
+}
+
+/// Simulates water that moves and wears solids.
+#[derive(Parser)]
+#[command(
+    version,
+    after_help = "Exit codes: 0 done, 2 bad input, 3 the run failed, 4 out of tolerance, 130 interrupted"
+)]
+struct CommandLine {
+    #[command(subcommand)]
+    command: Command,
+    /// The number of threads, which never changes a result [default: one for each core]
+    #[arg(long, global = true, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=4096))]
+    threads: Option<u16>,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Run a case
+    Run {
+        #[command(flatten)]
+        case: CaseArgs,
+        /// Where the results go [default: CASE/results]
+        #[arg(long, value_name = "DIR")]
+        output: Option<PathBuf>,
+        /// Go on from the last checkpoint, or start if there is none
+        #[arg(long, conflicts_with = "force")]
+        resume: bool,
+        /// Replace earlier results. Only files that thalweg wrote are deleted
+        #[arg(long)]
+        force: bool,
+    },
+    /// Read a case and report on it, without running it
+    Check(CaseArgs),
+    /// Compare a finished run with a measured profile
+    Compare(Box<CompareArgs>),
+    /// Run every case under some folders, and print how each compares with its reference
+    Validate(validate::ValidateArgs),
+}
+
+#[derive(Args)]
+struct CaseArgs {
+    /// A folder that holds case.toml
+    case: PathBuf,
+    /// Apply the table [variant.NAME]
+    #[arg(long, value_name = "NAME")]
+    variant: Option<String>,
+    /// Override a key, as in time.end=2 or "particles.bed.diameter=3 mm"
+    #[arg(long, value_name = "KEY=VALUE")]
+    set: Vec<String>,
+    /// Where to find measured files that are not beside the case
+    #[arg(long, value_name = "DIR")]
+    reference: Option<PathBuf>,
+}
+
+impl CaseArgs {
+    fn load(&self) -> Result<Case, Error> {
+        if let Some(folder) = self.reference.as_ref().filter(|folder| !folder.is_dir()) {
+            return Err(Error::Input(format!("--reference {}: no such folder", folder.display())));
+        }
+        Case::load(&self.case, self.variant.as_deref(), &self.set)
+    }
+}
+
+/// Carries out the command in the arguments of the process.
+pub fn main() -> ExitCode {
+    let CommandLine { command, threads } = CommandLine::parse();
+    // All the work is done inside the pool, since a parallel loop costs far more when started from outside.
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.map_or(0, usize::from)).stack_size(8 << 20).build();
+    let pool = pool.map_err(|error| Error::Failed(format!("cannot start the threads: {error}")));
+    let exit = pool.and_then(|pool| pool.install(|| carry_out(command))).unwrap_or_else(|error| complain(&error));
+    ExitCode::from(exit as u8)
+}
+
+fn carry_out(command: Command) -> Result<Exit, Error> {
+    match command {
+        Command::Run { case, output, resume, force } => {
+            let existing = match (resume, force) {
+                (true, _) => Existing::Resume,
+                (_, true) => Existing::Replace,
+                _ => Existing::Refuse,
+            };
+            run::command(&case, output, existing)
+        }
+        Command::Check(args) => {
+            let case = args.load()?;
+            let review = Review::of(case.plan.clone(), args.reference.as_deref()).map_err(|stop| case.explain(stop))?;
+            say(&review.to_string());
+            Ok(Exit::Done)
+        }
+        Command::Compare(args) => {
+            let comparison = compare_command(&args).map_err(|error| match error {
+                CompareError::Input(error) => Error::from(error),
+                CompareError::Output(error) => Error::Failed(error.to_string()),
+            })?;
+            say(&comparison.to_string());
+            comparison.plot.iter().for_each(|plot| say(&format!("  plot: {plot}")));
+            Ok(if comparison.status == Verdict::Failed { Exit::OutOfTolerance } else { Exit::Done })
+        }
+        Command::Validate(args) => validate::command(&args),
+    }
+}
+
+/// Prints a line. A reader that has gone away, as `head` does, must not stop a run.
+fn say(line: &str) {
+    let _ = writeln!(std::io::stdout(), "{line}");
+}
+
+fn say_aside(line: &str) {
+    let _ = writeln!(std::io::stderr(), "{line}");
+}
+
+fn complain(error: &Error) -> Exit {
+    say_aside(&format!("error: {error}"));
+    match error {
+        Error::Input(_) => Exit::BadInput,
+        Error::Failed(_) => Exit::Failed,
+    }
+}

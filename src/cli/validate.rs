@@ -1,0 +1,136 @@
+//! `thalweg validate`: runs cases that have a known answer, and tabulates how near they come.
+
+use super::progress::Progress;
+use super::{CaseArgs, Exit, complain, say, say_aside, signals};
+use crate::case::{Case, Error, FILE_NAME};
+use crate::input::did_you_mean;
+use crate::output::{Comparison, Verdict};
+use crate::simulation::{Existing, Run, Status, Summary, is_results_folder, words};
+use std::fs;
+use std::io::IsTerminal;
+use std::path::{Path, PathBuf};
+use std::sync::atomic::AtomicBool;
+
+const HEADINGS: [&str; 7] = ["case", "comparison", "result", "error", "tolerance", "run time", "reference"];
+
+#[derive(clap::Args)]
+pub(super) struct ValidateArgs {
+    /// Cases, or folders with cases under them
+    #[arg(required = true, value_name = "DIR")]
+    folders: Vec<PathBuf>,
+    /// Apply this variant in each case that has it
+    #[arg(long, value_name = "NAME")]
+    variant: Option<String>,
+    /// Where to find measured files that are not beside their case
+    #[arg(long, value_name = "DIR")]
+    reference: Option<PathBuf>,
+}
+
+pub(super) fn command(args: &ValidateArgs) -> Result<Exit, Error> {
+    let interrupted = signals::listen()?;
+    let cases = args.cases()?;
+    let (mut rows, mut exits, mut verdicts) = (vec![HEADINGS.map(str::to_owned)], Vec::new(), Vec::new());
+    for (index, case) in cases.iter().enumerate() {
+        let name =
+            case.case.display().to_string() + &case.variant.as_ref().map_or(String::new(), |name| format!(" ({name})"));
+        say_aside(&format!("running {name}, {} of {}", index + 1, cases.len()));
+        let bare_row = |result: &str| [&name, "", result, "", "", "", ""].map(str::to_owned);
+        match run(case, &interrupted) {
+            Ok(summary) if summary.status == Status::Interrupted => {
+                rows.push(bare_row("interrupted"));
+                exits.push(Exit::Interrupted);
+                break;
+            }
+            Ok(summary) if summary.comparisons.is_empty() => rows.push(bare_row("nothing to compare")),
+            Ok(summary) => {
+                rows.extend(summary.comparisons.iter().map(|comparison| row(&name, comparison, summary.seconds.total)));
+                verdicts.extend(summary.comparisons.iter().map(|comparison| comparison.status));
+            }
+            Err(error) => {
+                exits.push(complain(&error));
+                verdicts.push(Verdict::Error);
+                rows.push(bare_row(if matches!(error, Error::Input(_)) { "bad input" } else { "run failed" }));
+            }
+        }
+    }
+    print_table(&rows);
+    let kinds = [Verdict::Passed, Verdict::Failed, Verdict::Error, Verdict::Skipped, Verdict::Reported];
+    let counts = kinds.map(|kind| (verdicts.iter().filter(|&&verdict| verdict == kind).count(), kind));
+    let counts: Vec<_> =
+        counts.iter().filter(|(count, _)| *count > 0).map(|(count, kind)| format!("{count} {kind}")).collect();
+    say(&format!("\n{}", counts.join(", ")));
+    if verdicts.iter().any(|verdict| matches!(verdict, Verdict::Failed | Verdict::Error)) {
+        exits.push(Exit::OutOfTolerance);
+    }
+    let by_weight = [Exit::Interrupted, Exit::BadInput, Exit::Failed, Exit::OutOfTolerance];
+    Ok(by_weight.into_iter().find(|exit| exits.contains(exit)).unwrap_or(Exit::Done))
+}
+
+impl ValidateArgs {
+    fn cases(&self) -> Result<Vec<CaseArgs>, Error> {
+        let mut folders = Vec::new();
+        for folder in &self.folders {
+            let found = cases_under(folder);
+            if found.is_empty() {
+                return Err(Error::Input(format!("there is no {FILE_NAME} under {}", folder.display())));
+            }
+            folders.extend(found);
+        }
+        let variants: Vec<Vec<String>> = folders.iter().map(|folder| Case::variants(folder)).collect();
+        if let Some(name) = self.variant.as_ref().filter(|name| !variants.iter().any(|known| known.contains(name))) {
+            let hint = did_you_mean(name, variants.iter().flatten().map(String::as_str));
+            return Err(Error::Input(format!("no case has the variant `{name}`; {hint}")));
+        }
+        let with_options = |(case, known): (PathBuf, Vec<String>)| CaseArgs {
+            case,
+            variant: self.variant.clone().filter(|name| known.contains(name)),
+            set: Vec::new(),
+            reference: self.reference.clone(),
+        };
+        Ok(folders.into_iter().zip(variants).map(with_options).collect())
+    }
+}
+
+/// In the order of their names. The copy of a case among its results does not count, and links are not followed.
+fn cases_under(folder: &Path) -> Vec<PathBuf> {
+    let entries = fs::read_dir(folder).into_iter().flatten().flatten();
+    let inner = entries.filter(|entry| entry.file_type().is_ok_and(|kind| kind.is_dir())).map(|entry| entry.path());
+    let mut inner: Vec<PathBuf> = inner.filter(|inner| !is_results_folder(inner)).collect();
+    inner.sort();
+    let own = folder.join(FILE_NAME).is_file().then(|| folder.to_owned());
+    own.into_iter().chain(inner.iter().flat_map(|inner| cases_under(inner))).collect()
+}
+
+/// The results have a folder of their own, so that they never replace those of `thalweg run`.
+fn run(args: &CaseArgs, interrupted: &AtomicBool) -> Result<Summary, Error> {
+    let case = args.load()?;
+    let suffix = args.variant.as_ref().map_or(String::new(), |name| format!("-{}", name.replace(['/', '\\'], "_")));
+    let results = args.case.join("results").join(format!("validation{suffix}"));
+    let run = Run::open(case.plan.clone(), &results, Existing::Replace, args.reference.as_deref());
+    let run = run.map_err(|stop| case.explain(stop))?;
+    run.warnings.iter().for_each(|warning| say_aside(&format!("warning: {warning}")));
+    let mut progress = std::io::stdout().is_terminal().then(|| Progress::new(run.simulation()));
+    let summary = run.complete(interrupted, |simulation| progress.iter_mut().for_each(|bar| bar.show(simulation)));
+    summary.map_err(|stop| case.explain(stop))
+}
+
+fn row(case: &str, comparison: &Comparison, seconds: f64) -> [String; 7] {
+    let is_made = comparison.rms_error.is_some();
+    [
+        case.to_owned(),
+        comparison.name.clone(),
+        comparison.status.to_string(),
+        if is_made { comparison.errors() } else { comparison.notes.join("; ") },
+        comparison.tolerances(),
+        words::duration(seconds),
+        comparison.source.clone().unwrap_or_default(),
+    ]
+}
+
+fn print_table(rows: &[[String; 7]]) {
+    let width = |column: usize| rows.iter().map(|row| row[column].chars().count()).max().unwrap_or(0);
+    for row in rows {
+        let cells = row.iter().enumerate().map(|(column, cell)| format!("{cell:0$}  ", width(column)));
+        say(cells.collect::<String>().trim_end());
+    }
+}

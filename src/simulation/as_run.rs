@@ -1,0 +1,39 @@
+//! The copy of the case that goes with its results.
+
+use super::Plan;
+use super::changes::PATH_KEYS;
+use std::path::{Component, Path, PathBuf};
+use toml::Value;
+
+/// The case as TOML, with its defaults filled in, and with paths that lead from `results` to its files.
+pub(super) fn text(plan: &Plan, results: &Path) -> Result<String, toml::ser::Error> {
+    let mut case = Value::try_from(&plan.base)?;
+    move_paths(&mut case, &plan.folder, results);
+    toml::to_string(&case)
+}
+
+fn move_paths(value: &mut Value, folder: &Path, results: &Path) {
+    match value {
+        Value::Array(items) => items.iter_mut().for_each(|item| move_paths(item, folder, results)),
+        Value::Table(table) => {
+            for (key, value) in table.iter_mut() {
+                // The keys of a stage are dotted. A file that is not beside the case is under `--reference`.
+                let is_path = key.rsplit('.').next().is_some_and(|name| PATH_KEYS.contains(&name));
+                let path = value.as_str().filter(|path| is_path && !path.is_empty() && Path::new(path).is_relative());
+                match path.and_then(|path| route(results, &folder.join(path))) {
+                    Some(route) => *value = route.to_string_lossy().into_owned().into(),
+                    None => move_paths(value, folder, results),
+                }
+            }
+        }
+        _ => {}
+    }
+}
+
+/// The way from the folder `from` to the file `to`, if both exist. It is relative, so that they can move together.
+fn route(from: &Path, to: &Path) -> Option<PathBuf> {
+    let (from, to) = (from.canonicalize().ok()?, to.canonicalize().ok()?);
+    let shared = from.components().zip(to.components()).take_while(|(a, b)| a == b).count();
+    let up = from.components().skip(shared).map(|_| Component::ParentDir);
+    Some(if shared > 1 { up.chain(to.components().skip(shared)).collect() } else { to })
+}

@@ -1,0 +1,208 @@
+//! Builds the parts of a case, runs its stages, and owns the step and the checkpoint.
+
+mod as_run;
+mod boundaries;
+mod changes;
+mod checkpoint;
+mod clock;
+mod memory;
+mod models;
+mod pace;
+mod plan;
+mod record;
+mod results;
+mod resume;
+mod review;
+mod run;
+mod settings;
+mod start;
+mod step;
+mod stop;
+mod summary;
+mod warnings;
+pub(crate) mod words;
+
+pub(crate) use plan::Plan;
+pub(crate) use results::{Existing, is_results_folder};
+pub(crate) use review::Review;
+pub(crate) use run::Run;
+pub(crate) use settings::{Settings, StageSettings};
+pub(crate) use stop::Stop;
+pub(crate) use summary::{Status, Summary};
+
+use crate::fluid::{self, Fluid};
+use crate::grains::{self, Grains};
+use crate::input::InputError;
+use crate::mesh::Mesh;
+use clock::Clock;
+use models::Models;
+use serde::{Deserialize, Serialize};
+use std::borrow::Cow;
+use std::sync::Arc;
+use step::LastStep;
+use summary::Seconds;
+
+pub(crate) struct Simulation {
+    plan: Plan,
+    mesh: Arc<Mesh>,
+    /// The stage whose settings the models have.
+    stage: Option<usize>,
+    models: Models,
+    clock: Clock,
+    steps: Steps,
+    last_step: LastStep,
+    seconds: Seconds,
+}
+
+#[derive(Debug, Clone, Copy, Default, Serialize, Deserialize)]
+#[serde(default)]
+struct Steps {
+    fluid: u64,
+    particle: u64,
+}
+
+/// All that outlives a step. A model without a state starts as the case says.
+#[derive(Clone, Default, Serialize, Deserialize)]
+#[serde(default)]
+struct State<'a> {
+    clock: Clock,
+    steps: Steps,
+    fluid: Option<Cow<'a, fluid::State>>,
+    grains: Option<grains::State>,
+}
+
+impl State<'_> {
+    fn into_owned(self) -> State<'static> {
+        let fluid = self.fluid.map(|fluid| Cow::Owned(fluid.into_owned()));
+        State { clock: self.clock, steps: self.steps, fluid, grains: self.grains }
+    }
+}
+
+fn build_mesh(plan: &Plan) -> Result<Arc<Mesh>, InputError> {
+    let domain = &plan.base.domain;
+    let key = if domain.block.is_empty() { "domain.cells" } else { "domain.block" };
+    memory::require(&plan.base, domain.planned_cells().unwrap_or(0) as f64, 0.0, key)?;
+    let mesh = Mesh::build(domain, &plan.folder)?;
+    let mut grains = 0.0;
+    for (name, group) in &plan.base.particles {
+        grains += group.count.unwrap_or(0) as f64;
+        memory::require(&plan.base, 0.0, grains, &format!("particles.{name}.count"))?;
+    }
+    memory::require(&plan.base, mesh.cells() as f64, grains, "domain")?;
+    Ok(Arc::new(mesh))
+}
+
+impl Simulation {
+    /// The case at time zero. Likely mistakes in it are added to `warnings`.
+    pub fn new(plan: Plan, warnings: &mut Vec<String>) -> Result<Self, Stop> {
+        let mesh = build_mesh(&plan)?;
+        Self::on_mesh(plan, mesh, None, warnings)
+    }
+
+    fn on_mesh(plan: Plan, mesh: Arc<Mesh>, saved: Option<State>, warnings: &mut Vec<String>) -> Result<Self, Stop> {
+        let is_new = saved.is_none();
+        let state = saved.map_or_else(|| start::state(&plan, &mesh, warnings), Ok)?;
+        let (models, clock, steps, last_step, seconds) = Default::default();
+        let mut simulation = Self { plan, mesh, stage: None, models, clock, steps, last_step, seconds };
+        simulation.restore(state)?;
+        simulation.clock.closing_on.take_if(|end| *end != simulation.plan.end);
+        if is_new {
+            warnings.extend(simulation.grains().into_iter().flat_map(Grains::warnings));
+        }
+        warnings.extend(warnings::of_case(&simulation));
+        // A fault in a late stage must not come to light only after days of running.
+        simulation.rehearse(|staged| {
+            let new = warnings::of_stage(staged).into_iter().filter(|warning| !warnings.contains(warning));
+            warnings.extend(new.collect::<Vec<_>>());
+        })?;
+        Ok(simulation)
+    }
+
+    /// Shows `visit` the present state under the settings of each stage in turn, and then puts all back.
+    fn rehearse(&mut self, mut visit: impl FnMut(&Self)) -> Result<(), Stop> {
+        if self.plan.stages.is_empty() {
+            visit(self);
+            return Ok(());
+        }
+        let state = self.state().into_owned();
+        for stage in self.plan.phases() {
+            self.build_models(stage, state.clone())?;
+            visit(self);
+        }
+        self.restore(state)
+    }
+
+    fn state(&self) -> State<'_> {
+        let fluid = self.fluid().map(|fluid| Cow::Borrowed(fluid.state()));
+        State { clock: self.clock.clone(), steps: self.steps, fluid, grains: self.grains().map(Grains::state) }
+    }
+
+    /// Goes on from `state`. Entering a stage and resuming a run both come here, and so cannot differ.
+    fn restore(&mut self, state: State) -> Result<(), Stop> {
+        (self.clock, self.steps) = (state.clock.clone(), state.steps);
+        self.build_models(self.plan.stage_at(self.clock.time), state)
+    }
+
+    fn build_models(&mut self, stage: Option<usize>, state: State) -> Result<(), Stop> {
+        // The old models go first, so that two sets never have to fit in memory.
+        (self.models, self.stage) = (Models::default(), stage);
+        let models = Models::new(self.plan.settings(stage), &self.plan.folder, &self.mesh, state);
+        self.models = models.map_err(Stop::in_stage(stage))?;
+        Ok(())
+    }
+
+    fn settings(&self) -> &Settings {
+        self.plan.settings(self.stage)
+    }
+
+    pub fn time(&self) -> f64 {
+        self.clock.time
+    }
+
+    pub fn end(&self) -> f64 {
+        self.plan.end
+    }
+
+    pub fn is_finished(&self) -> bool {
+        self.time() >= self.end()
+    }
+
+    /// Whether a run with a later end would have passed through this very state.
+    fn is_on_track(&self) -> bool {
+        self.clock.closing_on.is_none()
+    }
+
+    pub fn stage_name(&self) -> Option<&str> {
+        self.stage.map(|stage| self.plan.stages[stage].name.as_str())
+    }
+
+    pub fn mesh(&self) -> &Mesh {
+        &self.mesh
+    }
+
+    pub fn fluid(&self) -> Option<&Fluid> {
+        self.models.fluid.as_ref()
+    }
+
+    pub fn grains(&self) -> Option<&Grains> {
+        self.models.grains.as_ref()
+    }
+
+    /// Of the fluid: none in a dry run.
+    fn cells(&self) -> usize {
+        self.fluid().map_or(0, |_| self.mesh.cells())
+    }
+
+    fn particles(&self) -> usize {
+        self.grains().map_or(0, Grains::len)
+    }
+
+    /// The title, and what is simulated.
+    fn headline(&self) -> String {
+        let cells = self.fluid().map(|_| words::count(self.cells(), "cell"));
+        let grains = self.grains().map(|_| words::count(self.particles(), "grain"));
+        let parts = cells.into_iter().chain(grains).collect::<Vec<_>>().join(" and ");
+        let title = self.plan.base.title.as_ref().map_or(String::new(), |title| format!("{title}: "));
+        format!("{title}{parts}, to time {} s", words::number(self.end()))
+    }
+}

@@ -1,0 +1,85 @@
+//! Builds the fluid, the grains and their coupling from the settings of a stage.
+
+use super::{Settings, State, boundaries};
+use crate::fluid::{self, BoundaryKind, BoundarySettings, Fluid};
+use crate::geometry::{Triangle, Vec3};
+use crate::grains::{self, Barrier, BarrierKind, Grains, Surroundings};
+use crate::input::units::vector;
+use crate::input::{InputError, require};
+use crate::mesh::{Locator, Mesh, Patch};
+use std::borrow::Cow;
+use std::path::Path;
+use std::sync::Arc;
+
+#[derive(Default)]
+pub(super) struct Models {
+    pub fluid: Option<Fluid>,
+    pub grains: Option<Grains>,
+    /// For each patch of the mesh, the key of its table and its settings.
+    pub boundaries: Vec<(String, BoundarySettings)>,
+}
+
+impl Models {
+    pub fn new(settings: &Settings, folder: &Path, mesh: &Arc<Mesh>, state: State) -> Result<Self, InputError> {
+        let (boundaries, gravity) = (boundaries::resolve(settings, mesh)?, vector(&settings.gravity));
+        let grains = settings.has_grains().then(|| new_grains(settings, folder, mesh, &boundaries, state.grains));
+        let grains = grains.transpose()?;
+        require(grains.is_none() || settings.fluid.is_none(), "coupling", "is not supported by this version")?;
+        let fluid = settings.fluid.as_ref().map(|fluid| {
+            let free_surface = settings.free_surface.as_ref();
+            let setup = fluid::Setup { fluid, free_surface, boundaries: &boundaries, gravity, folder };
+            Fluid::new(mesh.clone(), &setup, None, state.fluid.map(Cow::into_owned))
+        });
+        Ok(Self { fluid: fluid.transpose()?, grains, boundaries })
+    }
+}
+
+fn new_grains(
+    settings: &Settings,
+    folder: &Path,
+    mesh: &Mesh,
+    boundaries: &[(String, BoundarySettings)],
+    state: Option<grains::State>,
+) -> Result<Grains, InputError> {
+    let locator = Locator::new(mesh);
+    let barriers = mesh.patches.iter().zip(boundaries).map(|(patch, (_, boundary))| barrier(mesh, patch, boundary));
+    let surroundings = Surroundings {
+        barriers: barriers.collect(),
+        bounds: mesh.bounds(),
+        periodic: periodic_axes(mesh)?,
+        gravity: vector(&settings.gravity),
+        seed: settings.seed,
+        folder,
+        contains: &|point| locator.locate(mesh, point).is_some(),
+    };
+    let contact = &settings.contact.clone().unwrap_or_default();
+    let (materials, groups, walls) = (&settings.material, &settings.particles, &settings.wall);
+    Grains::new(&grains::Settings { materials, contact, groups, walls }, &surroundings, state)
+}
+
+fn barrier(mesh: &Mesh, patch: &Patch, boundary: &BoundarySettings) -> Barrier {
+    let wall = |velocity| BarrierKind::Wall { material: boundary.material.clone(), velocity };
+    let kind = match boundary.kind {
+        BoundaryKind::Wall => wall(boundary.velocity.as_ref().map_or_else(Vec3::zeros, vector)),
+        BoundaryKind::Inlet => wall(Vec3::zeros()),
+        BoundaryKind::Slip => BarrierKind::Slip,
+        BoundaryKind::Outlet | BoundaryKind::Atmosphere => BarrierKind::Open,
+    };
+    Barrier { name: patch.name.clone(), triangles: triangles(mesh, patch).collect(), kind }
+}
+
+pub(super) fn triangles<'a>(mesh: &'a Mesh, patch: &Patch) -> impl Iterator<Item = Triangle> + use<'a> {
+    patch.faces.clone().flat_map(|face| mesh.face_triangles(face))
+}
+
+fn periodic_axes(mesh: &Mesh) -> Result<[bool; 3], InputError> {
+    let ((low, high), mut periodic) = (mesh.bounds(), [false; 3]);
+    for period in &mesh.periods {
+        let (axis, length) = (period.iamax(), period.norm());
+        let is_square =
+            [period[axis].abs(), (high - low)[axis]].iter().all(|span| (span - length).abs() < 1e-6 * length);
+        require(is_square, "domain", "with grains, periodic faces must be flat and square to the x, y or z axis")?;
+        periodic[axis] = true;
+    }
+    Ok(periodic)
+}

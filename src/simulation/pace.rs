@@ -1,0 +1,118 @@
+//! Decides how long the next step is, and by which rule.
+
+use super::clock::{Marks, Pace, Stride};
+use super::{Simulation, Stop, words};
+use crate::fluid::StepLimit;
+use crate::grains::Grains;
+use crate::input::units::vector;
+use crate::output::next_multiple;
+use crate::parallel;
+
+/// A dry run takes up to so many steps between two rows of its history.
+const DRY_BATCH: f64 = 100.0;
+/// A run that no rule divides into steps gets this many.
+const UNLIMITED_STEPS: f64 = 100.0;
+/// Unless the case sets a floor, a step has collapsed at this share of the mean step so far.
+const COLLAPSE: f64 = 1e-4;
+
+impl Simulation {
+    /// Enters the stage that is due, and chooses the stride.
+    pub(super) fn next_stride(&mut self) -> Result<Stride, Stop> {
+        if self.plan.stage_at(self.time()) != self.stage {
+            let state = self.state().into_owned();
+            self.restore(state)?;
+        }
+        let (pace, batch) = if self.fluid().is_some() { (self.fluid_pace()?, 1) } else { self.dry_pace() };
+        Ok(self.clock.stride(pace, batch, &self.marks()))
+    }
+
+    pub(super) fn marks(&self) -> Marks {
+        let output = self.settings().output.every.map_or(f64::INFINITY, |every| next_multiple(self.time(), every.0));
+        Marks {
+            output,
+            stage_end: self.stage.map_or(f64::INFINITY, |stage| self.plan.stages[stage].end),
+            end: self.end(),
+        }
+    }
+
+    fn fluid_pace(&mut self) -> Result<Pace, Stop> {
+        let time = &self.settings().time;
+        if let Some(step) = time.step {
+            self.last_step.limit = None;
+            return Ok(Pace::Fixed(step.0));
+        }
+        let (limit, mean) = (self.fluid_limit(), self.time() / self.steps.fluid.max(1) as f64);
+        let floor = time.min_step.map_or(COLLAPSE * mean, |least| least.0).max(1e-13 * self.time());
+        let floor = floor.min(self.capped(f64::INFINITY).map_or(floor, |cap| cap.step));
+        if limit.step < floor || limit.step == 0.0 {
+            return Err(Stop::Collapsed { time: self.time(), limit, floor });
+        }
+        self.last_step.limit = Some(limit);
+        Ok(Pace::AtMost(self.clock.eased(limit.step)))
+    }
+
+    /// The longest step that the flow, the grains in it and the case allow.
+    pub(super) fn fluid_limit(&self) -> StepLimit {
+        let courant = self.settings().courant();
+        let limits = self.fluid().map(|fluid| fluid.step_limit(courant)).into_iter();
+        let limits = limits.chain(self.grains().map(|grains| self.travel_limit(grains, courant)));
+        let limit = limits.fold(StepLimit { step: f64::INFINITY, rule: "nothing", place: None }, StepLimit::min);
+        self.capped(limit.step).unwrap_or(limit)
+    }
+
+    /// The cap on a step of length `limit`, if one binds. `time.end` is the last resort, since a run whose steps depend
+    /// on it cannot be lengthened bit for bit.
+    fn capped(&self, limit: f64) -> Option<StepLimit> {
+        let (step, rule) = match self.settings().time.max_step {
+            Some(most) => (most.0, "`time.max_step`"),
+            None if limit > self.end() => (self.end() / UNLIMITED_STEPS, "a hundredth of the run"),
+            None => return None,
+        };
+        (step < limit).then_some(StepLimit { step, rule, place: None })
+    }
+
+    /// The fluid's hold on a grain is renewed once a step, so a grain must not outrun its cell or its own diameter.
+    fn travel_limit(&self, grains: &Grains, courant: f64) -> StepLimit {
+        let (gravity, diameter) = (vector(&self.settings().gravity).norm(), grains.largest_diameter());
+        let (rate, grain) = parallel::largest(grains.len(), |grain| {
+            if grains.is_fixed(grain) {
+                return 0.0;
+            }
+            let cell = grains.immersion().get(grain).and_then(|own| self.mesh.cell_volume.get(own.cell as usize));
+            let reach = courant * cell.map_or(diameter, |volume| volume.cbrt().max(diameter));
+            (grains.velocity(grain).norm() / reach).max((gravity / reach).sqrt())
+        });
+        StepLimit {
+            step: rate.max(0.0).recip(),
+            rule: "travel of a grain",
+            place: (rate > 0.0).then(|| grains.position(grain)),
+        }
+    }
+
+    fn dry_pace(&self) -> (Pace, u64) {
+        let step = self.particle_step();
+        let (step, batch) = self.capped(step).map_or((step, DRY_BATCH), |cap| (cap.step, 1.0));
+        let intervals = self.settings().sample.values().filter_map(|sample| sample.every);
+        let until_sample =
+            intervals.map(|every| ((next_multiple(self.time(), every.0) - self.time()) / step - 1e-6).ceil());
+        let batch = until_sample.fold(batch, f64::min).max(1.0) as u64;
+        (if self.settings().time.particle_step.is_some() { Pace::Fixed(step) } else { Pace::AtMost(step) }, batch)
+    }
+
+    /// The longest step of the grains: infinite if none can move.
+    pub(super) fn particle_step(&self) -> f64 {
+        let stable = || self.grains().map_or(f64::INFINITY, |grains| grains.stable_step().step);
+        self.settings().time.particle_step.map_or_else(stable, |step| step.0)
+    }
+
+    /// The last step, and the rule that limited it.
+    pub fn describe_step(&self) -> String {
+        let rule = match (self.last_step.limit, self.fluid(), self.grains()) {
+            (Some(limit), ..) => words::rule(&limit),
+            (None, Some(_), _) => format!("fixed, Courant number {}", words::number(self.last_step.courant)),
+            (None, None, Some(grains)) if self.settings().time.particle_step.is_none() => grains.stable_step().rule,
+            _ => "fixed".to_owned(),
+        };
+        format!("step {} s: {rule}", words::number(self.clock.step))
+    }
+}

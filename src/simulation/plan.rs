@@ -1,0 +1,92 @@
+//! A checked case: its stages in order, each with the settings that hold during it.
+
+use super::changes::{self, Moment};
+use super::clock::tidy;
+use super::{Settings, Stop};
+use crate::input::units::Quantity;
+use crate::input::{InputError, require};
+use std::path::PathBuf;
+
+/// Beyond this many steps to the end, adding one to the time would be lost in rounding.
+const MOST_STEPS: f64 = 1e14;
+
+#[derive(Debug, Clone)]
+pub(crate) struct Plan {
+    /// Where the case's files are found.
+    pub folder: PathBuf,
+    /// Holds after the last stage.
+    pub base: Settings,
+    pub(super) stages: Vec<Stage>,
+    pub(super) end: f64,
+}
+
+#[derive(Debug, Clone)]
+pub(super) struct Stage {
+    pub name: String,
+    /// Infinite for a last stage without a duration.
+    pub end: f64,
+    settings: Settings,
+}
+
+impl Plan {
+    /// `staged` holds the settings of each stage of `base`.
+    pub fn new(folder: PathBuf, mut base: Settings, staged: Vec<Settings>) -> Result<Self, Stop> {
+        base.complete()?;
+        let ends = stage_ends(&base)?;
+        let end = base.time.end.map(|end| end.0).or(ends.last().copied().filter(|end| end.is_finite()));
+        let end = end.ok_or_else(|| InputError::at_key("time.end", "is missing, and no stages add up to it"))?;
+        check_steps(&base, end)?;
+        let mut stages = Vec::new();
+        for (index, (mut settings, stage_end)) in staged.into_iter().zip(ends).enumerate() {
+            let checked = settings.complete().and_then(|()| changes::allowed(&base, &settings, Moment::Stage));
+            checked.and_then(|_| check_steps(&settings, end)).map_err(Stop::in_stage(index))?;
+            let name = base.stage[index].name.clone().unwrap_or_else(|| (index + 1).to_string());
+            let is_the_end = (stage_end - end).abs() < 1e-13 * end;
+            stages.push(Stage { name, end: if is_the_end { end } else { stage_end }, settings });
+        }
+        base.time.end = Some(Quantity(end));
+        Ok(Self { folder, base, stages, end })
+    }
+
+    /// The stage of the step that starts at `time`, or none after the last.
+    pub(super) fn stage_at(&self, time: f64) -> Option<usize> {
+        self.stages.iter().position(|stage| time < stage.end)
+    }
+
+    pub(super) fn settings(&self, stage: Option<usize>) -> &Settings {
+        stage.map_or(&self.base, |stage| &self.stages[stage].settings)
+    }
+
+    /// Each stage, and then the base case if the run outlasts them.
+    pub(super) fn phases(&self) -> impl Iterator<Item = Option<usize>> + use<> {
+        let outlasts = self.stages.last().is_none_or(|last| last.end < self.end);
+        (0..self.stages.len()).map(Some).chain(outlasts.then_some(None))
+    }
+}
+
+pub(super) fn stage_ends(settings: &Settings) -> Result<Vec<f64>, InputError> {
+    let mut ends = Vec::new();
+    for (index, stage) in settings.stage.iter().enumerate() {
+        let (key, start) = (format!("stage.{index}.duration"), ends.last().copied().unwrap_or(0.0));
+        let is_last = index + 1 == settings.stage.len();
+        require(stage.duration.is_some() || is_last, &key, "is missing; only the last stage may go without")?;
+        let end = stage.duration.map_or(f64::INFINITY, |duration| tidy(start + duration.0));
+        require(end > start, &key, "must be positive")?;
+        ends.push(end);
+    }
+    Ok(ends)
+}
+
+fn check_steps(settings: &Settings, end: f64) -> Result<(), InputError> {
+    let Settings { time, output, .. } = settings;
+    [
+        ("time.step", time.step),
+        ("time.particle_step", time.particle_step),
+        ("time.max_step", time.max_step),
+        ("output.every", output.every),
+    ]
+    .iter()
+    .try_for_each(|(key, step)| {
+        require(step.is_none_or(|step| end < MOST_STEPS * step.0), key, "is too short ever to reach `time.end`")
+    })
+}

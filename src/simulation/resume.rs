@@ -1,0 +1,131 @@
+//! What a checkpoint holds, and how a run finds one that fits its case.
+
+use super::changes::{self, Moment};
+use super::checkpoint::{self, Checkpoints, Unreadable};
+use super::plan::stage_ends;
+use super::summary::Seconds;
+use super::{Plan, Settings, State, words};
+use crate::input::{InputError, require};
+use crate::mesh::Mesh;
+use serde::{Deserialize, Serialize};
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+
+#[derive(Serialize, Deserialize)]
+pub(super) struct Saved<'a> {
+    pub origin: Origin,
+    pub seconds: Seconds,
+    pub state: State<'a>,
+}
+
+/// What a state was computed from.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub(super) struct Origin {
+    version: String,
+    /// As TOML, so that a later release fills in its new keys as it does for any case.
+    case: String,
+    mesh: MeshPrint,
+    /// The CRC-32 of each table of grains, by its key.
+    files: BTreeMap<String, u32>,
+}
+
+/// Tells meshes apart, but not for the rounding of another machine.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+struct MeshPrint {
+    cells: usize,
+    connections: u32,
+    /// The sums of the cells' volumes, and of their centres' coordinates squared.
+    moments: [f64; 4],
+}
+
+impl MeshPrint {
+    fn of(mesh: &Mesh) -> Self {
+        let mut connections = crc32fast::Hasher::new();
+        mesh.owner.iter().chain(&mesh.neighbour).for_each(|cell| connections.update(&cell.to_le_bytes()));
+        let spread = |axis: usize| mesh.cell_centre.iter().map(|centre| centre[axis].powi(2)).sum();
+        let moments = [mesh.cell_volume.iter().sum(), spread(0), spread(1), spread(2)];
+        Self { cells: mesh.cells(), connections: connections.finalize(), moments }
+    }
+}
+
+impl Origin {
+    pub fn of(plan: &Plan, mesh: &Mesh) -> Result<Self, InputError> {
+        let sum = |file: &Path| std::fs::read(plan.folder.join(file)).ok().map(|bytes| crc32fast::hash(&bytes));
+        let groups = plan.base.particles.iter();
+        let files =
+            groups.filter_map(|(name, group)| Some((format!("particles.{name}.file"), sum(group.file.as_ref()?)?)));
+        Ok(Self {
+            version: env!("CARGO_PKG_VERSION").to_owned(),
+            case: toml::to_string(&plan.base).map_err(|error| InputError::at_key("format", error.to_string()))?,
+            mesh: MeshPrint::of(mesh),
+            files: files.collect(),
+        })
+    }
+
+    pub fn settings(&self) -> Result<Settings, InputError> {
+        let unreadable = format!("cannot read the case in the checkpoint, which thalweg {} wrote", self.version);
+        toml::from_str(&self.case)
+            .map_err(|error| InputError::at_key("format", format!("{unreadable}: {}", error.message())))
+    }
+
+    pub fn has_mesh(&self, mesh: &Mesh) -> bool {
+        let (old, new) = (&self.mesh, MeshPrint::of(mesh));
+        let spread: f64 = new.moments[1..].iter().sum();
+        let scales = [new.moments[0], spread, spread, spread];
+        (old.cells, old.connections) == (new.cells, new.connections)
+            && (0..4).all(|n| (old.moments[n] - new.moments[n]).abs() <= 1e-9 * scales[n])
+    }
+}
+
+impl Saved<'_> {
+    /// The keys that have changed since the checkpoint, or an error at one that does not fit it.
+    pub fn changes(&self, plan: &Plan) -> Result<Vec<String>, InputError> {
+        let (old, time) = (self.origin.settings()?, self.state.clock.time);
+        let changed = changes::allowed(&old, &plan.base, Moment::Resuming)?;
+        let reached = format!("the run has reached {} s", words::number(time));
+        require(plan.end >= time, "time.end", &format!("lies in the past: {reached}"))?;
+        let past =
+            |settings| stage_ends(settings).map(|ends| ends.into_iter().filter(|&end| end < time).collect::<Vec<_>>());
+        require(
+            past(&old)? == past(&plan.base)?,
+            "stage",
+            &format!("the stages that are over cannot change: {reached}"),
+        )?;
+        Ok(changed)
+    }
+
+    /// Refuses a mesh file or a table of grains whose content has changed.
+    pub fn check_files(&self, now: &Origin, mesh: &Mesh) -> Result<(), InputError> {
+        let message = "has changed since the checkpoint; restore it, or start afresh with --force";
+        require(self.origin.has_mesh(mesh), "domain", &format!("the mesh {message}"))?;
+        let is_same = |key, sum| self.origin.files.get(key).is_none_or(|old| old == sum);
+        now.files.iter().try_for_each(|(key, sum)| require(is_same(key, sum), key, &format!("the file {message}")))
+    }
+}
+
+/// The newest sound checkpoint under `results`, and its file; none if there are no checkpoints. Given the `end` of a
+/// run, one from which that run would go on the same way is preferred.
+pub(super) fn latest(
+    results: &Path,
+    end: Option<f64>,
+    warnings: &mut Vec<String>,
+) -> Result<Option<(PathBuf, Saved<'static>)>, InputError> {
+    let (mut damage, mut off_track) = (Vec::new(), None);
+    let mut files = Checkpoints::of(results).list().into_iter();
+    let found = loop {
+        let Some(file) = files.next() else { break off_track };
+        match checkpoint::read::<Saved>(&file) {
+            Ok(saved) if saved.state.clock.closing_on.zip(end).is_some_and(|(old, new)| old < new) => {
+                off_track.get_or_insert((file, saved));
+            }
+            Ok(saved) => break Some((file, saved)),
+            Err(Unreadable::Damaged(cause)) => damage.push(cause),
+            Err(Unreadable::TooNew(error)) => return Err(error),
+        }
+    };
+    if found.is_none() && !damage.is_empty() {
+        return Err(InputError::in_file(results, None, format!("holds no sound checkpoint: {}", damage.join("; "))));
+    }
+    warnings.extend(damage.iter().map(|cause| format!("{cause}; another checkpoint is used")));
+    Ok(found)
+}

@@ -1,0 +1,160 @@
+//! The report of `thalweg check`.
+
+use super::words::{self, number, place};
+use super::{Plan, Simulation, Stop, memory};
+use crate::grains::Grains;
+use crate::mesh::Quality;
+use std::fmt;
+use std::path::Path;
+
+pub(crate) struct Review {
+    headline: String,
+    /// Each heading, and the lines under it.
+    sections: Vec<(&'static str, Vec<String>)>,
+    warnings: Vec<String>,
+}
+
+impl Review {
+    /// Sets the whole case up as a run would, and writes nothing.
+    pub fn of(plan: Plan, reference: Option<&Path>) -> Result<Self, Stop> {
+        let mut warnings = Vec::new();
+        let mut simulation = Simulation::new(plan, &mut warnings)?;
+        warnings.extend(simulation.plan_output(reference)?.warnings());
+        let (quality, mut steps) = (Quality::new(simulation.mesh()), Vec::new());
+        simulation.rehearse(|staged| steps.extend(time_steps(staged)))?;
+        let sections = vec![
+            ("Mesh", mesh(&simulation, &quality)),
+            ("Boundaries", boundaries(&simulation, &quality)),
+            ("Grains", simulation.grains().map_or_else(Vec::new, |own| grains(&simulation, own, &quality))),
+            ("Time steps, for the state at the start", steps),
+            ("Memory", vec![memory_line(&simulation)]),
+        ];
+        Ok(Self { headline: simulation.headline(), sections, warnings })
+    }
+}
+
+impl fmt::Display for Review {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        writeln!(out, "{}", self.headline)?;
+        for (heading, lines) in self.sections.iter().filter(|(_, lines)| !lines.is_empty()) {
+            writeln!(out, "\n{heading}")?;
+            lines.iter().try_for_each(|line| writeln!(out, "  {line}"))?;
+        }
+        self.warnings.iter().try_for_each(|warning| write!(out, "\nwarning: {warning}"))?;
+        write!(out, "\nThe case can be run.")
+    }
+}
+
+fn mesh(simulation: &Simulation, quality: &Quality) -> Vec<String> {
+    let mesh = simulation.mesh();
+    let (low, high) = mesh.bounds();
+    let mut lines =
+        vec![format!("from {} to {} m, with a volume of {} m3", place(&low), place(&high), number(quality.volume))];
+    if simulation.fluid().is_some() {
+        let shapes: Vec<String> = quality.shapes.iter().map(|(shape, count)| format!("{count} {shape}")).collect();
+        let sizes = range(quality.smallest_size, quality.largest_size);
+        lines.push(format!("cells: {}, of size {sizes} m", shapes.join(", ")));
+        for (name, worst, unit, ideal) in [
+            ("non-orthogonality", quality.non_orthogonality, " deg", 0.0),
+            ("skewness", quality.skewness, "", 0.0),
+            ("aspect ratio", quality.aspect_ratio, "", 1.0),
+        ] {
+            let place =
+                if worst.value > ideal + 0.005 { format!(", at {}", place(&worst.place)) } else { String::new() };
+            lines.push(format!("{name}: at most {:.2}{unit}{place}", worst.value));
+        }
+        lines.push(format!("mean non-orthogonality: {:.2} deg", quality.mean_non_orthogonality));
+        lines.extend(mesh.planar_normals.iter().map(|normal| format!("planar: no flow along {}", place(normal))));
+    }
+    lines.extend(mesh.notes.iter().cloned());
+    lines
+}
+
+fn boundaries(simulation: &Simulation, quality: &Quality) -> Vec<String> {
+    let mesh = simulation.mesh();
+    let width = mesh.patches.iter().map(|patch| patch.name.chars().count()).max().unwrap_or(0);
+    let patches = mesh.patches.iter().zip(&simulation.models.boundaries).zip(&quality.patch_areas);
+    let lines = patches.map(|((patch, (_, boundary)), area)| {
+        let (kind, faces) = (format!("{:?}", boundary.kind).to_lowercase(), words::count(patch.faces.len(), "face"));
+        let planar = if patch.planar && simulation.fluid().is_some() { ", unseen by the planar flow" } else { "" };
+        format!("{:width$}  {kind:10}  {faces}, {} m2{planar}", patch.name, number(*area))
+    });
+    lines.chain(mesh.periods.iter().map(|period| format!("periodic, with a shift of {} m", place(period)))).collect()
+}
+
+fn grains(simulation: &Simulation, grains: &Grains, quality: &Quality) -> Vec<String> {
+    let mut lines = Vec::new();
+    for (index, (name, group)) in simulation.settings().particles.iter().enumerate() {
+        let members = || (0..grains.len()).filter(|&grain| grains.group(grain) == index);
+        let diameters = || members().map(|grain| grains.diameter(grain));
+        let Some((least, most)) = diameters().reduce(f64::min).zip(diameters().reduce(f64::max)) else {
+            lines.push(format!("{name}: no grains"));
+            continue;
+        };
+        let (count, mass) = (words::count(members().count(), "grain"), members().map(|grain| grains.mass(grain)).sum());
+        let (sizes, fixed) = (range(least, most), if group.fixed { ", fixed" } else { "" });
+        lines.push(format!("{name}: {count} of {}, diameter {sizes} m, {} kg{fixed}", group.material, number(mass)));
+        if simulation.fluid().is_some() {
+            let ratio = range(quality.smallest_size / most, quality.largest_size / least);
+            lines.push(format!("  cell-to-grain ratio: {ratio}"));
+        }
+    }
+    lines.push(match grains.overlaps() {
+        overlaps if overlaps.count == 0 => "overlaps: none".to_owned(),
+        overlaps => {
+            let depth = number(100.0 * overlaps.largest);
+            format!("overlaps: {}; the deepest, of {}, is {depth} % of a diameter", overlaps.count, overlaps.between)
+        }
+    });
+    let walls = grains.walls().into_iter();
+    lines.extend(walls.map(|(name, triangles)| format!("wall {name}: {}", words::count(triangles.len(), "triangle"))));
+    lines
+}
+
+fn time_steps(simulation: &Simulation) -> Vec<String> {
+    let time = &simulation.settings().time;
+    let fluid = simulation.fluid().map(|_| {
+        let limit = simulation.fluid_limit();
+        step_line("fluid", time.step.map(|step| step.0), limit.step, &words::rule(&limit))
+    });
+    let grains = simulation.grains().map(Grains::stable_step);
+    let grains =
+        grains.map(|stable| step_line("grains", time.particle_step.map(|step| step.0), stable.step, &stable.rule));
+    let steps = fluid.into_iter().chain(grains);
+    let heading = match simulation.stage {
+        _ if simulation.plan.stages.is_empty() => return steps.collect(),
+        Some(stage) => {
+            let stage = &simulation.plan.stages[stage];
+            format!(
+                "stage {}, until {} s",
+                stage.name,
+                number(if stage.end.is_finite() { stage.end } else { simulation.end() })
+            )
+        }
+        None => "after the stages".to_owned(),
+    };
+    [heading].into_iter().chain(steps.map(|line| format!("  {line}"))).collect()
+}
+
+fn step_line(model: &str, fixed: Option<f64>, limit: f64, rule: &str) -> String {
+    let limit = if limit.is_finite() {
+        format!("{} s, limited by {rule}", number(limit))
+    } else {
+        format!("unlimited: {rule}")
+    };
+    match fixed {
+        Some(step) => format!("{model}: fixed at {} s; an adaptive step would be {limit}", number(step)),
+        None => format!("{model}: {limit}"),
+    }
+}
+
+fn memory_line(simulation: &Simulation) -> String {
+    let needed = memory::needed(&simulation.plan.base, simulation.mesh().cells() as f64, simulation.particles() as f64);
+    let available = memory::available().map_or(String::new(), |bytes| format!(", of {}", memory::size(bytes)));
+    format!("about {}{available}", memory::size(needed))
+}
+
+fn range(least: f64, most: f64) -> String {
+    let (least, most) = (number(least), number(most));
+    if least == most { least } else { format!("{least} to {most}") }
+}

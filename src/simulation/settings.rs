@@ -1,0 +1,150 @@
+//! The whole of a case, and the tables `[time]`, `[[stage]]` and `[start]`.
+
+use crate::coupling::CouplingSettings;
+use crate::fluid::{BoundarySettings, FluidSettings, FreeSurfaceSettings};
+use crate::grains::{ContactSettings, GroupSettings, MaterialSettings, WallSettings};
+use crate::input::units::{Acceleration, Number, Quantity, Time};
+use crate::input::{InputError, require};
+use crate::mesh::DomainSettings;
+use crate::output::{CompareSettings, OutputSettings, SampleSettings};
+use indexmap::IndexMap;
+use serde::de::IgnoredAny;
+use serde::{Deserialize, Serialize};
+use std::path::PathBuf;
+
+const COURANT: f64 = 0.8;
+const COURANT_WITH_FREE_SURFACE: f64 = 0.5;
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Settings {
+    #[serde(default = "one")]
+    pub format: u64,
+    pub title: Option<String>,
+    #[serde(default)]
+    pub gravity: [Acceleration; 3],
+    #[serde(default = "one")]
+    pub seed: u64,
+    #[serde(default)]
+    pub time: TimeSettings,
+    pub start: Option<StartSettings>,
+    pub domain: DomainSettings,
+    #[serde(default, skip_serializing_if = "IndexMap::is_empty")]
+    pub boundary: IndexMap<String, BoundarySettings>,
+    pub fluid: Option<FluidSettings>,
+    pub free_surface: Option<FreeSurfaceSettings>,
+    #[serde(default, skip_serializing_if = "IndexMap::is_empty")]
+    pub material: IndexMap<String, MaterialSettings>,
+    pub contact: Option<ContactSettings>,
+    #[serde(default, skip_serializing_if = "IndexMap::is_empty")]
+    pub particles: IndexMap<String, GroupSettings>,
+    #[serde(default, skip_serializing_if = "IndexMap::is_empty")]
+    pub wall: IndexMap<String, WallSettings>,
+    pub coupling: Option<CouplingSettings>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub stage: Vec<StageSettings>,
+    #[serde(default)]
+    pub output: OutputSettings,
+    #[serde(default, skip_serializing_if = "IndexMap::is_empty")]
+    pub sample: IndexMap<String, SampleSettings>,
+    #[serde(default, skip_serializing_if = "IndexMap::is_empty")]
+    pub compare: IndexMap<String, CompareSettings>,
+    /// A variant has been applied before the settings are read.
+    #[serde(default, rename = "variant", skip_serializing)]
+    _variants: IgnoredAny,
+}
+
+fn one() -> u64 {
+    1
+}
+
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct TimeSettings {
+    /// By default, the sum of the stages' durations.
+    pub end: Option<Time>,
+    /// Of the fluid. By default it adapts.
+    pub step: Option<Time>,
+    /// By default it follows from the stiffest contact.
+    pub particle_step: Option<Time>,
+    pub courant: Option<Number>,
+    /// The bounds of a step that adapts.
+    pub max_step: Option<Time>,
+    pub min_step: Option<Time>,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct StageSettings {
+    pub name: Option<String>,
+    /// The last stage needs none, and then lasts until `time.end`.
+    pub duration: Option<Time>,
+    /// Keys of the case, overridden during this stage alone.
+    #[serde(default)]
+    pub set: toml::Table,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct StartSettings {
+    /// The results folder of another run.
+    pub from: PathBuf,
+    /// By default, all that both runs have.
+    pub take: Option<Take>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum Take {
+    Grains,
+    Flow,
+    Both,
+}
+
+impl Settings {
+    pub(super) fn has_grains(&self) -> bool {
+        !self.particles.is_empty()
+    }
+
+    pub(super) fn courant(&self) -> f64 {
+        let default = if self.free_surface.is_some() { COURANT_WITH_FREE_SURFACE } else { COURANT };
+        self.time.courant.map_or(default, |courant| courant.0)
+    }
+
+    /// Refuses what no single model can see to be wrong, and fills in the defaults that depend on which models are on.
+    pub(super) fn complete(&mut self) -> Result<(), InputError> {
+        let (fluid, grains) = (self.fluid.is_some(), self.has_grains());
+        require(fluid || self.free_surface.is_none(), "free_surface", "needs a [fluid], which is the water")?;
+        require(fluid || self.coupling.is_none(), "coupling", "needs a [fluid]; without one the run is dry")?;
+        require(fluid || grains, "fluid", "there is nothing to simulate: add [fluid], [particles.NAME] or both")?;
+        let is_box = self.domain.mesh.is_none() && self.domain.block.is_empty();
+        require(!(fluid && is_box) || self.domain.cells.is_some(), "domain.cells", "is needed for a fluid")?;
+        self.time.check().map_err(|error| error.under("time"))?;
+        self.output.check()?;
+        if fluid {
+            self.time.courant = Some(Quantity(self.courant()));
+        }
+        if grains {
+            self.contact.get_or_insert_default();
+        }
+        if fluid && grains {
+            self.coupling.get_or_insert_default();
+        }
+        Ok(())
+    }
+}
+
+impl TimeSettings {
+    fn check(&self) -> Result<(), InputError> {
+        let Self { end, step, particle_step, courant, max_step, min_step } = self;
+        let steps = [("step", step), ("particle_step", particle_step), ("max_step", max_step)];
+        require(end.is_none_or(|end| end.0 >= 0.0), "end", "must not be negative")?;
+        for (key, step) in steps {
+            require(step.is_none_or(|step| step.0 > 0.0), key, "must be positive")?;
+        }
+        require(min_step.is_none_or(|least| least.0 >= 0.0), "min_step", "must not be negative")?;
+        let ordered = min_step.zip(*max_step).is_none_or(|(least, most)| least.0 <= most.0);
+        require(ordered, "min_step", "must not exceed `max_step`")?;
+        require(courant.is_none_or(|courant| courant.0 > 0.0), "courant", "must be positive")
+    }
+}

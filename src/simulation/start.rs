@@ -1,0 +1,38 @@
+//! The state at time zero, which `[start]` may take from another run's last checkpoint.
+
+use super::settings::Take;
+use super::{Plan, State, resume};
+use crate::grains;
+use crate::input::{InputError, require};
+use crate::mesh::Mesh;
+use std::borrow::Cow;
+
+pub(super) fn state(plan: &Plan, mesh: &Mesh, warnings: &mut Vec<String>) -> Result<State<'static>, InputError> {
+    let Some(start) = &plan.base.start else { return Ok(State::default()) };
+    let named = plan.folder.join(&start.from);
+    let found = match resume::latest(&named, None, warnings)? {
+        None => resume::latest(&named.join("results"), None, warnings)?,
+        found => found,
+    };
+    let missing = format!("{} holds no checkpoint; name the results folder of a run", named.display());
+    let (_, saved) = found.ok_or_else(|| InputError::at_key("start.from", missing))?;
+
+    let same_mesh = saved.origin.has_mesh(mesh);
+    let mut grains = saved.state.grains.filter(|_| plan.base.has_grains() && start.take != Some(Take::Flow));
+    let mut flow = saved.state.fluid.filter(|_| plan.base.fluid.is_some() && start.take != Some(Take::Grains));
+    if let Some(take) = start.take {
+        require(take == Take::Flow || grains.is_some(), "start.take", "needs grains in both runs")?;
+        require(take == Take::Grains || flow.is_some(), "start.take", "needs a fluid in both runs")?;
+    } else if grains.is_some() && flow.take_if(|_| !same_mesh).is_some() {
+        warnings.push("`start.from` has another mesh, so its grains are taken and its flow is not".to_owned());
+    }
+    require(
+        flow.is_some() || grains.is_some(),
+        "start.from",
+        "has neither grains nor a fluid in common with this case",
+    )?;
+    require(flow.is_none() || same_mesh, "start.from", "holds a flow on another mesh; a flow needs the same [domain]")?;
+    let fluid = flow.map(|flow| Cow::Owned(flow.into_owned().restarted()));
+    grains = grains.map(grains::State::into_start);
+    Ok(State { fluid, grains, ..State::default() })
+}

@@ -1,0 +1,72 @@
+//! One step of the fluid, of the grains, or of both together.
+
+use super::clock::Stride;
+use super::models::Models;
+use super::{Simulation, Stop, words};
+use crate::fluid::{Divergence, StepLimit, StepReport};
+use crate::grains::Failure;
+use std::time::Instant;
+
+/// What the log and the history tell of the last step.
+#[derive(Debug, Clone, Copy, Default)]
+pub(super) struct LastStep {
+    pub courant: f64,
+    pub pressure_iterations: usize,
+    pub particle_step: f64,
+    /// Absent if the step is fixed.
+    pub limit: Option<StepLimit>,
+}
+
+#[derive(Debug, thiserror::Error)]
+enum Fault {
+    #[error("in `{}` near {}", .0.field, words::place(&.0.place))]
+    Fluid(Divergence),
+    #[error("in the grains: {0}")]
+    Grains(#[from] Failure),
+}
+
+impl Simulation {
+    /// Takes one step of the fluid, or in a dry run a batch of steps. After an error the state is spoilt.
+    pub fn step(&mut self) -> Result<(), Stop> {
+        let stride = self.next_stride()?;
+        self.take(&stride)
+    }
+
+    pub(super) fn take(&mut self, stride: &Stride) -> Result<(), Stop> {
+        let started = Instant::now();
+        let report = self.advance(stride).map_err(|fault| self.diverged(stride, &fault))?;
+        (self.last_step.courant, self.last_step.pressure_iterations) = (report.courant, report.pressure_iterations);
+        self.steps.fluid += u64::from(self.fluid().is_some());
+        self.clock.advance(stride, &self.marks());
+        self.seconds.add_fluid(&report.seconds);
+        self.seconds.stepping += started.elapsed().as_secs_f64();
+        Ok(())
+    }
+
+    fn advance(&mut self, stride: &Stride) -> Result<StepReport, Fault> {
+        let step = stride.step;
+        let (seconds, mut clock) = (&mut self.seconds, Instant::now());
+        let mut lap = |part: &mut f64| *part += std::mem::replace(&mut clock, Instant::now()).elapsed().as_secs_f64();
+        match &mut self.models {
+            Models { grains: Some(grains), .. } => {
+                grains.advance(step, stride.count as usize)?;
+                lap(&mut seconds.grains);
+                (self.last_step.particle_step, self.steps.particle) = (step, self.steps.particle + stride.count);
+                Ok(StepReport::default())
+            }
+            Models { fluid: Some(fluid), .. } => fluid.advance(step, None).map_err(Fault::Fluid),
+            _ => Ok(StepReport::default()),
+        }
+    }
+
+    fn diverged(&self, stride: &Stride, fault: &Fault) -> Stop {
+        let remedy = match (fault, self.settings().time.step) {
+            (Fault::Grains(_), _) => "",
+            (Fault::Fluid(_), Some(_)) => ". Lower `time.step`, or leave it out so that the step adapts",
+            (Fault::Fluid(_), None) => {
+                ". Look at the mesh and the boundaries there, and lower `time.courant` or raise `fluid.correctors`"
+            }
+        };
+        Stop::Diverged { time: stride.time, cause: format!("{fault}{remedy}"), kept: None }
+    }
+}

@@ -1,0 +1,104 @@
+//! The content of summary.json.
+
+use super::Simulation;
+use crate::fluid::{self, WaterBudget};
+use crate::grains::{Budget, Grains};
+use crate::output::Comparison;
+use serde::{Deserialize, Serialize};
+
+#[derive(Debug, Clone, Copy, PartialEq, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum Status {
+    Finished,
+    Interrupted,
+    Failed,
+}
+
+#[derive(Debug, Serialize)]
+pub(crate) struct Summary {
+    pub status: Status,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(super) failure: Option<String>,
+    pub(super) title: Option<String>,
+    pub time: f64,
+    pub(super) cells: usize,
+    pub(super) particles: usize,
+    pub(super) fluid_steps: u64,
+    pub(super) particle_steps: u64,
+    pub(super) bonds: Bonds,
+    pub seconds: Seconds,
+    pub(super) water: Option<Water>,
+    pub(super) grains: Option<Budget>,
+    pub comparisons: Vec<Comparison>,
+    pub(super) warnings: Vec<String>,
+    pub(super) threads: usize,
+    pub(super) version: &'static str,
+}
+
+/// Scripts may read these of any run. A case with bonds is refused, so a run has none.
+#[derive(Debug, Default, Serialize)]
+pub(super) struct Bonds {
+    intact: u64,
+    broken: u64,
+}
+
+#[derive(Debug, Serialize)]
+pub(super) struct Water {
+    #[serde(flatten)]
+    budget: WaterBudget,
+    /// Water gained from nowhere, as a share of all that has been in the domain.
+    imbalance: f64,
+}
+
+/// Of wall time, over all sittings of a run.
+#[derive(Debug, Clone, Copy, Default, Serialize, Deserialize)]
+#[serde(default)]
+pub(crate) struct Seconds {
+    pub total: f64,
+    pub(super) setup: f64,
+    pub(super) output: f64,
+    /// Includes all that follow.
+    pub(super) stepping: f64,
+    pub(super) momentum: f64,
+    pub(super) pressure: f64,
+    pub(super) free_surface: f64,
+    pub(super) turbulence: f64,
+    pub(super) grains: f64,
+    pub(super) coupling: f64,
+}
+
+impl Seconds {
+    pub(super) fn add_fluid(&mut self, step: &fluid::Seconds) {
+        self.momentum += step.momentum;
+        self.pressure += step.pressure;
+        self.free_surface += step.free_surface;
+        self.turbulence += step.turbulence;
+    }
+}
+
+impl Summary {
+    pub(super) fn new(simulation: &Simulation, status: Status, warnings: Vec<String>) -> Self {
+        let water = |budget: WaterBudget| {
+            let supplied = budget.initial + budget.inflow;
+            Water { budget, imbalance: (budget.held + budget.outflow - supplied) / supplied.max(f64::MIN_POSITIVE) }
+        };
+        Self {
+            status,
+            failure: None,
+            title: simulation.plan.base.title.clone(),
+            time: simulation.time(),
+            cells: simulation.cells(),
+            particles: simulation.particles(),
+            fluid_steps: simulation.steps.fluid,
+            particle_steps: simulation.steps.particle,
+            bonds: Bonds::default(),
+            seconds: simulation.seconds,
+            water: simulation.fluid().map(|fluid| water(fluid.water_budget())),
+            grains: simulation.grains().map(Grains::budget),
+            comparisons: Vec::new(),
+            warnings,
+            threads: rayon::current_num_threads(),
+            version: env!("CARGO_PKG_VERSION"),
+        }
+    }
+}

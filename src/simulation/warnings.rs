@@ -1,0 +1,75 @@
+//! Likely mistakes in a case that can still be run.
+
+use super::Simulation;
+use super::words::{self, number, place};
+use crate::fluid::{BoundaryKind, Fluid};
+use crate::input::units::vector;
+use crate::mesh::Quality;
+
+/// A mesh file without a scale that is longer than this, in metres, was probably drawn in millimetres.
+const LONGEST_LIKELY: f64 = 50.0;
+/// The solver is tested up to this angle, in degrees.
+const MOST_NON_ORTHOGONAL: f64 = 70.0;
+
+pub(super) fn of_case(simulation: &Simulation) -> Vec<String> {
+    let (plan, mesh, mut warnings) = (&simulation.plan, simulation.mesh(), Vec::new());
+    let ((low, high), domain) = (mesh.bounds(), &plan.base.domain);
+    if domain.mesh.is_some() && domain.scale.is_none() && (high - low).max() > LONGEST_LIKELY {
+        let length = number((high - low).max());
+        warnings.push(format!("the mesh is {length} m long; if it is in millimetres, set `domain.scale = \"1 mm\"`"));
+    }
+    let is_box = domain.mesh.is_none() && domain.block.is_empty();
+    if let Some(quality) = (plan.base.fluid.is_some() && !is_box).then(|| Quality::new(mesh)) {
+        let worst = quality.non_orthogonality;
+        if worst.value > MOST_NON_ORTHOGONAL {
+            let (angle, place) = (number(worst.value), place(&worst.place));
+            warnings.push(format!("the mesh is {angle} deg from orthogonal at {place}, where the flow may diverge"));
+        }
+        if quality.parts > 1 {
+            warnings.push(format!("the mesh is in {} parts, between which no fluid can pass", quality.parts));
+        }
+    }
+    let is_all_air = |water: &[f64]| water.iter().all(|&share| share == 0.0);
+    let has_source = simulation.models.boundaries.iter().any(|(_, own)| own.kind == BoundaryKind::Inlet);
+    if simulation.time() == 0.0
+        && !has_source
+        && simulation.fluid().and_then(Fluid::water_fraction).is_some_and(is_all_air)
+    {
+        warnings.push("no cell starts with water; check the regions of `free_surface.water`".to_owned());
+    }
+    if plan.base.fluid.is_none() && plan.base.time.step.is_some() {
+        warnings
+            .push("`time.step` is the fluid's step, and this run is dry; grains take `time.particle_step`".to_owned());
+    }
+    if !plan.base.has_grains() && !plan.base.wall.is_empty() {
+        warnings.push("only grains meet a [wall], and there are none; the fluid's walls come from the mesh".to_owned());
+    }
+    if let Some(stage) = plan.stages.windows(2).find(|pair| pair[0].end >= plan.end).map(|pair| &pair[1].name) {
+        warnings.push(format!("`time.end` comes before stage {stage} begins"));
+    }
+    warnings
+}
+
+pub(super) fn of_stage(simulation: &Simulation) -> Vec<String> {
+    let (settings, mut warnings) = (simulation.settings(), Vec::new());
+    if let Some((given, grains)) = settings.time.particle_step.zip(simulation.grains()) {
+        let stable = grains.stable_step();
+        // The step that is chosen by default keeps about this margin.
+        if given.0 > 2.5 * stable.step {
+            let (step, rule) = (number(stable.step), stable.rule);
+            warnings.push(format!("`time.particle_step` is too long for accurate contacts: {rule} asks for {step} s"));
+        }
+    }
+    if let Some((given, fluid)) = settings.time.step.zip(simulation.fluid()) {
+        let limit = fluid.step_limit(1.0);
+        if given.0 > 2.0 * limit.step && limit.place.is_some() {
+            let (step, rule) = (number(limit.step), words::rule(&limit));
+            warnings.push(format!("`time.step` may be unstable: the limit is {step} s, from {rule}"));
+        }
+    }
+    let gravity = vector(&settings.gravity).norm();
+    if (900.0..1100.0).contains(&gravity) || (9000.0..11000.0).contains(&gravity) {
+        warnings.push(format!("`gravity` is {} m/s2; a bare number is in metres and seconds", number(gravity)));
+    }
+    warnings
+}
