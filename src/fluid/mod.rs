@@ -14,6 +14,8 @@ mod state;
 mod stencil;
 mod step_limit;
 mod surface;
+#[cfg(test)]
+pub(crate) mod tests;
 mod turbulence;
 
 pub(crate) use settings::{BoundaryKind, BoundarySettings, FluidSettings, FreeSurfaceSettings, Turbulence};

@@ -210,7 +210,7 @@ impl Pressure {
         let mut datum = 0.0;
         if model.boundaries.is_closed {
             let sums: nalgebra::Vector2<f64> = parallel::sum(pressure.len(), |cell| {
-                let weight = (1.0 - state.water(cell) + 1e-9) * model.mesh.cell_volume[cell];
+                let weight = (if state.water(cell) < 1e-6 { 1.0 } else { 1e-12 }) * model.mesh.cell_volume[cell];
                 [weight * self.piezometric[cell], weight].into()
             });
             datum = sums.x / sums.y;

@@ -4,8 +4,11 @@
 //!
 //! An upwind step keeps α between 0 and 1. The step up to van Leer's flux, and the compression, are then let through as
 //! far as those bounds allow (Zalesak 1979).
+//!
+//! In calm water a face instead carries the α of its purer side, by the weights that give the surface its height there.
+//! Then the work of gravity equals the potential energy released. Otherwise ripples grow on a skewed mesh.
 
-use super::Slope;
+use super::{Slope, TRACE};
 use crate::fluid::boundary::Condition;
 use crate::fluid::model::Model;
 use crate::fluid::state::State;
@@ -14,6 +17,8 @@ use crate::parallel;
 
 /// Fractions closer than this differ by nothing worth sharpening.
 const UNIFORM: f64 = 1e-12;
+/// The Froude number, on the size of a cell, below which gravity keeps the surface flat within the cell.
+const CALM_FROUDE: f64 = 0.3;
 const MOST_COURANT: f64 = 0.9;
 
 #[derive(Clone, Copy, Default)]
@@ -146,7 +151,15 @@ fn sharpening_flux(model: &Model, state: &State, slopes: &[Slope], index: usize,
     let (from, to) = if inward > 0.0 { (owner, far) } else { (far, owner) };
     let wetter = if across > 0.0 { far } else { owner };
     let speed = compression * state.porosity[wetter] * state.velocity[wetter].norm();
-    second_order + speed * inward * water[from] * (1.0 - water[to])
+    let lively = second_order + speed * inward * water[from] * (1.0 - water[to]);
+
+    let [a, b] = [owner, far].map(|cell| water[cell] * (1.0 - water[cell]));
+    let calm_speed = CALM_FROUDE.powi(2) * model.gravity.strength * f64::from(face.span.norm());
+    if a + b < TRACE || calm_speed == 0.0 {
+        return lively;
+    }
+    let calm = (calm_speed / (calm_speed + state.velocity[wetter].norm_squared())).powi(2);
+    lively + calm * (flux * ((b * water[owner] + a * water[far]) / (a + b) - water[upwind]) - lively)
 }
 
 /// Takes the water that the pressure's residual made out of the mixed cells, in proportion to α (1 − α).

@@ -17,7 +17,7 @@ use super::boundary::Condition;
 use super::model::Model;
 use super::settings::FreeSurfaceSettings;
 use super::state::State;
-use super::stencil::{Link, Vec3f, narrow};
+use super::stencil::{Link, Vec3f, narrow, widen};
 use crate::geometry::Region;
 use crate::input::{InputError, require};
 use crate::mesh::cell_share;
@@ -44,7 +44,7 @@ pub(super) struct Surface {
     smoothed: [Vec<f64>; 2],
     slopes: Vec<Slope>,
     heights: Vec<f64>,
-    curvatures: Vec<f32>,
+    curvatures: Vec<f64>,
     advection: Advection,
 }
 
@@ -94,12 +94,16 @@ impl Surface {
             });
             stencil.extend(to);
         };
-        let [once, twice] = &mut self.smoothed;
-        smooth(water, once);
-        smooth(once, twice);
+        let [rough, smoothest] = &mut self.smoothed;
+        smooth(water, rough);
+        smooth(rough, smoothest);
+        if model.properties.surface_tension > 0.0 {
+ smooth(smoothest, rough);
+ smooth(rough, smoothest);
+}
         let up = model.gravity.up;
         parallel::fill_pair(&mut self.slopes, &mut self.heights, |cell| {
-            let slope = Slope { sharp: stencil.gradient(cell, water), smooth: stencil.gradient(cell, twice) };
+            let slope = Slope { sharp: stencil.gradient(cell, water), smooth: stencil.gradient(cell, smoothest) };
             let centre = model.height(cell);
             if water[cell].min(1.0 - water[cell]) < TRACE {
                 return (slope, centre);
@@ -118,16 +122,16 @@ impl Surface {
         }
     }
 
-    fn curvature(&self, model: &Model, water: &[f64], cell: usize) -> f32 {
+    fn curvature(&self, model: &Model, water: &[f64], cell: usize) -> f64 {
         let (stencil, own) = (&model.stencil, self.slopes[cell].smooth);
         if !(1e-4..1.0 - 1e-4).contains(&self.smoothed[1][cell]) {
             return 0.0;
         }
         let leaving = |link: Link| {
-            let area = narrow(&model.mesh.face_area[link.face]) * link.sign as f32;
+            let area = model.mesh.face_area[link.face] * link.sign;
             let gradient = match model.boundaries.conditions.get(link.other.wrapping_sub(stencil.cells)) {
                 Some(Condition::Wall { wetting, .. } | Condition::Slip { wetting }) => {
-                    return area.norm() * *wetting as f32;
+                    return area.norm() * *wetting;
                 }
                 Some(_) => own,
                 None => {
@@ -135,9 +139,9 @@ impl Surface {
                     self.slopes[link.other].smooth.lerp(&own, if link.sign > 0.0 { weight } else { 1.0 - weight })
                 }
             };
-            gradient.dot(&area) / (gradient.norm() + 1e-6 * own.norm() + f32::MIN_POSITIVE)
+            widen(&gradient).try_normalize(1e-30).map_or(0.0, |normal| normal.dot(&area))
         };
-        let curvature = -stencil.links(cell).map(leaving).sum::<f32>() / model.mesh.cell_volume[cell] as f32;
+        let curvature = -stencil.links(cell).map(leaving).sum::<f64>() / model.mesh.cell_volume[cell];
         if stencil.skew.is_empty() || model.gravity.strength == 0.0 {
             return curvature;
         }
@@ -147,7 +151,7 @@ impl Surface {
         // One face says nothing of the slope, but its direction does.
         let tilt = 1.0 + f64::from(own.dot(&narrow(&model.gravity.up)) / (own.norm() + f32::MIN_POSITIVE));
         let unevenness = ((high - low).max(0.0) / (LEVEL_ENOUGH * stencil.thickness(cell))).max(4.0 * tilt - 1.0);
-        curvature * unevenness.min(1.0).powi(2) as f32
+        curvature * unevenness.min(1.0).powi(2)
     }
 
     /// The height of the surface at an interior face, as told by the cells that it cuts.
@@ -173,7 +177,7 @@ impl Surface {
             return 0.0;
         }
         let [a, b] = [owner, far].map(|cell| self.smoothed[1][cell] * (1.0 - self.smoothed[1][cell]) + TRACE);
-        let curvature = (a * f64::from(self.curvatures[owner]) + b * f64::from(self.curvatures[far])) / (a + b);
+        let curvature = (a * self.curvatures[owner] + b * self.curvatures[far]) / (a + b);
         (model.properties.surface_tension * curvature - model.water_head(self.height_at(model, water, face))) * jump
     }
 

@@ -33,6 +33,11 @@ const BETA: [f64; 2] = [0.075, 0.0828];
 const GAMMA: [f64; 2] = [5.0 / 9.0, 0.44];
 const BUOYANCY: f64 = 1.36;
 const LAMBDA_2: f64 = 0.05;
+/// A wall cell's ω joins the viscous and logarithmic values. The viscous one is scaled by a factor that moves between
+/// these two around y⁺ = `BUFFER`, which offsets the error of differencing 1/y² in the cells above. They are calibrated
+/// so that a plane channel's flow rate varies little with y⁺.
+const VISCOUS_OMEGA: [f64; 2] = [0.4, 2.0];
+const BUFFER: f64 = 6.0;
 /// The solid fractions between which a suspension becomes a bed.
 const BED: [f64; 2] = [0.05, 0.35];
 
@@ -186,7 +191,9 @@ impl Sst {
             let viscous = 6.0 * viscosity / (BETA[0] * distance * distance);
             let logarithmic = scale / (BETA_STAR.sqrt() * KARMAN * distance);
             let strain = friction * friction / viscosity * flow.slope;
-            let omega = (viscous * viscous + logarithmic * logarithmic).sqrt();
+            let share = flow.distance.powi(2) / (flow.distance.powi(2) + BUFFER.powi(2));
+            let viscous = viscous * (VISCOUS_OMEGA[0] + share * (VISCOUS_OMEGA[1] - VISCOUS_OMEGA[0]));
+            let omega = (viscous * viscous.sqrt() + logarithmic * logarithmic.sqrt()).powf(2.0 / 3.0);
             [omega, friction * friction * (1.0 - flow.slope) * strain, strain, viscosity * (flow.stress_ratio - 1.0)]
         });
         for (index, face) in faces.iter().enumerate() {
