@@ -1,5 +1,7 @@
 //! The table `[coupling]`.
 
+use super::drag::Drag;
+use super::lift::Lift;
 use crate::input::units::{Number, Quantity, Time};
 use serde::{Deserialize, Serialize};
 
@@ -37,23 +39,4 @@ impl Default for CouplingSettings {
 #[serde(rename_all = "kebab-case")]
 pub(crate) enum Scheme {
     Unresolved,
-}
-
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "kebab-case")]
-pub(crate) enum Drag {
-    KochHill,
-    SchillerNaumann,
-    Gidaspow,
-    DiFelice,
-    Beetstra,
-    Tenneti,
-}
-
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "kebab-case")]
-pub(crate) enum Lift {
-    None,
-    Zanke,
-    Chepil,
 }

@@ -186,9 +186,11 @@ impl Grains {
         &self.immersion
     }
 
-    pub fn swap_immersion(&mut self, other: &mut Vec<Immersion>) {
-        assert_eq!(other.len(), self.len(), "one immersion for each grain");
-        std::mem::swap(&mut self.immersion, other);
+    /// Calls `change(grains, index, immersion)` for each grain. Meanwhile `immersion()` is empty.
+    pub fn change_immersion(&mut self, change: impl Fn(&Self, usize, &mut Immersion) + Sync) {
+        let mut immersion = std::mem::take(&mut self.immersion);
+        parallel::update(&mut immersion, |index, wet| change(self, index, wet));
+        self.immersion = immersion;
     }
 
     /// Adds `impulse(index)` to the momentum of each grain that is neither fixed nor asleep.

@@ -140,8 +140,10 @@ pub(crate) struct Immersion {
     pub fluid_velocity: Vec3,
     /// The momentum that `force` and `drag` gave the grain over the last advance.
     pub impulse: Vec3,
-    /// The coupling's own memory, like the next two fields: grains only carry it.
+    /// The coupling's own memory, like the fields below: grains only carry it.
     pub cell: u32,
+    /// The part of `force` that is lift.
+    pub lift: Vec3,
     pub noise: f64,
     pub wake: Vec3,
 }

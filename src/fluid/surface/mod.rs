@@ -98,9 +98,9 @@ impl Surface {
         smooth(water, rough);
         smooth(rough, smoothest);
         if model.properties.surface_tension > 0.0 {
- smooth(smoothest, rough);
- smooth(rough, smoothest);
-}
+            smooth(smoothest, rough);
+            smooth(rough, smoothest);
+        }
         let up = model.gravity.up;
         parallel::fill_pair(&mut self.slopes, &mut self.heights, |cell| {
             let slope = Slope { sharp: stencil.gradient(cell, water), smooth: stencil.gradient(cell, smoothest) };

@@ -13,7 +13,9 @@ fn water(turbulence: &str, top: [f64; 3]) -> String {
 fn still_water_stays_still_with_its_surface_inside_graded_and_skewed_cells() {
     let graded = "domain = { min = [0, 0, 0], max = [0.1, 0.01, 0.1], cells = [16, 1, 16], grading = [4, 1, 0.3] }";
     let open = "boundary.top = { type = 'atmosphere' }\n";
-    for (name, mesh) in [("graded", graded.to_owned()), ("skewed", open.to_owned() + &wavy_square(0.1, 16, [0.07; 2], "[]"))] {
+    for (name, mesh) in
+        [("graded", graded.to_owned()), ("skewed", open.to_owned() + &wavy_square(0.1, 16, [0.07; 2], "[]"))]
+    {
         for turbulence in ["laminar", "k-omega-sst"] {
             let mut fluid = build(&(water(turbulence, [1.0, 1.0, 0.0537]) + &mesh));
             let step = fluid.step_limit(0.5).step;
@@ -59,7 +61,13 @@ fn slosh(turbulence: &str) -> (f64, f64) {
     }
     fluid.model.stencil.extend(&mut fluid.state.water_fraction);
     let lean = |fluid: &Fluid| -> f64 {
-        fluid.water_fraction().unwrap().iter().zip(&mesh.cell_centre).map(|(share, centre)| share * (0.25 - centre.x)).sum()
+        fluid
+            .water_fraction()
+            .unwrap()
+            .iter()
+            .zip(&mesh.cell_centre)
+            .map(|(share, centre)| share * (0.25 - centre.x))
+            .sum()
     };
     let (start, mut peak) = (lean(&fluid), (0.0, 0.0));
     run(&mut fluid, 8.7, 0.5, |fluid| {
@@ -81,11 +89,13 @@ fn sst_does_not_damp_a_standing_wave_away() {
 
 #[test]
 fn an_outlet_holds_its_tailwater() {
-    let mut fluid = build(&(water("k-omega-sst", [2.0, 1.0, 0.09])
-        + "domain = { min = [0, 0, 0], max = [1, 0.1, 0.16], cells = [40, 1, 20] }
+    let mut fluid = build(
+        &(water("k-omega-sst", [2.0, 1.0, 0.09])
+            + "domain = { min = [0, 0, 0], max = [1, 0.1, 0.16], cells = [40, 1, 20] }
         boundary.x_min = { type = 'inlet', flow_rate = '3 L/s', water_level = 0.1 }
         boundary.x_max = { type = 'outlet', water_level = 0.1 }
-        boundary.z_max = { type = 'atmosphere' }"));
+        boundary.z_max = { type = 'atmosphere' }"),
+    );
     run(&mut fluid, 30.0, 0.5, |_| ());
     let (before, mut depths) = (fluid.water_budget(), Vec::new());
     run(&mut fluid, 10.0, 0.5, |fluid| depths.push(fluid.water_budget().held / 0.1));

@@ -26,9 +26,13 @@ impl Tables {
     }
 
     /// Boundaries that are not named are walls.
+    pub fn boundary(&self, name: &str) -> BoundarySettings {
+        self.boundary.get(name).or(self.boundary.get("default")).cloned().unwrap_or_default()
+    }
+
     pub fn fluid(&self, mesh: Arc<Mesh>, porosity: Option<&[f64]>) -> Fluid {
-        let named = |name: &String| self.boundary.get(name).or(self.boundary.get("default")).cloned().unwrap_or_default();
-        let boundaries: Vec<_> = mesh.patches.iter().map(|patch| (patch.name.clone(), named(&patch.name))).collect();
+        let boundaries: Vec<_> =
+            mesh.patches.iter().map(|patch| (patch.name.clone(), self.boundary(&patch.name))).collect();
         let setup = Setup {
             fluid: &self.fluid,
             free_surface: self.free_surface.as_ref(),

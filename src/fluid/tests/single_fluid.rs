@@ -106,8 +106,12 @@ fn sst_gives_the_bulk_speed_of_a_channel_with_any_first_cell() {
             (0..1500).for_each(|_| drop(fluid.advance(0.1, None).unwrap()));
             let mesh = &fluid.model.mesh;
             let bulk: f64 = fluid.velocity().iter().zip(&mesh.cell_volume).map(|(u, volume)| u.x * volume).sum();
-            println!("Re {reynolds}, y+ {:.2}: {:+.2} %", mesh.cell_centre[0].z * reynolds, 100.0 * (bulk / expected - 1.0));
- assert!((bulk / expected - 1.0).abs() < 0.04);
+            println!(
+                "Re {reynolds}, y+ {:.2}: {:+.2} %",
+                mesh.cell_centre[0].z * reynolds,
+                100.0 * (bulk / expected - 1.0)
+            );
+            assert!((bulk / expected - 1.0).abs() < 0.04);
         }
     }
 }

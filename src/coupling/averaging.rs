@@ -1,0 +1,152 @@
+//! Carries values between grains and cells with one kernel, whose width does not depend on the mesh.
+//!
+//! Spreading shares a grain over its footprint and then diffuses it (Capecelatro and Desjardins 2013). Gathering is the
+//! exact transpose, so what the grains take is what the cells give. Both work only on the cells that the grains reach.
+
+use super::footprints::Footprints;
+use super::sides::{NONE, Sides};
+use crate::geometry::Vec3;
+use crate::mesh::Mesh;
+use crate::parallel::{self, CHUNK};
+use nalgebra::SVector;
+use rayon::prelude::*;
+use std::sync::Arc;
+
+/// Values on the cells in reach, by slot.
+#[derive(Default)]
+pub(super) struct Field<const N: usize> {
+    pub values: Vec<SVector<f64, N>>,
+    spare: Vec<SVector<f64, N>>,
+}
+
+pub(super) struct Averaging {
+    pub sides: Sides,
+    pub footprints: Footprints,
+    /// The cells in reach, in rising order.
+    pub cells: Vec<u32>,
+    /// Each cell's place among them.
+    slots: Vec<u32>,
+    sweeps: u32,
+}
+
+impl Averaging {
+    pub fn new(mesh: Arc<Mesh>, width: f64) -> Self {
+        let slots = vec![NONE; mesh.cells()];
+        Self { sides: Sides::new(mesh, width), footprints: Footprints::default(), cells: Vec::new(), slots, sweeps: 0 }
+    }
+
+    /// `place` gives a grain's position, and a guess of its host cell. Tells whether anything has changed.
+    pub fn locate(&mut self, grains: usize, place: impl Fn(usize) -> (Vec3, u32) + Sync) -> bool {
+        let changed = self.footprints.update(&self.sides, grains, place);
+        if changed {
+            self.find_reach();
+        }
+        changed
+    }
+
+    fn find_reach(&mut self) {
+        let Self { cells, slots, .. } = self;
+        cells.drain(..).for_each(|cell| slots[cell as usize] = NONE);
+        let mut enter = |cells: &mut Vec<u32>, cell: u32| {
+            if std::mem::replace(&mut slots[cell as usize], 0) == NONE {
+                cells.push(cell);
+            }
+        };
+        let shares = self.footprints.batches.iter().flat_map(|batch| &batch.shares.items);
+        shares.for_each(|share| enter(cells, share.cell));
+        let (mut done, mut sweep) = (0, 0);
+        self.sweeps = 0;
+        while done < cells.len() {
+            for index in std::mem::replace(&mut done, cells.len())..done {
+                for side in self.sides.of_cell.row(cells[index] as usize).iter().filter(|side| side.sweeps > sweep) {
+                    self.sweeps = self.sweeps.max(side.sweeps);
+                    enter(cells, side.other);
+                }
+            }
+            sweep += 1;
+        }
+        let (low, high) = cells.iter().fold((NONE, 0), |(low, high), &cell| (low.min(cell), high.max(cell)));
+        if ((high.saturating_sub(low)) as usize) < 16 * cells.len() {
+            cells.clear();
+            cells.extend((low..=high).filter(|&cell| slots[cell as usize] != NONE));
+        } else {
+            cells.sort_unstable();
+        }
+        cells.iter().zip(0..).for_each(|(&cell, slot)| slots[cell as usize] = slot);
+    }
+
+    /// Past the last slot if the cell is out of reach.
+    #[inline(always)]
+    pub fn slot(&self, cell: usize) -> usize {
+        self.slots[cell] as usize
+    }
+
+    /// Sets `field` to the grains' `amount` per volume.
+    pub fn spread<const N: usize>(&self, field: &mut Field<N>, amount: impl Fn(usize) -> SVector<f64, N> + Sync) {
+        field.values.clear();
+        field.values.resize(self.cells.len(), SVector::zeros());
+        // A cell sums its grains in their order however the cells are split, so the split may follow the threads.
+        let length = self.cells.len().div_ceil(rayon::current_num_threads()).max(CHUNK);
+        field.values.par_chunks_mut(length).enumerate().for_each(|(part, values)| {
+            let cells = &self.cells[part * length..][..values.len()];
+            let own = cells[0]..cells[cells.len() - 1] + 1;
+            let batches = self.footprints.batches.iter().enumerate();
+            for (number, batch) in
+                batches.filter(|(_, batch)| batch.cells.start < own.end && own.start < batch.cells.end)
+            {
+                for grain in 0..batch.shares.rows() {
+                    let mut known = None;
+                    for share in batch.shares.row(grain).iter().filter(|share| own.contains(&share.cell)) {
+                        let amount = *known.get_or_insert_with(|| amount(number * CHUNK + grain));
+                        values[self.slot(share.cell as usize) - part * length] += amount * share.weight;
+                    }
+                }
+            }
+            let volumes = &self.sides.mesh.cell_volume;
+            values.iter_mut().zip(cells).for_each(|(value, &cell)| *value *= volumes[cell as usize].recip());
+        });
+        (0..self.sweeps).for_each(|sweep| self.diffuse(field, sweep));
+    }
+
+    /// Makes `field` ready to tell each grain its mean of `value(slot, cell)`.
+    pub fn prepare<const N: usize>(
+        &self,
+        field: &mut Field<N>,
+        value: impl Fn(usize, usize) -> SVector<f64, N> + Sync,
+    ) {
+        self.tabulate(field, value);
+        (0..self.sweeps).rev().for_each(|sweep| self.diffuse(field, sweep));
+    }
+
+    /// The same, for a mean over the footprint alone.
+    pub fn tabulate<const N: usize>(
+        &self,
+        field: &mut Field<N>,
+        value: impl Fn(usize, usize) -> SVector<f64, N> + Sync,
+    ) {
+        field.values.resize(self.cells.len(), SVector::zeros());
+        parallel::fill(&mut field.values, |slot| value(slot, self.cells[slot] as usize));
+    }
+
+    #[inline(always)]
+    pub fn gather<const N: usize>(&self, field: &Field<N>, grain: usize) -> SVector<f64, N> {
+        let shares = self.footprints.of(grain).iter();
+        shares.fold(SVector::zeros(), |sum, share| sum + field.values[self.slot(share.cell as usize)] * share.weight)
+    }
+
+    fn diffuse<const N: usize>(&self, field: &mut Field<N>, sweep: u32) {
+        let Field { values, spare } = field;
+        spare.resize(values.len(), SVector::zeros());
+        parallel::fill(spare, |slot| {
+            let (cell, own) = (self.cells[slot] as usize, values[slot]);
+            let mut gain = SVector::zeros();
+            for side in self.sides.of_cell.row(cell).iter().filter(|side| side.sweeps > sweep) {
+                if let Some(other) = values.get(self.slot(side.other as usize)) {
+                    gain += (other - own) * f64::from(side.exchange);
+                }
+            }
+            own + gain * self.sides.mesh.cell_volume[cell].recip()
+        });
+        std::mem::swap(values, spare);
+    }
+}

@@ -1,0 +1,144 @@
+//! The faces of each cell, as the planes that a grain is shared across and the passages that its share diffuses through.
+
+use crate::geometry::Vec3;
+use crate::mesh::{Jagged, Locator, Mesh};
+use nalgebra::Vector3;
+use std::sync::Arc;
+
+/// In place of a cell.
+pub(super) const NONE: u32 = u32::MAX;
+/// The most that a cell gives away in one sweep. Near 1, a checkerboard would survive.
+const MOST_GIVEN: f64 = 0.75;
+/// Cells thinner than about a tenth of a grain would need more, and are smoothed less than was asked.
+const MOST_SWEEPS: f64 = 200.0;
+const LONGEST_WALK: usize = 12;
+
+#[derive(Clone, Copy, Default)]
+pub(super) struct Side {
+    /// The outward normal over the face's reach, which is the distance to the nearer of the two centres.
+    normal: Vector3<f32>,
+    /// How deep the cell's centre lies, in reaches.
+    centre_depth: f32,
+    pub other: u32,
+    /// The volume exchanged in each of the first `sweeps` sweeps.
+    pub exchange: f32,
+    pub sweeps: u32,
+    /// Times `normal` and the difference across the face, its part in the cell's gradient.
+    slope: f32,
+}
+
+impl Side {
+    /// How far behind the face a point lies, in reaches, given its offset from the cell's centre.
+    #[inline(always)]
+    pub fn depth(&self, offset: &Vector3<f32>) -> f32 {
+        self.centre_depth - self.normal.dot(offset)
+    }
+}
+
+pub(super) struct Sides {
+    pub mesh: Arc<Mesh>,
+    pub of_cell: Jagged<Side>,
+    locator: Locator,
+    /// Each period that has faces, and its reciprocal.
+    periods: Vec<[Vec3; 2]>,
+}
+
+impl Sides {
+    /// `width` is the standard deviation of the whole kernel.
+    pub fn new(mesh: Arc<Mesh>, width: f64) -> Self {
+        let interior = mesh.interior_faces();
+        let cells = |face: usize| [mesh.owner[face], mesh.neighbour.get(face).copied().unwrap_or(NONE)];
+        let depths = |face: usize| {
+            let (normal, [owner, far]) = (mesh.face_area[face].normalize(), cells(face));
+            let near = (mesh.face_centre[face] - mesh.cell_centre[owner as usize]).dot(&normal);
+            let beyond = |centre: &Vec3| (centre + mesh.shift(face) - mesh.face_centre[face]).dot(&normal);
+            [near, mesh.cell_centre.get(far as usize).map_or(near, beyond)]
+        };
+        let span = |face: usize| depths(face).iter().sum::<f64>().abs().max(1e-6 * width);
+        let reach = |face: usize| depths(face).into_iter().fold(f64::MAX, f64::min).max(0.05 * span(face));
+        // The footprint's own triangular kernel has the variance reach² / 6.
+        let demand = |face: usize| {
+            0.5 * (width * width - reach(face).powi(2) / 6.0).max(0.0) * mesh.face_area[face].norm() / span(face)
+        };
+        let mut needed = vec![0.0; mesh.cells()];
+        for face in 0..interior {
+            let demand = demand(face) / MOST_GIVEN;
+            cells(face).iter().for_each(|&cell| needed[cell as usize] += demand / mesh.cell_volume[cell as usize]);
+        }
+        let sides = (0..mesh.flow_faces).flat_map(|face| {
+            let ([owner, far], depths, reach, area) = (cells(face), depths(face), reach(face), mesh.face_area[face]);
+            let needed = needed.get(far as usize).map_or(0.0, |far| far.max(needed[owner as usize]).ceil());
+            let side = |cell: u32, other: u32, sign: f64, depth: f64| Side {
+                normal: (area.normalize() * (sign / reach)).cast(),
+                centre_depth: (depth / reach) as f32,
+                other,
+                exchange: if needed > 0.0 { (demand(face) / needed) as f32 } else { 0.0 },
+                sweeps: needed.min(MOST_SWEEPS) as u32,
+                slope: (area.norm() * reach * depth / (span(face) * mesh.cell_volume[cell as usize])) as f32,
+            };
+            let behind = (far != NONE).then(|| (far as usize, side(far, owner, -1.0, depths[1])));
+            std::iter::once((owner as usize, side(owner, far, 1.0, depths[0]))).chain(behind)
+        });
+        let has_faces = |period: &&Vec3| {
+            mesh.periodic_shift.iter().any(|shift| shift.dot(period).abs() > 0.5 * period.norm_squared())
+        };
+        let periods = mesh.periods.iter().filter(has_faces).map(|period| [*period, period / period.norm_squared()]);
+        Self {
+            of_cell: Jagged::grouped(mesh.cells(), sides),
+            locator: Locator::new(&mesh),
+            periods: periods.collect(),
+            mesh,
+        }
+    }
+
+    /// From a cell's centre to the nearest image of a point.
+    #[inline(always)]
+    pub fn offset(&self, cell: u32, point: &Vec3) -> Vector3<f32> {
+        let mut offset = point - self.mesh.cell_centre[cell as usize];
+        for [period, reciprocal] in &self.periods {
+            let turns = offset.dot(reciprocal);
+            if turns.abs() > 0.5 {
+                offset -= period * turns.round();
+            }
+        }
+        Vector3::new(offset.x as f32, offset.y as f32, offset.z as f32)
+    }
+
+    /// The cell that holds a point, or is nearest to it. Given its own answer as the guess, it gives that again.
+    pub fn host(&self, guess: u32, point: &Vec3) -> u32 {
+        self.walk(guess, point).unwrap_or_else(|| {
+            let nearest = self.locator.nearest(&self.mesh, point) as u32;
+            self.walk(nearest, point).unwrap_or(nearest)
+        })
+    }
+
+    fn walk(&self, mut cell: u32, point: &Vec3) -> Option<u32> {
+        for _ in 0..LONGEST_WALK {
+            if cell as usize >= self.of_cell.rows() {
+                break;
+            }
+            let offset = self.offset(cell, point);
+            let exits = self.of_cell.row(cell as usize).iter().map(|side| (side.depth(&offset), side.other));
+            let (depth, other) = exits.fold((0.0, NONE), |exit, next| if next.0 < exit.0 { next } else { exit });
+            if depth > -1e-4 {
+                return Some(cell);
+            }
+            cell = other;
+        }
+        None
+    }
+
+    /// Gauss's gradient, with none across the boundary.
+    pub fn gradient(&self, cell: usize, field: &[f64]) -> Vec3 {
+        let part =
+            |side: &Side| Some(side.normal * (side.slope * (field.get(side.other as usize)? - field[cell]) as f32));
+        self.of_cell.row(cell).iter().filter_map(part).sum::<Vector3<f32>>().cast()
+    }
+
+    /// The extent of a cell along a unit vector.
+    pub fn extent(&self, cell: usize, direction: &Vec3) -> f64 {
+        let direction = direction.cast();
+        let ahead = |side: &Side| side.normal.dot(&direction).abs() / side.centre_depth.max(1.0);
+        2.0 / f64::from(self.of_cell.row(cell).iter().map(ahead).fold(f32::MIN_POSITIVE, f32::max))
+    }
+}

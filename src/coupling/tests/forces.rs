@@ -1,0 +1,147 @@
+//! Each force against the law that it is meant to follow.
+
+use super::*;
+use crate::coupling::drag::Drag;
+
+fn terminal_speed(drag: Drag, diameter: f64) -> f64 {
+    let weight = PI / 6.0 * diameter.powi(3) * 1500.0 * 9.81;
+    let mobility = |speed: f64| 1.0 / (3e-3 * PI * diameter * drag.law()(1.0, speed * diameter * 1e6));
+    (0..200).fold(0.1, |speed, _| (speed * weight * mobility(speed)).sqrt())
+}
+
+#[test]
+fn a_lone_grain_settles_at_the_speed_of_its_drag_law_on_fine_and_coarse_cells() {
+    let laws = [("koch-hill", Drag::KochHill), ("schiller-naumann", Drag::SchillerNaumann)];
+    for ((name, drag), diameter, cell, [across, down]) in [
+        (laws[0], 2e-3, 3.0, [6, 20]),
+        (laws[0], 2e-3, 1.0, [12, 60]),
+        (laws[1], 2e-3, 0.5, [18, 100]),
+        (laws[1], 3e-4, 3.0, [10, 20]),
+        (laws[0], 3e-4, 1.0, [16, 40]),
+        (laws[1], 1e-4, 3.0, [20, 20]),
+    ] {
+        let (side, height) = (across as f64 * cell * diameter, down as f64 * cell * diameter);
+        let speed = terminal_speed(drag, diameter);
+        let text = format!(
+            "gravity = [0, 0, -9.81]\n{WATER}\n{}\ncoupling.drag = '{name}'
+            domain = {{ min = [0, 0, 0], max = [{side}, {side}, {height}], cells = [{across}, {across}, {down}], periodic = ['x', 'y'] }}",
+            group(false)
+        );
+        let mut rig = Rig::new(&text, &[[0.47 * side, 0.52 * side, 0.85 * height, diameter, 0.0, 0.0, -speed]]);
+        let step = 0.6 * height / speed / 120.0;
+        rig.run(step, 80);
+        let start = rig.grains.position(0).z;
+        rig.run(step, 40);
+        let error = (start - rig.grains.position(0).z) / (40.0 * step * speed) - 1.0;
+        println!("{name}, {diameter} m, cells of {cell} diameters: {:+.2} %", 100.0 * error);
+        assert!(error.abs() < 0.02);
+    }
+}
+
+#[test]
+fn a_packed_bed_drops_the_pressure_of_its_drag_law_on_cells_of_half_to_four_diameters() {
+    let (diameter, speed, porosity) = (2e-3, 0.02, 1.0 - PI / 6.0);
+    let bed: Vec<_> = lattice([12, 4, 24], diameter, diameter)
+        .iter()
+        .map(|row| [row[0], row[1], row[2] + 0.024, diameter, 0.0, 0.0, 0.0])
+        .collect();
+    for (name, drag) in [("koch-hill", Drag::KochHill), ("gidaspow", Drag::Gidaspow)] {
+        for cell in [0.5, 1.0, 1.5, 2.4, 4.0_f64] {
+            let cells = [12.0, 4.0, 48.0].map(|length| (length / cell).round() as usize);
+            let text = format!(
+                "{WATER}\n{}\ncoupling.drag = '{name}'
+                domain = {{ min = [0, 0, 0], max = [0.024, 0.008, 0.096], cells = {cells:?}, periodic = ['x', 'y'] }}
+                boundary = {{ z_min = {{ type = 'inlet', velocity = [0, 0, {speed}] }}, z_max.type = 'outlet' }}",
+                group(true)
+            );
+            let mut rig = Rig::new(&text, &bed);
+            rig.run(5e-3, 25);
+            let (pressure, layer) = (rig.fluid.pressure(), |z: f64| (z / 0.096 * cells[2] as f64) as usize);
+            let mean = |z: f64| {
+                let inside = |cell: usize| f64::from(layer(rig.mesh.cell_centre[cell].z) == layer(z));
+                rig.over_cells(|cell| inside(cell) * pressure[cell]) / rig.over_cells(inside)
+            };
+            let gradient = 18e-3 * (1.0 - porosity) * drag.law()(porosity, speed * diameter * 1e6) * speed
+                / (porosity * diameter).powi(2);
+            let inner = (mean(0.041) - mean(0.055)) / ((layer(0.055) - layer(0.041)) as f64 * 0.096 / cells[2] as f64);
+            let whole = (mean(0.001) - mean(0.095)) / 0.048;
+            println!(
+                "{name}, cells of {cell}: {:+.2} % inside, {:+.2} % from end to end",
+                100.0 * (inner / gradient - 1.0),
+                100.0 * (whole / gradient - 1.0)
+            );
+            assert!((inner / gradient - 1.0).abs() < 0.03);
+        }
+    }
+}
+
+/// The mean drag and lift on the top layer of a fixed bed, and on a buried one, under a frozen, uniform flow.
+fn loads_on_a_bed(coupling: &str) -> [(f64, f64); 2] {
+    let text = format!(
+        "fluid = {{ density = 1000, viscosity = 1e-3, initial_velocity = [0.299, 0, 0], frozen = true }}\n{}
+        coupling = {{ correlation_time = 1e-6, {coupling} }}
+        domain = {{ min = [0, 0, 0], max = [0.04, 0.02, 0.03], cells = [4, 1, 30], periodic = ['x', 'y'] }}",
+        group(true)
+    );
+    let mut rig = Rig::new(&text, &lattice([20, 10, 6], 2e-3, 2e-3));
+    let mut sums = [(0.0, 0.0); 2];
+    for _ in 0..200 {
+        rig.step(1e-3);
+        for (grain, wet) in rig.grains.immersion().iter().enumerate() {
+            if let Some(layer) =
+                [5, 2].iter().position(|&layer| layer == (rig.grains.position(grain).z / 2e-3) as usize)
+            {
+                let slip = wet.fluid_velocity.x;
+                let stokes = 3e-3 * PI * 2e-3 * 4e4;
+                sums[layer] = (sums[layer].0 + wet.drag / stokes, sums[layer].1 + wet.lift.z / slip / stokes);
+            }
+        }
+    }
+    sums
+}
+
+#[test]
+fn the_surface_of_a_bed_feels_the_gusts_and_lift_of_zanke_and_chepil_and_its_depth_does_not() {
+    let [plain, chepil, zanke] = ["lift = 'none'", "lift = 'chepil'", "lift = 'zanke'"].map(loads_on_a_bed);
+    println!("{plain:?} {chepil:?} {zanke:?}");
+    // At this slip k = 70, where U⁺ = 8.5428 and σ⁺ = 1.8024. The means follow from the moments of a normal number.
+    let (gust, rms) = (1.8024_f64 / 8.5428, 1.8024_f64);
+    let drag = Drag::KochHill.law()(0.5, 0.5 * 70.0 * 8.5428);
+    assert!((zanke[0].0 / (drag * (1.0 + gust * gust)) - 1.0).abs() < 0.01);
+    assert!((zanke[0].1 / (0.4 * rms * rms * drag * (1.0 + 3.0 * gust * gust)) - 1.0).abs() < 0.03);
+    assert!((chepil[0].1 / chepil[0].0 - 0.85).abs() < 1e-6);
+    assert_eq!((plain[0].1, zanke[1], chepil[1]), (0.0, plain[1], plain[1]));
+}
+
+#[test]
+fn fine_crowded_grains_settle_steadily_at_the_longest_step_allowed() {
+    for pitch in [1.3, 1.01] {
+        let diameter = 1e-4;
+        let side = 6.0 * pitch * diameter;
+        let text = format!(
+            "gravity = [0, 0, -9.81]\n{WATER}\n{}
+            domain = {{ min = [0, 0, 0], max = [{side}, {side}, {}], cells = [3, 3, 20], periodic = ['x', 'y'] }}",
+            group(false),
+            side * 40.0 / 6.0
+        );
+        let lifted = |row: &[f64; 7]| [row[0], row[1], row[2] + side, diameter, 0.0, 0.0, 0.0];
+        let mut rig =
+            Rig::new(&text, &lattice([6, 6, 28], pitch * diameter, diameter).iter().map(lifted).collect::<Vec<_>>());
+        rig.step(1e-6);
+        let step = rig.coupling.step_limit(&rig.fluid, &rig.grains).step;
+        rig.run(step, 150);
+        // The fluid gives way, so the slip is the grains' speed over ε, and the drag bears ε of their buoyant weight.
+        let porosity = 1.0 - PI / 6.0 / pitch.powi(3);
+        let stokes = 1500.0 * 9.81 * diameter * diameter / 18e-3;
+        let speed =
+            (0..20).fold(0.0, |speed, _| stokes * porosity * porosity / Drag::KochHill.law()(porosity, speed * 100.0));
+        for layer in 0..28 {
+            let g = (0..rig.grains.len()).find(|&grain| rig.grains.id(grain) == layer * 36).unwrap();
+            print!("{:.3} ", -rig.grains.velocity(g).z / speed);
+        } // DBG
+        let middle = (0..rig.grains.len()).find(|&grain| rig.grains.id(grain) == 14 * 36).unwrap();
+        let error = -rig.grains.velocity(middle).z / speed - 1.0;
+        println!("pitch {pitch}, step {step:.2e}: {:+.2} %", 100.0 * error);
+        assert!(error.abs() < 0.02);
+    }
+}
