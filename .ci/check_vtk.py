@@ -1,0 +1,163 @@
+"""Run small cases, and open every kind of file that they write: the frames with VTK's own reader.
+
+check_vtk.py BINARY
+"""
+
+import csv
+import json
+import subprocess
+import sys
+import tempfile
+import xml.etree.ElementTree as ET
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from vtkmodules.util.numpy_support import vtk_to_numpy
+from vtkmodules.vtkCommonCore import vtkOutputWindow, vtkStringOutputWindow
+from vtkmodules.vtkFiltersGeneral import vtkCellValidator
+from vtkmodules.vtkFiltersVerdict import vtkCellSizeFilter
+from vtkmodules.vtkIOXML import vtkXMLUnstructuredGridReader
+
+MESHES = Path(__file__).resolve().parent.parent / "tests" / "data" / "meshes"
+VERTEX, LINE, TRIANGLE, TETRAHEDRON, HEXAHEDRON, WEDGE, PYRAMID, POLYHEDRON = 1, 3, 5, 10, 12, 13, 14, 42
+COMPLAINTS = vtkStringOutputWindow()
+
+GLASS = """
+material.glass = { density = 2500, youngs_modulus = 1e6, poisson_ratio = 0.3, restitution = 0.1, friction = 0.5 }
+particles.beads = { material = "glass", file = "grains.csv" }
+"""
+
+
+def run(binary: str, folder: Path, case: str, grains: str = "") -> dict[str, list[Any]]:
+    """Run a case, open all that it wrote, and return the frames of each series."""
+    folder.mkdir()
+    (folder / "case.toml").write_text(case)
+    (folder / "grains.csv").write_text("x,y,z,diameter\n" + grains)
+    subprocess.run([binary, "run", str(folder)], check=True, stdout=subprocess.DEVNULL)
+    results = folder / "results"
+    assert json.loads((results / "summary.json").read_text())["status"] == "finished"
+    for path in results.rglob("*.svg"):
+        assert ET.parse(path).findall(".//{*}polyline"), path
+    for path in results.rglob("*.csv"):
+        header, *rows = csv.reader(path.read_text().splitlines())
+        assert header[0] == "time" and rows and all(len(row) == len(header) for row in rows), path
+    return {path.stem: read_series(path) for path in results.glob("*.pvd")}
+
+
+def read_series(path: Path) -> list[Any]:
+    entries = ET.parse(path).findall("Collection/DataSet")
+    times = [float(entry.attrib["timestep"]) for entry in entries]
+    assert len(times) > 1 and times == sorted(set(times)), (path, times)
+    frames = []
+    for entry in entries:
+        reader = vtkXMLUnstructuredGridReader()
+        reader.SetFileName(str(path.parent / entry.attrib["file"]))
+        reader.Update()
+        assert not COMPLAINTS.GetOutput(), COMPLAINTS.GetOutput()
+        frames.append(reader.GetOutput())
+    return frames
+
+
+def arrays(data: Any) -> dict[str, Any]:
+    return {data.GetArrayName(n): vtk_to_numpy(data.GetArray(n)) for n in range(data.GetNumberOfArrays())}
+
+
+def measured(frame: Any, algorithm: Any, name: str) -> Any:
+    """The cell array that one of VTK's filters adds."""
+    algorithm.SetInputData(frame)
+    algorithm.Update()
+    return arrays(algorithm.GetOutput().GetCellData())[name]
+
+
+def shapes(frame: Any) -> set[int]:
+    return {frame.GetCellType(cell) for cell in range(frame.GetNumberOfCells())}
+
+
+def enclosed_volume(cell: Any) -> float:
+    """By Gauss's theorem over the faces as VTK sees them. VTK's own measure of a polyhedron fills in its hollows."""
+    volume = 0.0
+    for face in range(cell.GetNumberOfFaces()):
+        corners = vtk_to_numpy(cell.GetFace(face).GetPoints().GetData()).astype(float)
+        volume += np.cross(corners, np.roll(corners, -1, axis=0)).sum(axis=0) @ corners.mean(axis=0) / 6
+    return float(volume)
+
+
+def check_cells(binary: str, folder: Path) -> None:
+    """Cells of every shape are the right way out, and fill their domain."""
+    for mesh, volume, expected in [
+        ("mixed-4.1-binary.msh", 4, {TETRAHEDRON, HEXAHEDRON, WEDGE, PYRAMID}),
+        ("polyhedra", 1, {POLYHEDRON}),
+    ]:
+        case = f"""
+            time.end = 0.01
+            domain.mesh = '{MESHES / mesh}'
+            boundary.default.type = "wall"
+            fluid = {{ density = 1, viscosity = 1 }}"""
+        frame = run(binary, folder / mesh, case)["fluid"][-1]
+        assert shapes(frame) >= expected, shapes(frame)
+        volumes = np.array([enclosed_volume(frame.GetCell(cell)) for cell in range(frame.GetNumberOfCells())])
+        assert volumes.min() > 0 and np.isclose(volumes.sum(), volume, rtol=1e-9), (mesh, volumes.min(), volumes.sum())
+        sizes = measured(frame, vtkCellSizeFilter(), "Volume")
+        assert sizes.min() > 0, mesh
+        if POLYHEDRON not in expected:
+            assert np.allclose(sizes, volumes) and not measured(frame, vtkCellValidator(), "ValidityState").any()
+
+
+def check_fields(binary: str, folder: Path) -> None:
+    """Still water carries its hydrostatic pressure to the right cells."""
+    case = """
+        gravity = [0, 0, -10]
+        time.end = 0.02
+        domain = { min = [0, 0, 0], max = [1, 1, 1], cells = [3, 2, 4] }
+        boundary = { z_max.type = "atmosphere", default.type = "wall" }
+        fluid = { density = 1000, viscosity = 1e-3, turbulence = "k-omega-sst" }
+        free_surface.water = [{ box = { min = [0, 0, 0], max = [1, 1, 0.5] } }]
+        sample.level.type = "water-level"
+        compare.level = { sample = "level", statistic = "mean", value = 0.5 }"""
+    frame = run(binary, folder / "pool", case)["fluid"][-1]
+    fields = arrays(frame.GetCellData())
+    assert set(fields) == {"velocity", "pressure", "porosity", "water_fraction", "k", "omega", "eddy_viscosity"}
+    depth = np.array([0.5 - np.mean(frame.GetCell(cell).GetBounds()[4:]) for cell in range(24)])
+    assert np.allclose(fields["pressure"], 1e4 * np.maximum(depth, 0), atol=20), fields["pressure"]
+    assert np.allclose(fields["water_fraction"], depth > 0) and (fields["porosity"] == 1).all()
+    assert fields["velocity"].shape == (24, 3) and (folder / "pool/results/comparisons/level.svg").exists()
+
+
+def check_grains(binary: str, folder: Path) -> None:
+    """A grain rests on the floor with its weight, and grains that fall through an outlet leave an empty frame."""
+    case = f"""
+        gravity = [0, 0, -10]
+        time.end = 0.5
+        output.contacts = true
+        domain = {{ min = [0, 0, 0], max = [0.1, 0.1, 0.1] }}
+        boundary.default.type = "wall"
+        {GLASS}"""
+    grains = "0.02,0.05,0.005,0.01\n0.07,0.05,0.01,0.02\n"
+    series = run(binary, folder / "resting", case, grains)
+    particles, contacts, walls = (series[name][-1] for name in ("particles", "contacts", "walls"))
+    assert (shapes(particles), shapes(contacts), shapes(walls)) == ({VERTEX}, {LINE}, {TRIANGLE})
+    data = arrays(particles.GetPointData())
+    assert set(data) == {"id", "group", "diameter", "velocity", "angular_velocity", "fluid_force"}
+    assert list(data["id"]) == [0, 1] and list(data["diameter"]) == [0.01, 0.02]
+    assert np.allclose(particles.GetPoint(1), [0.07, 0.05, 0.01], atol=2e-4)
+    weight = 10 * 2500 * np.pi / 6 * (0.01**3 + 0.02**3)
+    assert np.isclose(arrays(contacts.GetCellData())["force"][:, 2].sum(), weight, rtol=0.01)
+    assert np.isclose(measured(walls, vtkCellSizeFilter(), "Area").sum(), 0.06)
+
+    series = run(binary, folder / "leaving", case + 'boundary.z_min.type = "outlet"', grains)
+    assert [frame.GetNumberOfPoints() for frame in series["particles"]] == [2, 0]
+    assert set(arrays(series["particles"][-1].GetPointData())) == set(data)
+    assert series["contacts"][-1].GetNumberOfCells() == 0
+
+
+def main() -> None:
+    vtkOutputWindow.SetInstance(COMPLAINTS)
+    with tempfile.TemporaryDirectory() as folder:
+        for check in (check_cells, check_fields, check_grains):
+            check(sys.argv[1], Path(folder))
+            print(f"{check.__name__}: passed")
+
+
+if __name__ == "__main__":
+    main()
