@@ -104,6 +104,7 @@ impl Columns {
     fn gather(grains: &Grains, needs: Needs) -> Self {
         let count = if needs.grains { grains.len() } else { 0 };
         let contacts = if needs.contacts { grains.contacts() } else { Vec::new() };
+        let forces = if needs.forces { grains.wall_forces() } else { Vec::new() };
         Self {
             id: parallel::collect(count, |grain| grains.id(grain)),
             group: parallel::collect(count, |grain| grains.group(grain) as u32),
@@ -119,7 +120,7 @@ impl Columns {
                 .iter()
                 .map(|line| ContactLine { ends: [line.from, line.to], force: line.force })
                 .collect(),
-            patch_force: Vec::new(),
+            patch_force: forces.iter().map(|(_, force)| *force).collect(),
         }
     }
 

@@ -1,0 +1,17 @@
+//! Tests of the program and the library as their users meet them.
+
+mod bad_input;
+mod checkpoints;
+mod commands;
+mod files;
+mod layering;
+mod library;
+mod project;
+mod restart;
+mod shipped;
+#[cfg(unix)]
+mod signals;
+mod stages;
+mod start;
+mod threads;
+mod time_step;

@@ -1,0 +1,37 @@
+//! Every shipped case, under each of its variants, can be built and stepped.
+
+use crate::project::{files_under, in_repository};
+use std::path::Path;
+use thalweg::{Case, Simulation};
+
+/// Building a case also builds each of its stages.
+fn step_briefly(folder: &Path, variant: Option<&str>) -> Result<(), thalweg::Error> {
+    let mut simulation = Simulation::new(&Case::load_with(folder, variant, &[])?)?;
+    simulation.step()?;
+    assert!(simulation.time() > 0.0);
+    Ok(())
+}
+
+fn step_all_under(root: &str) {
+    let is_case = |file: &Path| file.ends_with("case.toml") && !file.with_file_name(".thalweg-lock").exists();
+    let cases: Vec<_> = files_under(&in_repository(root)).into_iter().filter(|file| is_case(file)).collect();
+    assert!(!cases.is_empty());
+    for file in cases {
+        let case: toml::Table = std::fs::read_to_string(&file).unwrap().parse().unwrap();
+        let variants = case.get("variant").and_then(toml::Value::as_table).into_iter().flat_map(toml::Table::keys);
+        for variant in [None].into_iter().chain(variants.map(|name| Some(name.as_str()))) {
+            let stepped = step_briefly(file.parent().unwrap(), variant);
+            stepped.unwrap_or_else(|error| panic!("{} under {variant:?}: {error}", file.display()));
+        }
+    }
+}
+
+#[test]
+fn cases() {
+    step_all_under("cases");
+}
+
+#[test]
+fn validation() {
+    step_all_under("validation");
+}
