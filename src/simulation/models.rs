@@ -1,6 +1,7 @@
 //! Builds the fluid, the grains and their coupling from the settings of a stage.
 
 use super::{Settings, State, boundaries};
+use crate::coupling::Coupling;
 use crate::fluid::{self, BoundaryKind, BoundarySettings, Fluid};
 use crate::geometry::{Triangle, Vec3};
 use crate::grains::{self, Barrier, BarrierKind, Grains, Surroundings};
@@ -15,6 +16,8 @@ use std::sync::Arc;
 pub(super) struct Models {
     pub fluid: Option<Fluid>,
     pub grains: Option<Grains>,
+    /// Present if both of those are.
+    pub coupling: Option<Coupling>,
     /// For each patch of the mesh, the key of its table and its settings.
     pub boundaries: Vec<(String, BoundarySettings)>,
 }
@@ -23,14 +26,21 @@ impl Models {
     pub fn new(settings: &Settings, folder: &Path, mesh: &Arc<Mesh>, state: State) -> Result<Self, InputError> {
         let (boundaries, gravity) = (boundaries::resolve(settings, mesh)?, vector(&settings.gravity));
         let grains = settings.has_grains().then(|| new_grains(settings, folder, mesh, &boundaries, state.grains));
-        let grains = grains.transpose()?;
-        require(grains.is_none() || settings.fluid.is_none(), "coupling", "is not supported by this version")?;
+        let mut grains = grains.transpose()?;
+        let coupling = settings.coupling.as_ref().zip(grains.as_mut());
+        let coupling =
+            coupling.map(|(own, grains)| Coupling::new(own, mesh.clone(), grains, settings.seed)).transpose()?;
         let fluid = settings.fluid.as_ref().map(|fluid| {
             let free_surface = settings.free_surface.as_ref();
             let setup = fluid::Setup { fluid, free_surface, boundaries: &boundaries, gravity, folder };
-            Fluid::new(mesh.clone(), &setup, None, state.fluid.map(Cow::into_owned))
+            Fluid::new(
+                mesh.clone(),
+                &setup,
+                coupling.as_ref().map(Coupling::porosity),
+                state.fluid.map(Cow::into_owned),
+            )
         });
-        Ok(Self { fluid: fluid.transpose()?, grains, boundaries })
+        Ok(Self { fluid: fluid.transpose()?, grains, coupling, boundaries })
     }
 }
 

@@ -14,6 +14,8 @@ const DRY_BATCH: f64 = 100.0;
 const UNLIMITED_STEPS: f64 = 100.0;
 /// Unless the case sets a floor, a step has collapsed at this share of the mean step so far.
 const COLLAPSE: f64 = 1e-4;
+/// A count of steps this near to a whole number is that number.
+const ROUNDING: f64 = 1e-6;
 
 impl Simulation {
     /// Enters the stage that is due, and chooses the stride.
@@ -56,6 +58,8 @@ impl Simulation {
         let courant = self.settings().courant();
         let limits = self.fluid().map(|fluid| fluid.step_limit(courant)).into_iter();
         let limits = limits.chain(self.grains().map(|grains| self.travel_limit(grains, courant)));
+        let coupled = self.models.coupling.as_ref().zip(self.fluid().zip(self.grains()));
+        let limits = limits.chain(coupled.map(|(coupling, (fluid, grains))| coupling.step_limit(fluid, grains)));
         let limit = limits.fold(StepLimit { step: f64::INFINITY, rule: "nothing", place: None }, StepLimit::min);
         self.capped(limit.step).unwrap_or(limit)
     }
@@ -94,13 +98,25 @@ impl Simulation {
         let (step, batch) = self.capped(step).map_or((step, DRY_BATCH), |cap| (cap.step, 1.0));
         let intervals = self.settings().sample.values().filter_map(|sample| sample.every);
         let until_sample =
-            intervals.map(|every| ((next_multiple(self.time(), every.0) - self.time()) / step - 1e-6).ceil());
+            intervals.map(|every| ((next_multiple(self.time(), every.0) - self.time()) / step - ROUNDING).ceil());
         let batch = until_sample.fold(batch, f64::min).max(1.0) as u64;
         (if self.settings().time.particle_step.is_some() { Pace::Fixed(step) } else { Pace::AtMost(step) }, batch)
     }
 
+    /// The length and the number of the grains' steps in `stride`.
+    pub(super) fn particle_stride(&self, stride: &Stride) -> (f64, u64) {
+        match (self.fluid(), self.grains()) {
+            (_, None) => (0.0, 0),
+            (None, _) => (stride.step, stride.count),
+            _ => {
+                let count = (stride.step / self.particle_step() - ROUNDING).ceil().max(1.0);
+                (stride.step / count, count as u64)
+            }
+        }
+    }
+
     /// The longest step of the grains: infinite if none can move.
-    pub(super) fn particle_step(&self) -> f64 {
+    fn particle_step(&self) -> f64 {
         let stable = || self.grains().map_or(f64::INFINITY, |grains| grains.stable_step().step);
         self.settings().time.particle_step.map_or_else(stable, |step| step.0)
     }

@@ -82,6 +82,7 @@ impl Simulation {
                 ("grains", budget.held.count as f64),
                 ("grains_in", budget.initial.count as f64),
                 ("grains_out", budget.left.count as f64),
+                ("grains_asleep", grains.sleeping() as f64),
             ]);
         }
         row

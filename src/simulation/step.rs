@@ -44,19 +44,34 @@ impl Simulation {
     }
 
     fn advance(&mut self, stride: &Stride) -> Result<StepReport, Fault> {
-        let step = stride.step;
+        let (step, (particle_step, particle_steps)) = (stride.step, self.particle_stride(stride));
         let (seconds, mut clock) = (&mut self.seconds, Instant::now());
         let mut lap = |part: &mut f64| *part += std::mem::replace(&mut clock, Instant::now()).elapsed().as_secs_f64();
-        match &mut self.models {
-            Models { grains: Some(grains), .. } => {
-                grains.advance(step, stride.count as usize)?;
+        let report = match &mut self.models {
+            Models { fluid: Some(fluid), grains: Some(grains), coupling: Some(coupling), .. } => {
+                coupling.load_grains(fluid, grains, step, self.steps.fluid);
+                lap(&mut seconds.coupling);
+                grains.advance(particle_step, particle_steps as usize)?;
                 lap(&mut seconds.grains);
-                (self.last_step.particle_step, self.steps.particle) = (step, self.steps.particle + stride.count);
-                Ok(StepReport::default())
+                coupling.locate(grains);
+                coupling.gather_reaction(fluid, grains, step);
+                lap(&mut seconds.coupling);
+                let report = fluid.advance(step, Some(coupling.exchange())).map_err(Fault::Fluid)?;
+                // The fluid times its own parts.
+                lap(&mut 0.0);
+                coupling.settle(fluid, grains, step);
+                lap(&mut seconds.coupling);
+                report
             }
-            Models { fluid: Some(fluid), .. } => fluid.advance(step, None).map_err(Fault::Fluid),
-            _ => Ok(StepReport::default()),
-        }
+            Models { fluid: Some(fluid), .. } => fluid.advance(step, None).map_err(Fault::Fluid)?,
+            Models { grains, .. } => {
+                grains.iter_mut().try_for_each(|grains| grains.advance(particle_step, particle_steps as usize))?;
+                lap(&mut seconds.grains);
+                StepReport::default()
+            }
+        };
+        (self.last_step.particle_step, self.steps.particle) = (particle_step, self.steps.particle + particle_steps);
+        Ok(report)
     }
 
     fn diverged(&self, stride: &Stride, fault: &Fault) -> Stop {

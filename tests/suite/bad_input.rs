@@ -16,7 +16,7 @@ fn a_slip_in_the_file_is_shown_on_its_line() {
         ("restitution = 0.5", "restitution = 1.5", "material.glass.restitution"),
         ("density = 2500", "density = nan", "material.glass.density"),
         ("solid_fraction = 0.5", "solid_fraction = 0.9", "particles.bed.solid_fraction"),
-        ("material = \"glass\"", "material = \"glas\"", "did you mean `glass`?"),
+        ("material = \"glass\"", "material = \"glas\"", "the case has `glass`"),
         ("\"zanke\"", "\"zank\"", "did you mean `zanke`?"),
         ("boundary.z_max", "boundary.zmax", "did you mean `z_max`?"),
         ("boundary.z_max", "boundary.y_max", "periodic"),

@@ -31,7 +31,7 @@ fn a_flow_that_sets_no_limit_is_still_taken_in_many_steps() {
 #[test]
 fn a_floor_stops_the_run_with_a_checkpoint() {
     let (project, options) = (Project::named("flume"), "--set time.step= --set time.end=0.3");
-    let said = project.exits(3, &format!("run . {options} --set time.min_step=6e-3"));
+    let said = project.exits(3, &format!("run . {options} --set time.min_step=8e-3"));
     assert_says(&said, &["collapsed", "Courant number at (", "time.min_step"]);
     assert_eq!(project.summary("results")["status"], "failed");
     assert!(project.summary("results")["time"].as_f64() > Some(0.0));
