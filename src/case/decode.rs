@@ -8,13 +8,14 @@ const FORMAT: i64 = 1;
 pub(super) const UNKNOWN_KEY: &str = "unknown key";
 
 /// Keys, or values of keys, that the case format sets aside for models that this version lacks. `*` is any name.
-const UNSUPPORTED: [(&[&str], Option<&str>, &str); 7] = [
+const UNSUPPORTED: [(&[&str], Option<&str>, &str); 8] = [
     (&["capillary"], None, "liquid bridges are"),
     (&["particles", "*", "bonds"], None, "bonds are"),
     (&["particles", "*", "inject"], None, "injection is"),
     (&["material", "*", "wear"], None, "wear is"),
     (&["sample", "*", "type"], Some("wear-profile"), "wear is"),
     (&["fluid", "method"], Some("lattice-boltzmann"), "the lattice-boltzmann method is"),
+    (&["lattice"], None, "the lattice-boltzmann method is"),
     (&["coupling", "scheme"], Some("resolved"), "resolved coupling is"),
 ];
 
@@ -27,7 +28,7 @@ pub(super) fn settings(case: &Value) -> Result<Settings, InputError> {
             return Err(InputError::at_key(key.join("."), format!("{model} not supported by this version of thalweg")));
         }
     }
-    serde_path_to_error::deserialize(case.clone()).map_err(|error| {
+    Settings::decode(case.clone()).map_err(|error| {
         let path = super::keys::split(&error.path().to_string());
         explain(path.into_iter().filter(|name| !name.is_empty() && name != "?").collect(), error.inner().message())
     })

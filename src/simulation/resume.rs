@@ -54,9 +54,10 @@ impl Origin {
         let groups = plan.base.particles.iter();
         let files =
             groups.filter_map(|(name, group)| Some((format!("particles.{name}.file"), sum(group.file.as_ref()?)?)));
+        let case = toml::Value::try_from(&plan.base).and_then(|case| toml::to_string(&case));
         Ok(Self {
             version: env!("CARGO_PKG_VERSION").to_owned(),
-            case: toml::to_string(&plan.base).map_err(|error| InputError::at_key("format", error.to_string()))?,
+            case: case.map_err(|error| InputError::at_key("format", error.to_string()))?,
             mesh: MeshPrint::of(mesh),
             files: files.collect(),
         })
@@ -64,7 +65,8 @@ impl Origin {
 
     pub fn settings(&self) -> Result<Settings, InputError> {
         let unreadable = format!("cannot read the case in the checkpoint, which thalweg {} wrote", self.version);
-        toml::from_str(&self.case)
+        let case = self.case.parse().map(toml::Value::Table);
+        case.and_then(|case| Settings::decode(case).map_err(serde_path_to_error::Error::into_inner))
             .map_err(|error| InputError::at_key("format", format!("{unreadable}: {}", error.message())))
     }
 
@@ -124,8 +126,40 @@ pub(super) fn latest(
         }
     };
     if found.is_none() && !damage.is_empty() {
-        return Err(InputError::in_file(results, None, format!("holds no sound checkpoint: {}", damage.join("; "))));
+        let remedy = if end.is_some() { "; start afresh with --force" } else { "" };
+        let message = format!("holds no sound checkpoint: {}{remedy}", damage.join("; "));
+        return Err(InputError::in_file(results, None, message));
     }
     warnings.extend(damage.iter().map(|cause| format!("{cause}; another checkpoint is used")));
     Ok(found)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use serde_json::Value;
+
+    /// The paths at which `new` lacks or alters a value of `old`.
+    fn losses(path: &str, old: &Value, new: &Value) -> Vec<String> {
+        match (old, new) {
+            (Value::Object(old), Value::Object(_)) => {
+                old.iter().flat_map(|(name, old)| losses(&format!("{path}.{name}"), old, &new[name])).collect()
+            }
+            (Value::Array(old), Value::Array(new)) if old.len() == new.len() => {
+                old.iter().zip(new).flat_map(|(old, new)| losses(path, old, new)).take(1).collect()
+            }
+            _ if old == new => Vec::new(),
+            _ => vec![path.to_owned()],
+        }
+    }
+
+    /// Fields have defaults, so one that was renamed would be dropped from users' checkpoints without an error.
+    #[test]
+    fn a_checkpoint_of_format_1_opens_with_every_value() {
+        let file = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/data/format-1/000001.checkpoint");
+        let (stored, saved): (Value, Saved) = (checkpoint::read(&file).unwrap(), checkpoint::read(&file).unwrap());
+        let opened: Value = rmp_serde::from_slice(&rmp_serde::to_vec_named(&saved).unwrap()).unwrap();
+        assert_eq!(losses("", &stored, &opened), [""; 0]);
+        assert!(saved.state.fluid.is_some() && saved.state.grains.is_some());
+    }
 }

@@ -102,6 +102,11 @@ pub(crate) enum Take {
 }
 
 impl Settings {
+    /// The only way from TOML to settings: each further one would be much code to compile.
+    pub fn decode(case: toml::Value) -> Result<Self, serde_path_to_error::Error<toml::de::Error>> {
+        serde_path_to_error::deserialize(case)
+    }
+
     pub(super) fn has_grains(&self) -> bool {
         !self.particles.is_empty()
     }
