@@ -151,10 +151,26 @@ def check_grains(binary: str, folder: Path) -> None:
     assert series["contacts"][-1].GetNumberOfCells() == 0
 
 
+def check_buoyancy(binary: str, folder: Path) -> None:
+    """A grain held in still water is buoyed up from the first frame on, and takes its volume out of the pores."""
+    case = f"""
+        gravity = [0, 0, -10]
+        time.end = 0.01
+        domain = {{ min = [0, 0, 0], max = [0.1, 0.1, 0.1], cells = [5, 5, 5] }}
+        boundary.default.type = "wall"
+        fluid = {{ density = 1000, viscosity = 1e-3 }}
+        {GLASS.replace('"grains.csv"', '"grains.csv", fixed = true')}"""
+    series, volume = run(binary, folder / "held", case, "0.043,0.05,0.052,0.01\n"), np.pi / 6 * 0.01**3
+    for particles, fluid in zip(series["particles"], series["fluid"], strict=True):
+        force = arrays(particles.GetPointData())["fluid_force"][0]
+        assert np.allclose(force / (1e4 * volume), [0, 0, 1], atol=1e-3), force
+        assert np.isclose((1 - arrays(fluid.GetCellData())["porosity"]).sum() * 0.02**3 / volume, 1, rtol=1e-9)
+
+
 def main() -> None:
     vtkOutputWindow.SetInstance(COMPLAINTS)
     with tempfile.TemporaryDirectory() as folder:
-        for check in (check_cells, check_fields, check_grains):
+        for check in (check_cells, check_fields, check_grains, check_buoyancy):
             check(sys.argv[1], Path(folder))
             print(f"{check.__name__}: passed")
 

@@ -66,6 +66,8 @@ impl Source {
         };
         let hint = if line.contains(['“', '”', '„', '‘', '’']) {
             "; use straight quotes"
+        } else if line.contains(['\u{a0}', '\u{202f}', '\u{200b}']) {
+            "; this line holds a non-breaking or invisible space, as pasted text often does"
         } else if line.contains('\\') {
             "; write a path with / or in single quotes"
         } else if digits_around(b',') && !line.contains('[') {

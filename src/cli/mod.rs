@@ -132,6 +132,10 @@ fn say_aside(line: &str) {
     let _ = writeln!(std::io::stderr(), "{line}");
 }
 
+fn warn(warning: &str) {
+    say_aside(&format!("warning: {warning}"));
+}
+
 fn complain(error: &Error) -> Exit {
     say_aside(&format!("error: {error}"));
     match error {

@@ -1,6 +1,6 @@
 //! Shows how a run is going: a bar on a terminal, and plain lines elsewhere.
 
-use super::say;
+use super::{say, warn};
 use crate::simulation::{Simulation, words};
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 use std::io::IsTerminal;
@@ -30,7 +30,12 @@ impl Progress {
         Self { bar, start: (Instant::now(), simulation.time()), shown: None, stage: None }
     }
 
-    pub fn show(&mut self, simulation: &Simulation) {
+    pub fn show(&mut self, simulation: &Simulation, warning: Option<&str>) {
+        match (warning, &self.bar) {
+            (Some(warning), Some(bar)) => bar.suspend(|| warn(warning)),
+            (Some(warning), None) => warn(warning),
+            (None, _) => {}
+        }
         let (time, end) = (simulation.time(), simulation.end());
         if simulation.stage_name() != self.stage.as_deref() {
             self.stage = simulation.stage_name().map(str::to_owned);

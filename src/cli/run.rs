@@ -1,7 +1,7 @@
 //! `thalweg run`.
 
 use super::progress::Progress;
-use super::{CaseArgs, Exit, say, say_aside, signals};
+use super::{CaseArgs, Exit, say, signals, warn};
 use crate::case::Error;
 use crate::simulation::{Existing, Run, Status, words};
 use std::path::PathBuf;
@@ -12,11 +12,11 @@ pub(super) fn command(args: &CaseArgs, output: Option<PathBuf>, existing: Existi
     let results = output.unwrap_or_else(|| case.plan.folder.join("results"));
     let run = Run::open(case.plan.clone(), &results, existing, args.reference.as_deref());
     let run = run.map_err(|stop| case.explain(stop))?;
-    run.warnings.iter().for_each(|warning| say_aside(&format!("warning: {warning}")));
+    run.warnings.iter().for_each(|warning| warn(warning));
     run.notes.iter().for_each(|note| say(note));
 
     let mut progress = Progress::new(run.simulation());
-    let summary = run.complete(&interrupted, |simulation| progress.show(simulation));
+    let summary = run.complete(&interrupted, |simulation, warning| progress.show(simulation, warning));
     drop(progress);
     let summary = summary.map_err(|stop| case.explain(stop))?;
     let (time, took) = (words::number(summary.time), words::duration(summary.seconds.total));

@@ -1,7 +1,7 @@
 //! `thalweg validate`: runs cases that have a known answer, and tabulates how near they come.
 
 use super::progress::Progress;
-use super::{CaseArgs, Exit, complain, say, say_aside, signals};
+use super::{CaseArgs, Exit, complain, say, say_aside, signals, warn};
 use crate::case::{Case, Error, FILE_NAME};
 use crate::input::did_you_mean;
 use crate::output::{Comparison, Verdict};
@@ -108,9 +108,12 @@ fn run(args: &CaseArgs, interrupted: &AtomicBool) -> Result<Summary, Error> {
     let results = args.case.join("results").join(format!("validation{suffix}"));
     let run = Run::open(case.plan.clone(), &results, Existing::Replace, args.reference.as_deref());
     let run = run.map_err(|stop| case.explain(stop))?;
-    run.warnings.iter().for_each(|warning| say_aside(&format!("warning: {warning}")));
+    run.warnings.iter().for_each(|warning| warn(warning));
     let mut progress = std::io::stdout().is_terminal().then(|| Progress::new(run.simulation()));
-    let summary = run.complete(interrupted, |simulation| progress.iter_mut().for_each(|bar| bar.show(simulation)));
+    let summary = run.complete(interrupted, |simulation, warning| match &mut progress {
+        Some(progress) => progress.show(simulation, warning),
+        None => warning.into_iter().for_each(warn),
+    });
     summary.map_err(|stop| case.explain(stop))
 }
 

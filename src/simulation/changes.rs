@@ -6,7 +6,7 @@ use indexmap::IndexMap;
 use toml::Value;
 
 /// The keys whose values are paths from the case's folder.
-pub(super) const PATH_KEYS: [&str; 4] = ["mesh", "file", "stl", "from"];
+pub(super) const PATH_KEYS: [&str; 5] = ["mesh", "file", "stl", "sieve", "from"];
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(super) enum Moment {

@@ -50,6 +50,9 @@ pub(super) struct Clock {
     since: f64,
     /// Zero at the start of a stage.
     unshortened: f64,
+    /// When the present stage began, and the strides taken since.
+    stage_start: f64,
+    stage_strides: u64,
     /// The end for which the run has left the track.
     pub closing_on: Option<f64>,
 }
@@ -57,7 +60,18 @@ pub(super) struct Clock {
 impl Clock {
     /// The longest adaptive step under `limit`, given how slowly steps may grow.
     pub fn eased(&self, limit: f64) -> f64 {
+        let limit = limit.min(self.longest_step());
         if self.unshortened > 0.0 { limit.min(GROWTH * self.unshortened) } else { FIRST_SHARE * limit }
+    }
+
+    /// Keeps a step finite where nothing limits it, as in a fluid at rest, without looking at the end.
+    pub fn longest_step(&self) -> f64 {
+        1.0 + self.time
+    }
+
+    /// Of the fluid in the present stage, and zero at its start.
+    pub fn mean_step(&self) -> f64 {
+        (self.time - self.stage_start) / self.stage_strides.max(1) as f64
     }
 
     /// The next stride, of at most `batch` steps.
@@ -88,7 +102,10 @@ impl Clock {
         }
         self.repeats += stride.count;
         self.time = stride.time;
-        self.unshortened = if stride.time < marks.stage_end { stride.unshortened } else { 0.0 };
+        (self.unshortened, self.stage_strides) = (stride.unshortened, self.stage_strides + 1);
+        if self.time >= marks.stage_end {
+            (self.unshortened, self.stage_strides, self.stage_start) = (0.0, 0, self.time);
+        }
         self.closing_on = (stride.off_track || self.closing_on.is_some()).then_some(marks.end);
     }
 

@@ -15,14 +15,17 @@ pub(super) fn needed(settings: &Settings, cells: f64, grains: f64) -> f64 {
         + BYTES_PER_GRAIN * grains
 }
 
-/// The bytes that this process may use: the machine's memory, or less inside a container or a batch job.
+/// The bytes that this process may use: the machine's memory, or less inside a container, a batch job or a `ulimit`.
 pub(super) fn available() -> Option<f64> {
     let kilobytes = fs::read_to_string("/proc/meminfo").ok().and_then(|info| {
         info.lines().find_map(|line| line.strip_prefix("MemTotal:")?.split_whitespace().next()?.parse::<f64>().ok())
     });
     let groups = fs::read_to_string("/proc/self/cgroup").unwrap_or_default();
     let group_limit = group_limit(Path::new("/sys/fs/cgroup"), &groups);
-    kilobytes.map(|total| 1024.0 * total).into_iter().chain(group_limit).min_by(f64::total_cmp)
+    let own_limit = fs::read_to_string("/proc/self/limits").ok().and_then(|limits| {
+        limits.lines().find_map(|line| line.strip_prefix("Max address space")?.split_whitespace().next()?.parse().ok())
+    });
+    kilobytes.map(|total| 1024.0 * total).into_iter().chain(group_limit).chain(own_limit).min_by(f64::total_cmp)
 }
 
 /// The tightest limit of the control groups listed in `groups` and of their parents, in either layout.

@@ -107,6 +107,7 @@ impl Simulation {
         simulation.restore(state)?;
         simulation.clock.closing_on.take_if(|end| *end != simulation.plan.end);
         if is_new {
+            simulation.models.load_grains_at_start();
             warnings.extend(simulation.grains().into_iter().flat_map(Grains::warnings));
         }
         warnings.extend(warnings::of_case(&simulation));

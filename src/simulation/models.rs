@@ -42,6 +42,14 @@ impl Models {
         });
         Ok(Self { fluid: fluid.transpose()?, grains, coupling, boundaries })
     }
+
+    /// The first frame shows the fluid's forces, and the first step is limited by them.
+    pub fn load_grains_at_start(&mut self) {
+        if let Self { fluid: Some(fluid), grains: Some(grains), coupling: Some(coupling), .. } = self {
+            // No time passes, and no step shares these random numbers.
+            coupling.load_grains(fluid, grains, 0.0, u64::MAX);
+        }
+    }
 }
 
 fn new_grains(

@@ -10,9 +10,7 @@ use crate::parallel;
 
 /// A dry run takes up to so many steps between two rows of its history.
 const DRY_BATCH: f64 = 100.0;
-/// A run that no rule divides into steps gets this many.
-const UNLIMITED_STEPS: f64 = 100.0;
-/// Unless the case sets a floor, a step has collapsed at this share of the mean step so far.
+/// Unless the case sets a floor, a step has collapsed at this share of the mean step of its stage.
 const COLLAPSE: f64 = 1e-4;
 /// A count of steps this near to a whole number is that number.
 const ROUNDING: f64 = 1e-6;
@@ -43,9 +41,9 @@ impl Simulation {
             self.last_step.limit = None;
             return Ok(Pace::Fixed(step.0));
         }
-        let (limit, mean) = (self.fluid_limit(), self.time() / self.steps.fluid.max(1) as f64);
-        let floor = time.min_step.map_or(COLLAPSE * mean, |least| least.0).max(1e-13 * self.time());
-        let floor = floor.min(self.capped(f64::INFINITY).map_or(floor, |cap| cap.step));
+        let limit = self.fluid_limit();
+        let floor = time.min_step.map_or(COLLAPSE * self.clock.mean_step(), |least| least.0).max(1e-13 * self.time());
+        let floor = time.max_step.map_or(floor, |most| floor.min(most.0));
         if limit.step < floor || limit.step == 0.0 {
             return Err(Stop::Collapsed { time: self.time(), limit, floor });
         }
@@ -60,19 +58,9 @@ impl Simulation {
         let limits = limits.chain(self.grains().map(|grains| self.travel_limit(grains, courant)));
         let coupled = self.models.coupling.as_ref().zip(self.fluid().zip(self.grains()));
         let limits = limits.chain(coupled.map(|(coupling, (fluid, grains))| coupling.step_limit(fluid, grains)));
-        let limit = limits.fold(StepLimit { step: f64::INFINITY, rule: "nothing", place: None }, StepLimit::min);
-        self.capped(limit.step).unwrap_or(limit)
-    }
-
-    /// The cap on a step of length `limit`, if one binds. `time.end` is the last resort, since a run whose steps depend
-    /// on it cannot be lengthened bit for bit.
-    fn capped(&self, limit: f64) -> Option<StepLimit> {
-        let (step, rule) = match self.settings().time.max_step {
-            Some(most) => (most.0, "`time.max_step`"),
-            None if limit > self.end() => (self.end() / UNLIMITED_STEPS, "a hundredth of the run"),
-            None => return None,
-        };
-        (step < limit).then_some(StepLimit { step, rule, place: None })
+        let most =
+            self.settings().time.max_step.map(|most| StepLimit { step: most.0, rule: "`time.max_step`", place: None });
+        limits.chain(most).fold(StepLimit { step: f64::INFINITY, rule: "nothing", place: None }, StepLimit::min)
     }
 
     /// The fluid's hold on a grain is renewed once a step, so a grain must not outrun its cell or its own diameter.
@@ -94,8 +82,9 @@ impl Simulation {
     }
 
     fn dry_pace(&self) -> (Pace, u64) {
+        let cap = self.settings().time.max_step.map_or(self.clock.longest_step(), |most| most.0);
         let step = self.particle_step();
-        let (step, batch) = self.capped(step).map_or((step, DRY_BATCH), |cap| (cap.step, 1.0));
+        let (step, batch) = if step <= cap { (step, DRY_BATCH) } else { (cap, 1.0) };
         let intervals = self.settings().sample.values().filter_map(|sample| sample.every);
         let until_sample =
             intervals.map(|every| ((next_multiple(self.time(), every.0) - self.time()) / step - ROUNDING).ceil());

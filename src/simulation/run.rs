@@ -4,7 +4,7 @@ use super::checkpoint::Checkpoints;
 use super::results::{Existing, hold};
 use super::resume::{self, Origin, Saved};
 use super::summary::{Status, Summary};
-use super::{Plan, Simulation, State, Stop, as_run, build_mesh, words};
+use super::{Plan, Simulation, State, Stop, as_run, build_mesh, warnings, words};
 use crate::input::{InputError, require};
 use crate::output::{Folder, Output, OutputError, next_multiple};
 use std::fs::File;
@@ -95,8 +95,12 @@ impl Run {
         &self.simulation
     }
 
-    /// Steps until the end, a failure, or `interrupted`. `watch` is called after each step.
-    pub fn complete(mut self, interrupted: &AtomicBool, watch: impl FnMut(&Simulation)) -> Result<Summary, Stop> {
+    /// Steps until the end, a failure, or `interrupted`. `watch` is called after each step, with any new warning.
+    pub fn complete(
+        mut self,
+        interrupted: &AtomicBool,
+        watch: impl FnMut(&Simulation, Option<&str>),
+    ) -> Result<Summary, Stop> {
         let ended = self.step_on(interrupted, watch).and_then(|status| {
             self.save()?;
             let comparisons = if status == Status::Finished { self.output.compare()? } else { Vec::new() };
@@ -116,12 +120,17 @@ impl Run {
         })
     }
 
-    fn step_on(&mut self, interrupted: &AtomicBool, mut watch: impl FnMut(&Simulation)) -> Result<Status, Stop> {
+    fn step_on(
+        &mut self,
+        interrupted: &AtomicBool,
+        mut watch: impl FnMut(&Simulation, Option<&str>),
+    ) -> Result<Status, Stop> {
         // A resumed run has recorded this instant already, and with figures of the last step that are gone now.
         if self.saved.1.is_none() {
             self.record(self.simulation.is_finished())?;
         }
         self.copy_if_good();
+        let mut has_warned = false;
         while !self.simulation.is_finished() {
             if interrupted.load(Ordering::Relaxed) && self.simulation.is_on_track() {
                 return Ok(Status::Interrupted);
@@ -149,7 +158,10 @@ impl Run {
             {
                 self.copy_if_good();
             }
-            watch(&self.simulation);
+            let warning = if has_warned { None } else { warnings::of_step(&self.simulation) };
+            watch(&self.simulation, warning.as_deref());
+            has_warned |= warning.is_some();
+            self.warnings.extend(warning);
         }
         self.record(true)?;
         Ok(Status::Finished)

@@ -1,7 +1,7 @@
 //! Likely mistakes in a case that can still be run.
 
-use super::Simulation;
 use super::words::{self, number, place};
+use super::{Plan, Simulation};
 use crate::fluid::{BoundaryKind, Fluid};
 use crate::input::units::vector;
 use crate::mesh::Quality;
@@ -10,6 +10,11 @@ use crate::mesh::Quality;
 const LONGEST_LIKELY: f64 = 50.0;
 /// The solver is tested up to this angle, in degrees.
 const MOST_NON_ORTHOGONAL: f64 = 70.0;
+/// The implicit steps survive far higher Courant numbers, but no longer follow the flow.
+const MOST_COURANT: f64 = 4.0;
+/// No solid is this light, in kg/m3, and none is heavier in g/cm3.
+const LIGHTEST_SOLID: f64 = 23.0;
+const MOST_FRAMES: f64 = 20_000.0;
 
 pub(super) fn of_case(simulation: &Simulation) -> Vec<String> {
     let (plan, mesh, mut warnings) = (&simulation.plan, simulation.mesh(), Vec::new());
@@ -47,7 +52,25 @@ pub(super) fn of_case(simulation: &Simulation) -> Vec<String> {
     if let Some(stage) = plan.stages.windows(2).find(|pair| pair[0].end >= plan.end).map(|pair| &pair[1].name) {
         warnings.push(format!("`time.end` comes before stage {stage} begins"));
     }
+    let is_in_liquid = plan.base.fluid.as_ref().is_some_and(|fluid| fluid.density.0 > 500.0);
+    for (name, material) in plan.base.material.iter().filter(|(_, own)| is_in_liquid && own.density.0 < LIGHTEST_SOLID)
+    {
+        warnings.push(format!("`material.{name}.density` is {0} kg/m3; was \"{0} g/cm3\" meant?", material.density.0));
+    }
+    if let Some(frames) = plan.base.output.every.map(|every| plan.end / every.0).filter(|&count| count > MOST_FRAMES) {
+        warnings.push(format!("`output.every` asks for {} frames, which may fill the disk", number(frames)));
+    }
+    warnings.extend(plan.base.wall.keys().filter_map(|name| returning_wall(plan, name)));
     warnings
+}
+
+/// A wall that comes back lands on the grains that have moved into its place.
+fn returning_wall(plan: &Plan, name: &str) -> Option<String> {
+    let is_active = |stage: &Option<usize>| plan.settings(*stage).wall.get(name).is_some_and(|wall| wall.active);
+    let mut since_removal = plan.phases().skip_while(|stage| !is_active(stage)).skip_while(is_active);
+    let stage = &plan.stages[since_removal.next()??].name;
+    since_removal.find(is_active)?;
+    Some(format!("`wall.{name}` is removed in stage {stage} and comes back later: a stage's keys hold only during it"))
 }
 
 pub(super) fn of_stage(simulation: &Simulation) -> Vec<String> {
@@ -67,9 +90,23 @@ pub(super) fn of_stage(simulation: &Simulation) -> Vec<String> {
             warnings.push(format!("`time.step` may be unstable: the limit is {step} s, from {rule}"));
         }
     }
+    if settings.time.step.is_none() && settings.fluid.is_some() && settings.courant() > MOST_COURANT {
+        warnings.push(format!("`time.courant` is above {MOST_COURANT}, so the steps cannot follow a changing flow"));
+    }
     let gravity = vector(&settings.gravity).norm();
     if (900.0..1100.0).contains(&gravity) || (9000.0..11000.0).contains(&gravity) {
         warnings.push(format!("`gravity` is {} m/s2; a bare number is in metres and seconds", number(gravity)));
     }
     warnings
+}
+
+/// A fixed step that suited the start may not suit the flow that develops.
+pub(super) fn of_step(simulation: &Simulation) -> Option<String> {
+    (simulation.settings().time.step.is_some() && simulation.last_step.courant > MOST_COURANT).then(|| {
+        format!(
+            "the Courant number passed {MOST_COURANT} at time {} s, so the steps cannot follow a changing flow; \
+             lower `time.step`, or leave it out",
+            number(simulation.time())
+        )
+    })
 }

@@ -13,6 +13,7 @@ fn a_slip_in_the_file_is_shown_on_its_line() {
         ("\"2 mm\"", "2 mm", "needs quotes"),
         ("\"2 mm\"", "\"-2 mm\"", "particles.bed.diameter"),
         ("restitution = 0.5", "restitution = 0,5", "decimal point"),
+        ("restitution = 0.5", "restitution\u{a0}= 0.5", "non-breaking"),
         ("restitution = 0.5", "restitution = 1.5", "material.glass.restitution"),
         ("density = 2500", "density = nan", "material.glass.density"),
         ("solid_fraction = 0.5", "solid_fraction = 0.9", "particles.bed.solid_fraction"),
@@ -53,6 +54,8 @@ fn what_cannot_be_simulated_is_refused_by_name() {
         ("particles.bed.inject.rate=1", "injection is not supported"),
         ("material.glass.wear.law=finnie", "wear is not supported"),
         ("fluid.method=lattice-boltzmann", "lattice-boltzmann method is not supported"),
+        ("lattice.spacing=1e-3", "lattice-boltzmann method is not supported"),
+        ("sample.scar.type=wear-profile", "wear is not supported"),
         ("coupling.scheme=resolved", "resolved coupling is not supported"),
         ("fluid=", "`free_surface`: needs a [fluid]"),
         ("boundary.default=", "`x_min`, `x_max`, `z_min`"),
@@ -74,6 +77,15 @@ fn a_case_too_large_for_memory_is_refused_before_it_is_built() {
     ] {
         assert_says(&project.exits(2, &format!("run . --set {changes}")), &[key, "memory"]);
     }
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_limit_that_the_shell_sets_on_memory_is_heeded() {
+    let script = "ulimit -v 1000000; exec \"$0\" check . --threads 1 --set domain.cells=[160,160,160]";
+    let (project, mut shell) = (Project::named("cavity"), std::process::Command::new("sh"));
+    shell.args(["-c", script, crate::project::PROGRAM]).current_dir(project.path(""));
+    assert_says(&crate::project::expect(&mut shell, 2), &["domain.cells", "has 1.0 GB"]);
 }
 
 #[test]

@@ -1,6 +1,6 @@
 //! The commands, their files and their exit codes.
 
-use crate::project::{Project, assert_says, in_repository, lone_grain};
+use crate::project::{Project, assert_says, expect, in_repository, lone_grain};
 
 #[test]
 fn the_summary_and_the_history_account_for_water_and_grains() {
@@ -19,6 +19,16 @@ fn the_summary_and_the_history_account_for_water_and_grains() {
     assert!(summary["water"]["imbalance"].as_f64().unwrap().abs() < 1e-8);
     assert_eq!(summary["grains"]["held"]["count"], summary["particles"]);
     assert_eq!(project.column("results/history.csv", "time").len(), 41);
+}
+
+#[test]
+fn an_open_tank_of_tetrahedra_accounts_for_water_and_grains() {
+    let project = Project::new("");
+    let open = "--set boundary.atmosphere.type=atmosphere --set time.end=0.06 --output results";
+    expect(project.command(&format!("run {open}")).arg(in_repository("validation/dam-break-tetrahedra")), 0);
+    let summary = project.summary("results");
+    assert!(summary["water"]["imbalance"].as_f64().unwrap().abs() < 1e-8);
+    assert_eq!(summary["grains"]["held"]["count"], 1800);
 }
 
 #[test]
@@ -46,6 +56,15 @@ fn the_case_among_the_results_has_its_defaults_and_runs_the_same() {
     let project = lone_grain().with("[variant.heavy]\n'material.glass.density' = '7.8 g/cm3'");
     project.run("--variant heavy --set time.end=0.08");
     assert_says(&project.read("results/case.toml"), &["seed = 1", "hertz-mindlin", "density = 7800.0", "end = 0.08"]);
+    project.exits(0, "run results --output again");
+    project.assert_same_results("results", "again");
+}
+
+#[test]
+fn the_case_among_the_results_finds_its_sieve_curve() {
+    let project = Project::named("dry");
+    project.write("sand.csv", "Diameter (mm);Passing (%)\n1,5;0\n1,8;40\n2;100\n");
+    project.run("--set particles.bed.diameter={sieve='sand.csv'} --set time.end=0.002");
     project.exits(0, "run results --output again");
     project.assert_same_results("results", "again");
 }
@@ -83,6 +102,17 @@ fn check_warns_of_likely_mistakes() {
     let project = lone_grain();
     project.write("bead.csv", "x,y,z,diameter\n0.01,0.01,0.01,0.002\n0.011,0.01,0.01,0.002\n10,10,10,0.002\n");
     assert_says(&project.exits(0, "check . --set time.end=1"), &["outside the domain", "overlap by 50 %"]);
+
+    let project = Project::named("coupled");
+    for (slip, warning) in [
+        ("material.glass.density=2.5", "\"2.5 g/cm3\""),
+        ("gravity=[0,0,-981]", "`gravity` is 981"),
+        ("output.every=1e-7", "200000 frames"),
+        ("time.step= --set time.courant=50", "`time.courant` is above"),
+        ("free_surface.water=[]", "no cell starts with water"),
+    ] {
+        assert_says(&project.exits(0, &format!("check . --set {slip}")), &["warning", warning]);
+    }
 
     let project = Project::new("time.end = 1\ndomain.mesh = 'flume'\nboundary.default.type = 'wall'")
         .with("[fluid]\ndensity = 1000\nviscosity = 1e-3");

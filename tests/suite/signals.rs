@@ -15,7 +15,7 @@ impl Endless {
             || std::fs::read_to_string(project.path("results/history.csv")).map_or(0, |text| text.lines().count());
         let (wanted, started) = (written() + rows, Instant::now());
         let mut command = project.command(&format!("run . --resume --set time.end=1e6 {options}"));
-        let mut run = Self(command.stdout(Stdio::null()).spawn().unwrap());
+        let mut run = Self(command.stdout(Stdio::null()).stderr(Stdio::null()).spawn().unwrap());
         while written() < wanted {
             assert!(started.elapsed().as_secs() < 60 && run.0.try_wait().unwrap().is_none());
             sleep(Duration::from_millis(2));

@@ -29,6 +29,9 @@ fn a_stage_opens_a_gate() {
     project.write("gate.stl", plate(0.014));
     assert!((height_at(&project, 0.05) - 0.015).abs() < 1e-5);
     assert!((height_at(&project, 0.08) - (0.015 - 5.0 * 0.03 * 0.03)).abs() < 2e-5);
+    assert!(!project.exits(0, "check . --set time.end=1").contains("warning"));
+    let said = project.exits(0, "check . --set time.end=1 --set stage.1.duration=0.1");
+    assert_says(&said, &["`wall.gate` is removed in stage 2 and comes back"]);
 }
 
 #[test]

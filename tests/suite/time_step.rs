@@ -22,21 +22,55 @@ fn the_log_names_the_limiting_rule_and_its_place() {
 }
 
 #[test]
-fn a_flow_that_sets_no_limit_is_still_taken_in_many_steps() {
+fn a_flow_that_sets_no_limit_takes_steps_that_do_not_depend_on_the_end() {
     let project = Project::named("cavity");
-    project.run("--set time.step= --set boundary.z_max.velocity= --set fluid.viscosity=1e-6");
-    assert!((100..130).contains(&project.summary("results")["fluid_steps"].as_u64().unwrap()));
+    let options = "--set time.step= --set output.every= --set fluid.frozen=true";
+    project.run(&format!("{options} --set time.end=1000 --output whole"));
+    project.run(options);
+    project.run(&format!("{options} --set time.end=1000 --resume"));
+    project.assert_same_results("whole", "results");
+}
+
+#[test]
+fn the_long_steps_of_a_quiet_stage_do_not_make_the_next_look_collapsed() {
+    let project = Project::named("cavity").with("[[stage]]\nduration = 1e5\nset = { 'fluid.frozen' = true }");
+    project.run("--set time.step= --set output.every= --set time.end=100001");
+}
+
+/// Its speed is 9.5 t, so the Courant number is 38 t × step.
+const EVER_FASTER: &str = "
+time.end = 2
+domain = { min = [0, 0, 0], max = [1, 1, 1], cells = [4, 4, 4], periodic = ['x', 'y', 'z'] }
+fluid = { density = 1, viscosity = 1e-3, acceleration = [9.5, 0, 0] }
+";
+
+#[test]
+fn a_fixed_step_that_the_flow_outgrows_is_pointed_out_once() {
+    let project = Project::new(EVER_FASTER);
+    assert_eq!(project.run("--set time.step=0.1").matches("the Courant number passed 4 at time 1.1 s").count(), 1);
+    assert_says(&project.summary("results")["warnings"].to_string(), &["Courant number passed"]);
+}
+
+#[test]
+fn grains_that_the_water_holds_tightly_shorten_the_step_from_the_first() {
+    let project = Project::named("coupled");
+    let fine = "--set particles.bed.diameter=0.2~mm --set particles.bed.fill.box.max=[0.004,0.002,0.002]";
+    let mesh = "--set domain.max=[0.004,0.002,0.004] --set domain.cells=[4,2,4] --set fluid.viscosity=0.1";
+    let options = format!("{fine} {mesh} --set free_surface= --set time.step= --set time.end=1e-5");
+    assert_says(&project.exits(0, &format!("check . {options}")), &["limited by drag in a dense bed"]);
+    assert_says(&project.run(&options), &["drag in a dense bed at ("]);
 }
 
 #[test]
 fn a_floor_stops_the_run_with_a_checkpoint() {
-    let (project, options) = (Project::named("flume"), "--set time.step= --set time.end=0.3");
-    let said = project.exits(3, &format!("run . {options} --set time.min_step=8e-3"));
+    let project = Project::new(EVER_FASTER);
+    let said = project.exits(3, "run . --set time.min_step=0.02");
     assert_says(&said, &["collapsed", "Courant number at (", "time.min_step"]);
     assert_eq!(project.summary("results")["status"], "failed");
-    assert!(project.summary("results")["time"].as_f64() > Some(0.0));
-    assert_says(&project.run(&format!("{options} --resume")), &["resuming from"]);
-    project.run(&format!("{options} --output whole"));
+    let (stopped, due) = (project.summary("results")["time"].as_f64().unwrap(), 0.8 / 38.0 / 0.02);
+    assert!((due..due + 0.021).contains(&stopped), "{stopped}");
+    assert_says(&project.run("--resume"), &["resuming from"]);
+    project.run("--output whole");
     assert_eq!(project.read("results/history.csv"), project.read("whole/history.csv"));
 }
 

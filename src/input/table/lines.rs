@@ -83,7 +83,14 @@ impl Separator {
     /// The separator that puts most of the sample's digits into numbers, and then gives the most regular rows.
     pub fn detect(sample: &[Line]) -> Self {
         let scored = Self::ALL.into_iter().rev().map(|separator| (separator.score(sample), separator));
-        scored.max_by_key(|(score, _)| *score).filter(|(score, _)| score.0 > 0).map_or(Self::Spaces, |best| best.1)
+        let best = scored.max_by_key(|(score, _)| *score).filter(|(score, _)| score.0 > 0).map(|best| best.1);
+        // The rows of a single column may still end in a separator.
+        let ends_rows = |separator: &Self| {
+            let is_ended =
+                |text: &str| matches!(separator.cells(text)[..], [only] if is_value(only) && !is_value(text));
+            sample.last().is_some_and(|line| is_ended(line.text.trim()))
+        };
+        best.or_else(|| [Self::Semicolon, Self::Comma].into_iter().find(ends_rows)).unwrap_or(Self::Spaces)
     }
 
     fn score(self, sample: &[Line]) -> (usize, usize) {

@@ -54,6 +54,8 @@ fn faults_and_doubts_are_named_with_their_line() {
         ("x,z\n1,2\n#N/A,3\n", Some(3), "`#N/A` is not a number"),
         ("x,z\n1,2\n\n3,nan\n", Some(4), "`nan` is not a number"),
         ("x,z\n1,2\n3", Some(3), "no value"),
+        ("x,z\n0.5,\n1.5,\n", Some(2), "no value"),
+        ("0.5;\n1.5;\n", None, "there are only 1"),
         ("x,z\n1,2\nSecond run\n3,4\n", Some(3), "interrupts"),
         ("x,z\n1 mm,2\n3,4\n", Some(3), "has no unit"),
         ("x (kg),z\n1,2\n", None, "a mass, but it must be a length"),

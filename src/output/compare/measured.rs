@@ -25,6 +25,9 @@ pub(super) struct Measured {
 
 impl Measured {
     pub fn new(table: &Table, settings: &CompareSettings, terms: &Terms) -> Result<Self, InputError> {
+        if table.width() < 2 {
+            return Err(table.fault("has one column, but needs two: the places or times, and the values".to_owned()));
+        }
         let (mut rows, mut free): (Vec<usize>, Vec<usize>) =
             ((0..table.rows()).collect(), (0..table.width()).collect());
         for (name, wanted) in &settings.filter {

@@ -40,13 +40,13 @@ pub(super) fn svg(
     left.draw(&Text::new(comparison.errors(), (95, 40), (FONT, 17)))?;
     let mut builder = ChartBuilder::on(&left);
     builder.margin(10).margin_top(66).x_label_area_size(50).y_label_area_size(85);
-    let mut chart = builder.build_cartesian_2d(x_range.clone(), y_range)?;
-    let tick = |value: &f64| format!("{}", (*value as f32 * 1e9).round() / 1e9 + 0.0);
+    let mut chart = builder.build_cartesian_2d(x_range.clone(), y_range.clone())?;
+    let (x_tick, y_tick) = (tick_label(&x_range), tick_label(&y_range));
     (chart.configure_mesh().max_light_lines(0).bold_line_style(BLACK.mix(0.1)).label_style((FONT, 16)))
         .x_labels(8)
         .y_labels(8)
-        .x_label_formatter(&tick)
-        .y_label_formatter(&tick)
+        .x_label_formatter(&x_tick)
+        .y_label_formatter(&y_tick)
         .x_desc(label(&terms.along, &names[0]))
         .y_desc(label(&terms.column, &names[1]))
         .draw()?;
@@ -99,6 +99,15 @@ fn padded(ends: [f64; 2], share: f64) -> Range<f64> {
     let [low, high] = if ends[0] <= ends[1] { ends.map(|end| end.clamp(-1e30, 1e30)) } else { [0.0, 1.0] };
     let margin = (share * (high - low)).max(1e-4 * low.abs().max(high.abs())).max(1e-8);
     low - margin..high + margin
+}
+
+/// Ticks are round numbers, but for round-off.
+fn tick_label(range: &Range<f64>) -> impl Fn(&f64) -> String + use<> {
+    let noise = 1e-6 * (range.end - range.start);
+    move |&value| {
+        let value = if value.abs() < noise { 0.0 } else { format!("{value:.7e}").parse().unwrap_or(value) };
+        if value == 0.0 || (1e-4..1e7).contains(&value.abs()) { format!("{value}") } else { format!("{value:e}") }
+    }
 }
 
 fn label(variable: &Variable, measured: &Option<String>) -> String {

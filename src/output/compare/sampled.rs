@@ -58,7 +58,8 @@ impl Sampled {
         };
         let frames: Vec<_> = file.rows.chunk_by(|a, b| !terms.is_profile() || a[0] == b[0]).map(frame).collect();
         if frames.iter().any(|(_, curve)| curve.len() > 1 && curve[0].0 == curve[curve.len() - 1].0) {
-            return Err(InputError::at_key("along", format!("`{}` is the same all along the line", terms.along.name)));
+            let message = format!("`{}` is the same all along the line; name another coordinate", terms.along.name);
+            return Err(InputError::at_key("along", message));
         }
         Ok(Self { frames })
     }
