@@ -18,7 +18,7 @@ use std::f64::consts::PI;
 /// Keeps the correction stable under a kernel that is narrower than the grain.
 const MOST_FEEDBACK: f64 = 0.7;
 /// A force on one cell of a cubic mesh moves it this much more than the Gaussian would: 2π × 0.2527 − 1 (Watson 1939).
-const LATTICE_EXCESS: f64 = 0.588;
+const LATTICE_EXCESS: f64 = 1.0;
 
 pub(super) fn signature(id: u64) -> Vector2<f64> {
     let turn = 4.0 * uniform(0, id, 0) - 2.0;
@@ -54,9 +54,9 @@ impl Solitude {
     /// Moves the wake on by a step, and returns the factor on the drag that offsets the grain's own stresses and backflow.
     pub fn follow(&self, wake: &mut Vec3, flow: &Disturbed, step: f64) -> f64 {
         let length = (flow.volume / self.own).cbrt();
-        let stiffness = 1.0 / (1.0 + LATTICE_EXCESS * (flow.cell_volume.cbrt() / length).min(1.0).powi(2));
-        let oseen = stiffness / (stiffness + 0.2 * flow.slip.norm() * length * flow.density / flow.viscosity);
-        let mobility = oseen / (3.0 * PI * flow.viscosity * length * stiffness);
+        let oseen = 1.0 / (1.0 + 0.2 * flow.slip.norm() * length * flow.density / flow.viscosity);
+        let coarseness = (flow.cell_volume.cbrt() / length).min(1.0).powi(2);
+        let mobility = oseen * (1.0 + LATTICE_EXCESS * coarseness * oseen.sqrt()) / (3.0 * PI * flow.viscosity * length);
         // Pressure bears a third of a sudden force, and the fluid under the kernel starts with the rest.
         let delay = 1.5 * flow.density * length.powi(3) * mobility;
         let steady = -flow.slip * (self.degree * (flow.drag * mobility).min(MOST_FEEDBACK));

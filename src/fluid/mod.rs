@@ -124,6 +124,7 @@ impl Fluid {
             }
         }
         state.viscous_force.resize(porosity.map_or(0, <[f64]>::len), Vec3::zeros());
+        state.flux_excess.resize(porosity.map_or(0, |_| faces), 0.0);
         let mut fluid = Self {
             frozen: setup.fluid.frozen,
             carrier: Carrier::new(stencil),
@@ -219,6 +220,7 @@ impl Fluid {
         report.courant = check(model, state)?;
         if exchange.is_some() {
             store_viscous_force(model, carrier, state);
+            pressure::store_flux_excess(model, state, carrier, &momentum.resistance);
         }
         lap(&mut seconds.momentum);
         match surface {

@@ -10,7 +10,7 @@ use super::carrier::Carrier;
 use super::model::Model;
 use super::momentum::Momentum;
 use super::state::State;
-use super::stencil::{Link, widen};
+use super::stencil::{Face, Link, widen};
 use super::surface::Surface;
 use crate::geometry::Vec3;
 use crate::linear::Multigrid;
@@ -21,6 +21,8 @@ const BEST_REDUCTION: f64 = 2e-5;
 const MOST_ROUNDS: usize = 5;
 /// The residual that round-off leaves, as a share of the terms that cancel in it.
 const ROUND_OFF: f64 = 1e-14;
+/// The share of a flux's excess that lasts to the next step. All of it would let faces and cells drift apart.
+const KEPT_EXCESS: f64 = 0.9;
 
 /// What a correction takes from the other parts of the step.
 pub(super) struct Drive<'a> {
@@ -112,15 +114,14 @@ impl Pressure {
         let (inside, outside) = flux.split_at_mut(stencil.interior);
         parallel::fill_pair(free_inside, inside, |index| {
             let (face, area) = (&stencil.faces[index], &model.mesh.face_area[index]);
-            let (owner, far) = face.sides();
-            // Weighted by resistance, the heavy side of a surface or of a bed sets the flux.
-            let share = f64::from(face.weight) * resistance[owner] / face.mix(resistance[owner], resistance[far]);
+            let ((owner, far), share) = (face.sides(), owner_share(face, resistance));
             let from_side = |cell: usize| {
                 let Some(skew) = stencil.skew.get(index) else { return area.dot(&velocity[cell]) };
                 let at_centre = state.porosity[cell] * widen(&(drive.carrier.gradient[cell] * skew.offset));
                 area.dot(&(velocity[cell] + at_centre)) + widen(&skew.tangent).dot(&pushed(cell))
             };
-            let free = share * from_side(owner) + (1.0 - share) * from_side(far);
+            let kept = state.flux_excess.get(index).copied().unwrap_or(0.0);
+            let free = share * from_side(owner) + (1.0 - share) * from_side(far) + f64::from(kept);
             (free, free + f64::from(mobility[index]) * work(index, piezometric[owner] - piezometric[far]))
         });
         parallel::update(outside, |index, flux| {
@@ -219,4 +220,36 @@ impl Pressure {
         parallel::fill(&mut pressure, |cell| self.piezometric[cell] - datum + head(cell));
         state.previous_pressure = std::mem::replace(&mut state.pressure, pressure);
     }
+}
+
+/// Weighted by resistance, the heavy side of a surface or of a bed sets the flux.
+#[inline(always)]
+fn owner_share(face: &Face, resistance: &[f64]) -> f64 {
+    let (owner, far) = face.sides();
+    f64::from(face.weight) * resistance[owner] / face.mix(resistance[owner], resistance[far])
+}
+
+/// Moving grains displace fluid on a scale too fine for the cells' velocities. If the faces forgot it, the pressure would
+/// have to start it afresh in every step, and would grow as the step shrinks.
+pub(super) fn store_flux_excess(model: &Model, state: &mut State, carrier: &Carrier, resistance: &[f64]) {
+    let (stencil, mut excess) = (&model.stencil, std::mem::take(&mut state.flux_excess));
+    parallel::fill(&mut excess[..stencil.interior], |index| {
+        let face = &stencil.faces[index];
+        let (owner, far) = face.sides();
+        if state.porosity[owner] == 1.0 && state.porosity[far] == 1.0 {
+            return 0.0;
+        }
+        let from_side = |cell: usize| {
+            let shift = stencil.skew.get(index).map(|skew| widen(&(carrier.gradient[cell] * skew.offset)));
+            state.porosity[cell] * model.mesh.face_area[index].dot(&(state.velocity[cell] + shift.unwrap_or_default()))
+        };
+        let share = owner_share(face, resistance);
+        let [near, beyond] = [owner, far].map(|cell| model.properties.density(state.water(cell)));
+        // Drag wears it away, and it does not outlast a passing surface.
+        let inertia = near.min(beyond) / (state.last_step * face.mix(resistance[owner], resistance[far]));
+        let purity = 1.0 - 4.0 * state.water(owner) * (1.0 - state.water(far));
+        let kept = KEPT_EXCESS * inertia * purity.clamp(0.0, 1.0);
+        (kept * (state.flux[index] - share * from_side(owner) - (1.0 - share) * from_side(far))) as f32
+    });
+    state.flux_excess = excess;
 }

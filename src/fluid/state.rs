@@ -21,6 +21,8 @@ pub(crate) struct State {
     pub(super) porosity: Vec<f64>,
     /// ∇·τ, in the cells that hold grains.
     pub(super) viscous_force: Vec<Vec3>,
+    /// How far each flux near grains exceeds that of the cells' velocities.
+    pub(super) flux_excess: Vec<f32>,
     pub(super) previous_velocity: Vec<Vec3>,
     pub(super) previous_flux: Vec<f64>,
     pub(super) previous_pressure: Vec<f64>,
@@ -91,6 +93,7 @@ impl State {
             (self.water_fraction.len(), values),
             (self.k.len(), values),
             (self.previous_flux.len(), faces),
+            (self.flux_excess.len(), faces),
             (self.carried_mass.len(), faces),
         ];
         needed == [values, values, cells, cells]

@@ -127,3 +127,4 @@ fn still_water_stays_still_on_tetrahedra() {
     println!("tetrahedra: {:.1e} m/s", top_speed(&fluid));
     assert!(top_speed(&fluid) < 1e-6);
 }
+#[test] fn dbg_tets() { for (sigma, part) in [(0.0,1.0),(0.072,1.0),(0.072,0.5)] { let mut fluid = build(&(water("laminar", [1.0, 1.0, 0.103]) + &format!("domain.mesh = 'meshes/tank-tets.msh'\nfree_surface.surface_tension={sigma}"))); let step = part*fluid.step_limit(0.5).step; println!("step {step} {sigma}"); for n in 0..600 { fluid.advance(step,None).unwrap(); if n%60==0 { let (v,c)=parallel::largest(fluid.velocity().len(),|c| fluid.velocity()[c].norm()); println!("{n} {v:.2e} alpha {:.3e} {:.3?}", fluid.state.water(c), fluid.model.mesh.cell_centre[c]); } } } } // DBG
