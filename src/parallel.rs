@@ -27,14 +27,19 @@ pub(crate) fn fill<T: Send>(out: &mut [T], value: impl Fn(usize) -> T + Sync) {
     update(out, |i, item| *item = value(i));
 }
 
-/// Sets the items of two arrays of one length from `values(index)`.
-pub(crate) fn fill_pair<A: Send, B: Send>(a: &mut [A], b: &mut [B], values: impl Fn(usize) -> (A, B) + Sync) {
+/// Calls `change(index, a, b)` on the items of two arrays of one length.
+pub(crate) fn update_pair<A: Send, B: Send>(a: &mut [A], b: &mut [B], change: impl Fn(usize, &mut A, &mut B) + Sync) {
     assert_eq!(a.len(), b.len());
     a.par_chunks_mut(CHUNK).zip(b.par_chunks_mut(CHUNK)).enumerate().for_each(|(n, (a, b))| {
         for (i, (a, b)) in a.iter_mut().zip(b).enumerate() {
-            (*a, *b) = values(n * CHUNK + i);
+            change(n * CHUNK + i, a, b);
         }
     });
+}
+
+/// Sets the items of two arrays of one length from `values(index)`.
+pub(crate) fn fill_pair<A: Send, B: Send>(a: &mut [A], b: &mut [B], values: impl Fn(usize) -> (A, B) + Sync) {
+    update_pair(a, b, |index, a, b| (*a, *b) = values(index));
 }
 
 /// The vector of `value(index)` for the first `count` indices.

@@ -88,10 +88,11 @@ fn tread(sides: &Sides, &(position, host): &(Vec3, u32), shares: &mut Vec<Share>
     let (mut next, mut total) = (first, 0.0);
     while let Some(&Share { cell, .. }) = shares.get(next) {
         let (offset, found) = (sides.offset(cell, &position), shares.len());
-        let mut weight = 1.0;
+        let (mut weight, mut least_depth) = (1.0, 0.0_f32);
         for side in sides.of_cell.row(cell as usize) {
             let depth = side.depth(&offset);
-            if depth < 1.0 && side.other != NONE {
+            if depth < sides.search && side.other != NONE {
+                least_depth = least_depth.min(depth);
                 let tail = 0.5 * (1.0 - depth.abs()).max(0.0).powi(2);
                 weight *= if depth > 0.0 { 1.0 - tail } else { tail };
                 if shares[first..].iter().all(|share| share.cell != side.other) {
@@ -99,7 +100,7 @@ fn tread(sides: &Sides, &(position, host): &(Vec3, u32), shares: &mut Vec<Share>
                 }
             }
         }
-        if weight == 0.0 {
+        if least_depth <= -sides.search {
             shares.truncate(found);
         }
         shares[next].weight = weight.into();
@@ -108,8 +109,14 @@ fn tread(sides: &Sides, &(position, host): &(Vec3, u32), shares: &mut Vec<Share>
     }
     if total > 0.0 {
         let scale = total.recip();
-        shares[first..].iter_mut().for_each(|share| share.weight *= scale);
+        let mut kept = first;
+        for index in first..shares.len() {
+            shares[kept] = Share { weight: shares[index].weight * scale, ..shares[index] };
+            kept += usize::from(shares[kept].weight > 0.0);
+        }
+        shares.truncate(kept);
     } else {
         shares[first].weight = 1.0;
+        shares.truncate(first + 1);
     }
 }

@@ -17,8 +17,9 @@ use std::f64::consts::PI;
 
 /// Keeps the correction stable under a kernel that is narrower than the grain.
 const MOST_FEEDBACK: f64 = 0.7;
-/// A force on one cell of a cubic mesh moves it this much more than the Gaussian would: 2π × 0.2527 − 1 (Watson 1939).
-const LATTICE_EXCESS: f64 = 1.0;
+/// A force on one cell moves it more than the Gaussian would, by this share. It is calibrated on lone grains that
+/// settle through cubic cells of 0.5 to 3 diameters, at Reynolds numbers from 0.7 to 500.
+const LATTICE_EXCESS: f64 = 0.4;
 
 pub(super) fn signature(id: u64) -> Vector2<f64> {
     let turn = 4.0 * uniform(0, id, 0) - 2.0;
@@ -37,12 +38,13 @@ pub(super) struct Solitude {
 }
 
 impl Solitude {
-    pub fn new(id: u64, solid: f64, signatures: Vector2<f64>) -> Self {
+    /// `most_own` bounds φ₀, so that signatures which happen to agree do not single a grain out of a crowd.
+    pub fn new(id: u64, solid: f64, signatures: Vector2<f64>, most_own: f64) -> Self {
         // No signature can then make half of the solid.
-        if 4.0 * signatures.norm_squared() <= solid * solid {
+        if 4.0 * signatures.norm_squared() <= solid * solid || 2.0 * most_own <= solid {
             return Self { solid, own: 0.0, degree: 0.0 };
         }
-        let own = signatures.dot(&signature(id)).clamp(0.0, solid);
+        let own = signatures.dot(&signature(id)).clamp(0.0, solid.min(most_own));
         let degree = (2.0 * own / solid - 1.0).max(0.0);
         Self { solid: solid * (1.0 - degree), own, degree }
     }
@@ -56,7 +58,7 @@ impl Solitude {
         let length = (flow.volume / self.own).cbrt();
         let oseen = 1.0 / (1.0 + 0.2 * flow.slip.norm() * length * flow.density / flow.viscosity);
         let coarseness = (flow.cell_volume.cbrt() / length).min(1.0).powi(2);
-        let mobility = oseen * (1.0 + LATTICE_EXCESS * coarseness * oseen.sqrt()) / (3.0 * PI * flow.viscosity * length);
+        let mobility = oseen * (1.0 + LATTICE_EXCESS * coarseness) / (3.0 * PI * flow.viscosity * length);
         // Pressure bears a third of a sudden force, and the fluid under the kernel starts with the rest.
         let delay = 1.5 * flow.density * length.powi(3) * mobility;
         let steady = -flow.slip * (self.degree * (flow.drag * mobility).min(MOST_FEEDBACK));

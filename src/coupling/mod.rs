@@ -49,7 +49,7 @@ pub(crate) struct Coupling {
     /// The gradient of the porosity, and later the fluid's change of momentum.
     vectors: Field<3>,
     mass: Field<1>,
-    reaction: Field<4>,
+    reaction: Field<5>,
     /// The fluid's velocity before its step, and its mass per volume, by slot.
     before: Vec<(Vec3, f64)>,
     /// Each grain's reaction and its slope, over the mass per volume that the grain sees.
@@ -74,7 +74,7 @@ impl Coupling {
             averaging: Averaging::new(mesh, width * grain_size),
             width: width * grain_size,
             loads: Loads::new(settings, seed),
-            exchange: Exchange { porosity, force, drag, grain_size },
+            exchange: Exchange { porosity, force, loose: vec![0.0; cells], drag, grain_size },
             solid: Field::default(),
             flow: Field::default(),
             vectors: Field::default(),
@@ -124,12 +124,14 @@ impl Coupling {
         if self.loads.needs_edges() {
             averaging.tabulate(&mut self.vectors, |_, cell| averaging.sides.gradient(cell, porosity));
         }
+        // What a grain of unit diameter sees of itself under a Gaussian kernel, doubled as at a wall.
+        let peak = PI / 3.0 / (2.0 * PI.sqrt() * self.width).powi(3);
         grains.change_immersion(|grains, index, wet| {
             let seen: SVector<f64, 10> = averaging.gather(&self.flow, index);
             let (mass, solid, host) = (seen[3], seen[7], wet.cell as usize);
             let grain =
                 Grain { id: grains.id(index), diameter: grains.diameter(index), velocity: grains.velocity(index) };
-            let density = mass / (1.0 - solid);
+            let (density, most_own) = (mass / (1.0 - solid), peak * grain.diameter.powi(3));
             let flow = Flow {
                 velocity: Vec3::new(seen[0], seen[1], seen[2]) * mass.recip(),
                 density,
@@ -137,7 +139,7 @@ impl Coupling {
                 eddy_viscosity: fluid.eddy_viscosity().map_or(0.0, |field| field[host]),
                 cell_volume: averaging.sides.mesh.cell_volume[host],
                 stress_force: Vec3::new(seen[4], seen[5], seen[6]),
-                solitude: Solitude::new(grain.id, solid, Vector2::new(seen[8], seen[9])),
+                solitude: Solitude::new(grain.id, solid, Vector2::new(seen[8], seen[9]), most_own),
                 responds: !fluid.is_frozen(),
             };
             let edge = match self.loads.needs_edges() {
@@ -156,27 +158,33 @@ impl Coupling {
         if fluid.is_frozen() {
             return;
         }
-        let (averaging, Exchange { porosity, force, drag, .. }) = (&self.averaging, &mut self.exchange);
+        let (averaging, Exchange { porosity, force, drag, loose, .. }) = (&self.averaging, &mut self.exchange);
         self.before.resize(averaging.cells.len(), Default::default());
         parallel::fill(&mut self.before, |slot| {
             let cell = averaging.cells[slot] as usize;
             (fluid.velocity()[cell], fluid.density_in(cell) * porosity[cell])
         });
         averaging.prepare(&mut self.mass, |slot, _| Vector1::new(self.before[slot].1));
+        let is_held = |grain: usize| grains.is_fixed(grain) || grains.is_touching(grain);
         self.pulls.resize(grains.len(), Vector4::zeros());
         parallel::fill(&mut self.pulls, |grain| {
             let wet = &grains.immersion()[grain];
             // The fluid gives up the stress force by itself, cell by cell.
             let reaction = wet.force - wet.lift - wet.impulse * step.recip();
-            let is_held = grains.is_fixed(grain) || grains.is_touching(grain);
-            let relaxation = if is_held { 0.0 } else { wet.drag * step / grains.mass(grain) };
+            let relaxation = if is_held(grain) { 0.0 } else { wet.drag * step / grains.mass(grain) };
             reaction.push(wet.drag / (1.0 + relaxation)) * averaging.gather(&self.mass, grain).x.recip()
         });
-        averaging.spread(&mut self.reaction, |grain| self.pulls[grain]);
+        averaging.spread(&mut self.reaction, |grain| {
+            self.pulls[grain].push(if is_held(grain) { 0.0 } else { self.pulls[grain].w })
+        });
+        parallel::fill(loose, |cell| match self.reaction.values.get(averaging.slot(cell)) {
+            Some(pull) if pull[4] > 0.0 => pull[4] / pull[3],
+            _ => 0.0,
+        });
         parallel::fill_pair(force, drag, |cell| {
             let slot = averaging.slot(cell);
-            let pull = self.reaction.values.get(slot).map_or_else(Vector4::zeros, |pull| pull * self.before[slot].1);
-            (pull.xyz(), pull.w)
+            let pull = self.reaction.values.get(slot).map_or_else(SVector::zeros, |pull| pull * self.before[slot].1);
+            (pull.xyz(), pull[3])
         });
     }
 

@@ -38,6 +38,8 @@ impl Side {
 pub(super) struct Sides {
     pub mesh: Arc<Mesh>,
     pub of_cell: Jagged<Side>,
+    /// How many reaches from a grain its cells are looked for. Past a pointed cell's tip, the next may be in reach again.
+    pub search: f32,
     locator: Locator,
     /// Each period that has faces, and its reciprocal.
     periods: Vec<[Vec3; 2]>,
@@ -85,6 +87,7 @@ impl Sides {
         let periods = mesh.periods.iter().filter(has_faces).map(|period| [*period, period / period.norm_squared()]);
         Self {
             of_cell: Jagged::grouped(mesh.cells(), sides),
+            search: if (0..mesh.cells()).all(|cell| mesh.cell_faces.row(cell).len() == 6) { 1.0 } else { 2.0 },
             locator: Locator::new(&mesh),
             periods: periods.collect(),
             mesh,

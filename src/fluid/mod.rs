@@ -14,6 +14,7 @@ mod state;
 mod stencil;
 mod step_limit;
 mod surface;
+mod suspension;
 #[cfg(test)]
 pub(crate) mod tests;
 mod turbulence;
@@ -63,6 +64,8 @@ pub(crate) struct Exchange {
     pub force: Vec<Vec3>,
     /// How much that force falls as the fluid speeds up.
     pub drag: Vec<f64>,
+    /// The share of that slope which comes from grains that touch nothing.
+    pub loose: Vec<f64>,
     /// The diameter that sets the size of the pores.
     pub grain_size: f64,
 }
@@ -220,7 +223,7 @@ impl Fluid {
         report.courant = check(model, state)?;
         if exchange.is_some() {
             store_viscous_force(model, carrier, state);
-            pressure::store_flux_excess(model, state, carrier, &momentum.resistance);
+            suspension::store_flux_excess(model, state, carrier, &momentum.resistance, &pressure.displaced);
         }
         lap(&mut seconds.momentum);
         match surface {

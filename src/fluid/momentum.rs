@@ -16,6 +16,7 @@ use super::face_terms::{FaceTerms, Stress};
 use super::model::Model;
 use super::state::State;
 use super::stencil::widen;
+use super::suspension::Suspension;
 use crate::geometry::Vec3;
 use crate::linear::{Row, Transport};
 use crate::parallel;
@@ -34,6 +35,7 @@ pub(super) struct Momentum {
     pub resistance: Vec<f64>,
     /// For each boundary face, the body force per volume in its cell times the distance to the face.
     pub load_on_boundary: Vec<f64>,
+    pub suspension: Suspension,
 }
 
 impl Momentum {
@@ -45,6 +47,7 @@ impl Momentum {
             known: vec![Vec3::zeros(); stencil.cells],
             resistance: vec![0.0; stencil.cells],
             load_on_boundary: vec![0.0; stencil.faces.len() - stencil.interior],
+            suspension: Suspension::default(),
         }
     }
 
@@ -56,11 +59,15 @@ impl Momentum {
         let ratio = if has_history { step / state.last_step } else { 0.0 };
         let (rate, newest, oldest) = (step.recip(), (1.0 + 2.0 * ratio) / (1.0 + ratio), ratio * ratio / (1.0 + ratio));
         let old = &*state;
+        let reaction = |exchange: &Exchange, cell: usize| {
+            let stress = properties.density(old.water(cell)) * old.acceleration[cell] + old.viscous_force[cell];
+            exchange.force[cell] - (1.0 - old.porosity[cell]) * stress
+        };
         let body_force = |cell: usize| {
-            let density = properties.density(old.water(cell));
-            let Some(exchange) = exchange else { return model.in_plane(density * model.drive) };
-            let taken = (1.0 - old.porosity[cell]) * (density * old.acceleration[cell] + old.viscous_force[cell]);
-            model.in_plane(density * exchange.porosity[cell] * model.drive + exchange.force[cell] - taken)
+            let driven = properties.density(old.water(cell)) * model.drive;
+            model.in_plane(
+                exchange.map_or(driven, |exchange| exchange.porosity[cell] * driven + reaction(exchange, cell)),
+            )
         };
         parallel::fill_pair(&mut self.known, &mut self.resistance, |cell| {
             let (density, volume) = (properties.density(old.water(cell)), mesh.cell_volume[cell]);
@@ -76,9 +83,13 @@ impl Momentum {
             let known = old_mass * rate * history + volume * (body_force(cell) + drag * old.velocity[cell]);
             (known, newest * density * rate + drag / porosity)
         });
-        let boundary = &stencil.faces[stencil.interior..];
+        if let Some(exchange) = exchange {
+            let load = |cell: usize| exchange.loose[cell] * reaction(exchange, cell);
+            self.suspension.balance(model, &self.resistance, load, &mut self.known);
+        }
         parallel::fill(&mut self.load_on_boundary, |index| {
-            body_force(boundary[index].owner as usize).dot(&widen(&boundary[index].span))
+            let face = &stencil.faces[stencil.interior + index];
+            body_force(face.owner as usize).dot(&widen(&face.span)) - self.suspension.work(face)
         });
 
         if second_order {

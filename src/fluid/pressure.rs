@@ -21,8 +21,6 @@ const BEST_REDUCTION: f64 = 2e-5;
 const MOST_ROUNDS: usize = 5;
 /// The residual that round-off leaves, as a share of the terms that cancel in it.
 const ROUND_OFF: f64 = 1e-14;
-/// The share of a flux's excess that lasts to the next step. All of it would let faces and cells drift apart.
-const KEPT_EXCESS: f64 = 0.9;
 
 /// What a correction takes from the other parts of the step.
 pub(super) struct Drive<'a> {
@@ -41,7 +39,7 @@ pub(super) struct Pressure {
     free_flux: Vec<f64>,
     piezometric: Vec<f64>,
     /// The volume per second that each cell's grains displace.
-    displaced: Vec<f64>,
+    pub displaced: Vec<f64>,
     /// The volume per second that each cell gains against continuity.
     pub residual: Vec<f64>,
 }
@@ -103,13 +101,18 @@ impl Pressure {
         let resistance = drive.momentum.resistance.as_slice();
         // Take the old forces out again, so that the faces can apply the new ones.
         let (mut velocity, mut flux) = (std::mem::take(&mut state.velocity), std::mem::take(&mut state.flux));
-        let pushed =
-            |cell: usize| state.acceleration[cell] * (properties.density(state.water(cell)) / resistance[cell]);
+        let suspension = &drive.momentum.suspension;
+        let push = |cell: usize, acceleration: &Vec3| {
+            (acceleration * properties.density(state.water(cell)) + suspension.force(cell)) * resistance[cell].recip()
+        };
+        let pushed = |cell: usize| push(cell, &state.acceleration[cell]);
         parallel::update(&mut velocity[..stencil.cells], |cell, u| *u = *u * state.porosity[cell] - pushed(cell));
 
         let (mobility, piezometric) = (&self.mobility, &self.piezometric);
-        let work =
-            |index: usize, step: f64| step + drive.surface.map_or(0.0, |surface| surface.work(model, state, index));
+        let work = |index: usize, step: f64| {
+            let of_surface = drive.surface.map_or(0.0, |surface| surface.work(model, state, index));
+            step + of_surface + suspension.work(&stencil.faces[index])
+        };
         let (free_inside, free_outside) = self.free_flux.split_at_mut(stencil.interior);
         let (inside, outside) = flux.split_at_mut(stencil.interior);
         parallel::fill_pair(free_inside, inside, |index| {
@@ -149,12 +152,11 @@ impl Pressure {
         let pushes = &mut self.free_flux;
         parallel::update(pushes, |face, value| *value = (flux[face] - *value) / stencil.faces[face].conductance);
         let mut acceleration = std::mem::take(&mut state.acceleration);
-        parallel::fill(&mut acceleration, |cell| {
+        parallel::update_pair(&mut acceleration, &mut velocity[..stencil.cells], |cell, acceleration, u| {
             let fit = |link: Link| widen(&stencil.gradient_weights[link.index]) * (link.sign * pushes[link.face]);
-            stencil.links(cell).map(fit).sum::<Vec3>() * (resistance[cell] / properties.density(state.water(cell)))
-        });
-        parallel::update(&mut velocity[..stencil.cells], |cell, u| {
-            let push = acceleration[cell] * (properties.density(state.water(cell)) / resistance[cell]);
+            let push: Vec3 = stencil.links(cell).map(fit).sum();
+            let force = push * resistance[cell] - suspension.force(cell);
+            *acceleration = force * properties.density(state.water(cell)).recip();
             *u = model.in_plane((*u + push) * state.porosity[cell].recip());
         });
         (state.velocity, state.flux, state.acceleration) = (velocity, flux, acceleration);
@@ -224,32 +226,7 @@ impl Pressure {
 
 /// Weighted by resistance, the heavy side of a surface or of a bed sets the flux.
 #[inline(always)]
-fn owner_share(face: &Face, resistance: &[f64]) -> f64 {
+pub(super) fn owner_share(face: &Face, resistance: &[f64]) -> f64 {
     let (owner, far) = face.sides();
     f64::from(face.weight) * resistance[owner] / face.mix(resistance[owner], resistance[far])
-}
-
-/// Moving grains displace fluid on a scale too fine for the cells' velocities. If the faces forgot it, the pressure would
-/// have to start it afresh in every step, and would grow as the step shrinks.
-pub(super) fn store_flux_excess(model: &Model, state: &mut State, carrier: &Carrier, resistance: &[f64]) {
-    let (stencil, mut excess) = (&model.stencil, std::mem::take(&mut state.flux_excess));
-    parallel::fill(&mut excess[..stencil.interior], |index| {
-        let face = &stencil.faces[index];
-        let (owner, far) = face.sides();
-        if state.porosity[owner] == 1.0 && state.porosity[far] == 1.0 {
-            return 0.0;
-        }
-        let from_side = |cell: usize| {
-            let shift = stencil.skew.get(index).map(|skew| widen(&(carrier.gradient[cell] * skew.offset)));
-            state.porosity[cell] * model.mesh.face_area[index].dot(&(state.velocity[cell] + shift.unwrap_or_default()))
-        };
-        let share = owner_share(face, resistance);
-        let [near, beyond] = [owner, far].map(|cell| model.properties.density(state.water(cell)));
-        // Drag wears it away, and it does not outlast a passing surface.
-        let inertia = near.min(beyond) / (state.last_step * face.mix(resistance[owner], resistance[far]));
-        let purity = 1.0 - 4.0 * state.water(owner) * (1.0 - state.water(far));
-        let kept = KEPT_EXCESS * inertia * purity.clamp(0.0, 1.0);
-        (kept * (state.flux[index] - share * from_side(owner) - (1.0 - share) * from_side(far))) as f32
-    });
-    state.flux_excess = excess;
 }

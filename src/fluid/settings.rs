@@ -33,7 +33,7 @@ pub(crate) struct FluidSettings {
 }
 
 fn default_tolerance() -> Number {
-    Quantity(1e-6)
+    Quantity(1e-7)
 }
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]

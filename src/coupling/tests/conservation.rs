@@ -16,7 +16,7 @@ fn a_grain_that_crosses_faces_keeps_its_volume_and_makes_no_pressure_spikes() {
             2 * cells
         )
     };
-    let tetrahedra = "domain = { mesh = 'meshes/tank-tets.msh', scale = 0.1 }".to_owned();
+    let tetrahedra = "domain = { mesh = 'meshes/tank-tets.msh', scale = 0.24 }".to_owned();
     for domain in [cubes(12), cubes(6), cubes(2), tetrahedra] {
         // The second grain skims the floor.
         let grains = [[0.019, 0.0053, 0.0071, 2e-3, 0.1, 0.004, 0.0], [0.009, 0.0041, 0.00102, 2e-3, 0.1, 0.0, 0.0]];

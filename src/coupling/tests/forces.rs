@@ -19,10 +19,7 @@ fn a_lone_grain_settles_at_the_speed_of_its_drag_law_on_fine_and_coarse_cells() 
         (laws[1], 3e-4, 3.0, [10, 20]),
         (laws[0], 3e-4, 1.0, [16, 40]),
         (laws[1], 1e-4, 3.0, [20, 20]),
-        (laws[1], 2e-4, 2.0, [16, 24]), // DBG
-        (laws[1], 4e-5, 3.0, [30, 24]), // DBG
-        (laws[1], 1e-4, 6.0, [14, 14]), // DBG
-        (laws[1], 1e-4, 1.5, [30, 30]), // DBG
+        (laws[1], 2e-4, 2.0, [16, 24]),
     ] {
         let (side, height) = (across as f64 * cell * diameter, down as f64 * cell * diameter);
         let speed = terminal_speed(drag, diameter);
@@ -38,7 +35,7 @@ fn a_lone_grain_settles_at_the_speed_of_its_drag_law_on_fine_and_coarse_cells() 
         rig.run(step, 40);
         let error = (start - rig.grains.position(0).z) / (40.0 * step * speed) - 1.0;
         println!("{name}, {diameter} m, cells of {cell} diameters: {:+.2} %", 100.0 * error);
-        //DBG assert!(error.abs() < 0.02);
+        assert!(error.abs() < 0.02);
     }
 }
 
@@ -137,8 +134,9 @@ fn fine_crowded_grains_settle_steadily_at_the_longest_step_allowed() {
         // The fluid gives way, so the slip is the grains' speed over ε, and the drag bears ε of their buoyant weight.
         let porosity = 1.0 - PI / 6.0 / pitch.powi(3);
         let stokes = 1500.0 * 9.81 * diameter * diameter / 18e-3;
-        let speed =
-            (0..20).fold(0.0, |speed, _| stokes * porosity * porosity / Drag::KochHill.law()(porosity, speed * diameter * 1e6));
+        let speed = (0..20).fold(0.0, |speed, _| {
+            stokes * porosity * porosity / Drag::KochHill.law()(porosity, speed * diameter * 1e6)
+        });
         let middle = (0..rig.grains.len()).filter(|&grain| (8 * 36..20 * 36).contains(&rig.grains.id(grain)));
         let error = -middle.map(|grain| rig.grains.velocity(grain).z).sum::<f64>() / (12.0 * 36.0 * speed) - 1.0;
         println!("pitch {pitch}, step {step:.2e}: {:+.2} %", 100.0 * error);

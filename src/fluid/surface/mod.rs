@@ -97,7 +97,7 @@ impl Surface {
         let [rough, smoothest] = &mut self.smoothed;
         smooth(water, rough);
         smooth(rough, smoothest);
-        if model.properties.surface_tension > 0.0 {
+        if model.properties.surface_tension > 0.0 || !stencil.skew.is_empty() {
             smooth(smoothest, rough);
             smooth(rough, smoothest);
         }
@@ -112,7 +112,7 @@ impl Surface {
             let courant = state.velocity[cell].norm() * state.last_step / model.mesh.cell_volume[cell].cbrt();
             let level = self.columns[cell].level(&model.mesh, cell, &up, water[cell], courant + 1e-14);
             // 1 where the water lies below the air, −1 where it hangs above, and 0 at an upright surface.
-            let lying = -2.0 * slope.smooth.dot(&narrow(&up)) / (slope.smooth.norm() + f32::MIN_POSITIVE);
+            let lying = -4.0 * slope.smooth.dot(&narrow(&up)) / (slope.smooth.norm() + f32::MIN_POSITIVE);
             (slope, centre + f64::from(lying.clamp(-1.0, 1.0)) * (level - centre))
         });
         if model.properties.surface_tension > 0.0 {
@@ -150,7 +150,7 @@ impl Surface {
         let (low, high) = heights.fold((f64::MAX, f64::MIN), |(low, high), z| (low.min(z), high.max(z)));
         // One face says nothing of the slope, but its direction does.
         let tilt = 1.0 + f64::from(own.dot(&narrow(&model.gravity.up)) / (own.norm() + f32::MIN_POSITIVE));
-        let unevenness = ((high - low).max(0.0) / (LEVEL_ENOUGH * stencil.thickness(cell))).max(4.0 * tilt - 1.0);
+        let unevenness = ((high - low).max(0.0) / (LEVEL_ENOUGH * stencil.thickness(cell))).max(4.0 * tilt - 2.0);
         curvature * unevenness.min(1.0).powi(2)
     }
 

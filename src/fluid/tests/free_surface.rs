@@ -19,7 +19,7 @@ fn still_water_stays_still_with_its_surface_inside_graded_and_skewed_cells() {
         for turbulence in ["laminar", "k-omega-sst"] {
             let mut fluid = build(&(water(turbulence, [1.0, 1.0, 0.0537]) + &mesh));
             let step = fluid.step_limit(0.5).step;
-            (0..1000).for_each(|_| drop(fluid.advance(step, None).unwrap()));
+            (0..1000).for_each(|_| _ = fluid.advance(step, None).unwrap());
             println!("{name}, {turbulence}: {:.1e} m/s", top_speed(&fluid));
             assert!(top_speed(&fluid) < 1e-6);
             let depth = 0.0537 - fluid.model.mesh.cell_centre[0].z;
@@ -123,8 +123,7 @@ fn a_drop_holds_laplaces_pressure() {
 fn still_water_stays_still_on_tetrahedra() {
     let mut fluid = build(&(water("laminar", [1.0, 1.0, 0.103]) + "domain.mesh = 'meshes/tank-tets.msh'"));
     let step = fluid.step_limit(0.5).step;
-    (0..1000).for_each(|_| drop(fluid.advance(step, None).unwrap()));
+    (0..1000).for_each(|_| _ = fluid.advance(step, None).unwrap());
     println!("tetrahedra: {:.1e} m/s", top_speed(&fluid));
     assert!(top_speed(&fluid) < 1e-6);
 }
-#[test] fn dbg_tets() { for (sigma, part) in [(0.0,1.0),(0.072,1.0),(0.072,0.5)] { let mut fluid = build(&(water("laminar", [1.0, 1.0, 0.103]) + &format!("domain.mesh = 'meshes/tank-tets.msh'\nfree_surface.surface_tension={sigma}"))); let step = part*fluid.step_limit(0.5).step; println!("step {step} {sigma}"); for n in 0..600 { fluid.advance(step,None).unwrap(); if n%60==0 { let (v,c)=parallel::largest(fluid.velocity().len(),|c| fluid.velocity()[c].norm()); println!("{n} {v:.2e} alpha {:.3e} {:.3?}", fluid.state.water(c), fluid.model.mesh.cell_centre[c]); } } } } // DBG

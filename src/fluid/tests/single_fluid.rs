@@ -26,7 +26,7 @@ fn taylor_green_error(cells: usize, wave: f64) -> f64 {
     let mesh = fluid.model.mesh.clone();
     fluid.state.velocity = mesh.cell_centre.iter().map(|centre| exact(centre, 0.0)).collect();
     fluid.state.flux = (0..mesh.flow_faces).map(|f| exact(&mesh.face_centre[f], 0.0).dot(&mesh.face_area[f])).collect();
-    (0..cells).for_each(|_| drop(fluid.advance(1.0 / cells as f64, None).unwrap()));
+    (0..cells).for_each(|_| _ = fluid.advance(1.0 / cells as f64, None).unwrap());
     error(&fluid, |point| exact(point, 1.0))
 }
 
@@ -39,7 +39,7 @@ fn taylor_green_vortices_converge_at_second_order_in_space_and_time() {
 fn poiseuille_error(cells: usize, wave: f64) -> f64 {
     let mesh = wavy_square(1.0, cells, [wave, 0.0], "['x']");
     let mut fluid = build(&format!("fluid = {{ density = 1, viscosity = 0.1, acceleration = [0.8, 0, 0] }}\n{mesh}"));
-    (0..150).for_each(|_| drop(fluid.advance(0.1, None).unwrap()));
+    (0..150).for_each(|_| _ = fluid.advance(0.1, None).unwrap());
     error(&fluid, |point| Vec3::x() * 4.0 * point.z * (1.0 - point.z))
 }
 
@@ -103,7 +103,7 @@ fn sst_gives_the_bulk_speed_of_a_channel_with_any_first_cell() {
                 periodic = ['x', 'y']",
                 1.0 / reynolds
             ));
-            (0..1500).for_each(|_| drop(fluid.advance(0.1, None).unwrap()));
+            (0..1500).for_each(|_| _ = fluid.advance(0.1, None).unwrap());
             let mesh = &fluid.model.mesh;
             let bulk: f64 = fluid.velocity().iter().zip(&mesh.cell_volume).map(|(u, volume)| u.x * volume).sum();
             println!(
