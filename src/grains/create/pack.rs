@@ -23,10 +23,13 @@ const MOMENTUM: f64 = 0.92;
 /// Like the next, in radii. A stride shorter than a radius cannot take a centre through a wall.
 const STRIDE: f64 = 0.25;
 const MARGIN: f64 = 0.6;
+const ROUND_OFF: f64 = 1e-9;
 /// Progress is judged after each round of this many pushes.
 const ROUND: usize = 150;
 /// The share of its radius that a grain keeps from its region's sides, as one try after another jams.
 const CLEARANCES: [f64; 4] = [1.0, 0.7, 0.35, 0.001];
+/// A row that exactly spans the fill, along a wall, is stuck until it buckles. So a jam is shaken this many times first.
+const SHAKES: u64 = 12;
 const THROWS: u64 = 100_000;
 
 #[derive(Debug, Clone, Copy)]
@@ -135,6 +138,7 @@ impl Packer<'_> {
 
     fn relax(&mut self) -> Result<(), InputError> {
         let (mut tries, mut least, mut strayed) = (CLEARANCES[1..].iter(), f64::INFINITY, true);
+        let mut shakes = 0..SHAKES;
         loop {
             let mut overlap = 0.0;
             for _ in 0..ROUND {
@@ -149,10 +153,25 @@ impl Packer<'_> {
                 self.balls = next;
             }
             if overlap > 0.9 * least {
-                self.clearance = *tries.next().ok_or_else(|| self.jammed())?;
+                let stuck = self.balls.iter().filter(|ball| ball.overlap > 0.0).count();
+                if stuck < 32 + self.balls.len() / 50
+                    && let Some(shake) = shakes.next()
+                {
+                    self.shake(shake);
+                } else {
+                    self.clearance = *tries.next().ok_or_else(|| self.jammed())?;
+                }
                 overlap = f64::INFINITY;
             }
             least = overlap;
+        }
+    }
+
+    /// Sends the balls that still overlap off in random directions.
+    fn shake(&mut self, shake: u64) {
+        let seed = self.surroundings.seed;
+        for (ball, index) in self.balls.iter_mut().zip(0..).filter(|(ball, _)| ball.overlap > 0.0) {
+            ball.stride = Vec3::from_fn(|axis, _| random::normal(seed, index, 3 * shake + axis as u64)) * ball.radius;
         }
     }
 
@@ -208,6 +227,7 @@ impl Packer<'_> {
                     ball.centre += stride;
                     (0..4).any(|_| self.confine(ball, entries) == 0.0);
                     ball.stride = ball.centre - start;
+                    ball.overlap = if ball.overlap > ROUND_OFF { ball.overlap } else { 0.0 };
                     overlap += ball.overlap;
                     strayed |= (ball.centre - ball.anchor).norm() > MARGIN * ball.radius;
                 }
@@ -257,7 +277,7 @@ impl Packer<'_> {
             if facet.height(&centre).abs() < ball.radius {
                 let offset = facet.offset(&centre);
                 let depth = ball.radius - offset.norm();
-                if depth > 1e-9 * ball.radius {
+                if depth > ROUND_OFF * ball.radius {
                     ball.centre += offset.try_normalize(0.0).unwrap_or(-facet.normal) * depth;
                     deepest = deepest.max(depth / ball.radius);
                 }
