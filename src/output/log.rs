@@ -48,7 +48,7 @@ impl Log {
         if time <= self.last_time {
             return Ok(());
         }
-        let header = format!("time,{}", columns.join(","));
+        let header = header(columns);
         if !self.header.is_empty() && self.header != header {
             let cause = format!("its columns are {}, but this run has {header}", self.header);
             return Err(OutputError { path: self.path.clone(), cause: io::Error::other(cause) });
@@ -74,6 +74,10 @@ impl Log {
     pub fn sync(&self) -> Result<(), OutputError> {
         self.file.sync_data().map_err(OutputError::at(&self.path))
     }
+}
+
+pub(super) fn header(columns: &[&str]) -> String {
+    format!("time,{}", columns.join(","))
 }
 
 /// The shortest text that reads back to the same bits.

@@ -1,13 +1,16 @@
 //! The table `[output]`, and the checked plan of all that a run writes.
 
 use super::compare::{CompareSettings, Planned};
-use super::sample::{Sample, SampleSettings};
+use super::log;
+use super::sample::{self, Sample, SampleSettings};
 use crate::geometry::Vec3;
 use crate::input::units::Time;
 use crate::input::{InputError, require};
 use crate::mesh::Mesh;
 use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
+use std::fs::File;
+use std::io::{BufRead, BufReader};
 use std::path::Path;
 
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
@@ -63,6 +66,17 @@ impl Plan {
         let samples = each("sample", samples, |name, sample| Sample::new(name, sample, setup))?;
         let comparisons = each("compare", comparisons, |name, compare| Planned::new(name, compare, &samples, setup))?;
         Ok(Self { settings: settings.clone(), samples, comparisons })
+    }
+
+    /// Refuses to go on with a sample whose file in `results` has other columns than it has now.
+    pub fn check_resumed(&self, results: &Path) -> Result<(), InputError> {
+        self.samples.iter().try_for_each(|own| {
+            let file = File::open(results.join(sample::file(&own.name))).ok();
+            let header = file.and_then(|file| BufReader::new(file).lines().next()?.ok());
+            let now = log::header(&own.columns);
+            let message = format!("has other columns now than its file holds ({now}); give the sample another name");
+            require(header.is_none_or(|header| header == now), &format!("sample.{}", own.name), &message)
+        })
     }
 
     /// What the user should know before a long run: the comparisons that will be skipped.

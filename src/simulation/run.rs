@@ -66,6 +66,7 @@ impl Run {
         let mut simulation = Simulation::on_mesh(plan, mesh, state, &mut warnings)?;
         simulation.seconds = seconds.unwrap_or_default();
         let outputs = simulation.plan_output(reference)?;
+        resumed_at.map(|_| outputs.check_resumed(results)).transpose()?;
         warnings.extend(outputs.warnings());
 
         let (lock, mut folder) = held.map_or_else(|| hold(results, existing), Ok)?;

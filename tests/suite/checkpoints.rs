@@ -53,6 +53,16 @@ fn a_case_that_no_longer_fits_is_refused_and_nothing_is_lost() {
 }
 
 #[test]
+fn a_sample_that_would_gain_columns_is_refused_before_anything_is_written() {
+    let (project, turbulent) = (Project::named("cavity"), "--resume --set fluid.turbulence=k-omega-sst");
+    project.run("--set time.end=0.4");
+    assert_says(&project.exits(2, &format!("run . {turbulent}")), &["sample.centre", "another name"]);
+    assert_eq!(project.summary("results")["status"], "finished");
+    project.run(&format!("{turbulent} --set sample.centre= --set sample.later={{type='point',at=[0.5,0.05,0.5]}}"));
+    assert_eq!(project.column("results/samples/later.csv", "k").len(), 20);
+}
+
+#[test]
 fn a_changed_table_of_grains_is_noticed() {
     let project = lone_grain();
     project.run("--set time.end=0.01");
