@@ -5,8 +5,9 @@ use crate::input::InputError;
 use std::fs;
 use std::path::Path;
 
-const BYTES_PER_CELL: f64 = 1000.0;
-const BYTES_PER_FLUID_CELL: f64 = 1000.0;
+/// From the peak resident size of runs of 64³ cells, and of 58,000 grains.
+const BYTES_PER_CELL: f64 = 400.0;
+const BYTES_PER_FLUID_CELL: f64 = 1200.0;
 const BYTES_PER_GRAIN: f64 = 1000.0;
 
 /// About how many bytes a run needs.

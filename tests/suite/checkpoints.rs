@@ -21,6 +21,19 @@ fn a_damaged_checkpoint_is_passed_over_and_no_time_is_doubled() {
 }
 
 #[test]
+fn frames_deleted_to_make_room_leave_the_series() {
+    let project = Project::named("cavity");
+    project.run("--output whole");
+    project.run("--set time.end=0.4");
+    fs::remove_file(project.path("results/fluid/fluid_00001.vtu")).unwrap();
+    project.run("--resume --set time.end=0.6");
+    project.run("--resume");
+    assert_eq!(project.frame_times("results", "fluid"), [0.0, 0.4, 0.6, 0.8]);
+    let last = |results: &str| fs::read(project.path(results).join("fluid/fluid_00004.vtu")).unwrap();
+    assert!(last("results") == last("whole"));
+}
+
+#[test]
 fn results_whose_checkpoints_are_all_damaged_are_left_alone() {
     let project = Project::named("cavity");
     project.run("");

@@ -7,28 +7,31 @@ use std::io::Write;
 /// A frame is on the disk before it is listed, and off the list before it is deleted, so the list is always valid.
 pub(super) struct Series {
     name: &'static str,
-    times: Vec<f64>,
+    /// The number and the time of each.
+    frames: Vec<(usize, f64)>,
 }
 
 impl Series {
-    /// Keeps the frames up to the time `keep_until`, and no others.
+    /// Keeps the frames up to the time `keep_until`, but for those that the user has deleted to make room.
     pub fn open(folder: &mut Folder, name: &'static str, keep_until: Option<f64>) -> Result<Self, OutputError> {
-        let mut series = Self { name, times: Vec::new() };
-        let list = series.list();
+        let mut series = Self { name, frames: Vec::new() };
+        let (list, prefix) = (series.list(), format!("{name}/{name}_"));
+        let number = |file: &str| file.strip_prefix(&prefix)?.strip_suffix(".vtu")?.parse::<usize>().ok();
         if let Some(keep_until) = keep_until {
             let text = read_if_present(&folder.path(&list))?;
-            let time = |rest: &str| rest.split('"').next()?.parse::<f64>().ok();
-            series.times = String::from_utf8_lossy(&text).split("timestep=\"").skip(1).map_while(time).collect();
-            series.times.retain(|&time| time <= keep_until);
+            let frame = |line: &str| {
+                let value = |key: &str| line.split_once(key)?.1.split('"').nth(1);
+                let (file, time) = (value("file=")?, value("timestep=")?.parse().ok()?);
+                number(file).zip((time <= keep_until && folder.path(file).exists()).then_some(time))
+            };
+            series.frames = String::from_utf8_lossy(&text).lines().filter_map(frame).collect();
         }
-        if series.times.is_empty() {
+        if series.frames.is_empty() {
             folder.remove_if(|file| file == list)?;
         } else {
             series.write_list(folder)?;
         }
-        let (prefix, kept) = (format!("{name}/{name}_"), series.times.len());
-        let number = |file: &str| file.strip_prefix(&prefix)?.strip_suffix(".vtu")?.parse::<usize>().ok();
-        folder.remove_if(|file| number(file).is_some_and(|number| number >= kept))?;
+        folder.remove_if(|file| number(file).is_some_and(|number| number >= series.next_number()))?;
         Ok(series)
     }
 
@@ -39,12 +42,16 @@ impl Series {
         time: f64,
         grid: impl FnOnce() -> Grid<'a>,
     ) -> Result<(), OutputError> {
-        if self.times.last().is_some_and(|&last| time <= last) {
+        if self.frames.last().is_some_and(|&(_, last)| time <= last) {
             return Ok(());
         }
-        folder.write_with(&self.frame(self.times.len()), |out| grid().write(out))?;
-        self.times.push(time);
+        folder.write_with(&self.frame(self.next_number()), |out| grid().write(out))?;
+        self.frames.push((self.next_number(), time));
         self.write_list(folder)
+    }
+
+    fn next_number(&self) -> usize {
+        self.frames.last().map_or(0, |(number, _)| number.saturating_add(1))
     }
 
     fn list(&self) -> String {
@@ -58,7 +65,7 @@ impl Series {
     fn write_list(&self, folder: &mut Folder) -> Result<(), OutputError> {
         folder.write_with(&self.list(), |out| {
             writeln!(out, "<?xml version=\"1.0\"?>\n<VTKFile type=\"Collection\" version=\"1.0\">\n<Collection>")?;
-            for (number, time) in self.times.iter().enumerate() {
+            for &(number, time) in &self.frames {
                 writeln!(out, r#"<DataSet timestep="{time:?}" part="0" file="{}"/>"#, self.frame(number))?;
             }
             writeln!(out, "</Collection>\n</VTKFile>")
