@@ -60,7 +60,15 @@ type Fault = (Option<usize>, String);
 fn parse(bytes: &[u8]) -> Result<Vec<Triangle>, Fault> {
     // The header of a binary file may start with `solid` too, but text holds no zero byte, and a count always does.
     let is_text = !bytes.iter().take(HEADER_BYTES + 4 * TRIANGLE_BYTES).any(|&byte| byte == 0);
-    let triangles = if is_text { parse_ascii(&String::from_utf8_lossy(bytes))? } else { parse_binary(bytes)? };
+    let triangles = if is_text {
+        parse_ascii(&String::from_utf8_lossy(bytes))?
+    } else {
+        // UTF-16 text holds zero bytes too, but is never a whole binary file.
+        parse_binary(bytes).or_else(|fault| match encoding_rs::Encoding::for_bom(bytes) {
+            Some((encoding, _)) if encoding != encoding_rs::UTF_8 => parse_ascii(&encoding.decode(bytes).0),
+            _ => Err(fault),
+        })?
+    };
     if triangles.is_empty() { Err((None, "holds no triangles".to_owned())) } else { Ok(triangles) }
 }
 
@@ -168,6 +176,8 @@ mod tests {
             text.replace('\n', "\r").replace("normal 0 0 0", "normal -1.#IND nan 0").into_bytes(),
             text.replace('.', ",").replace(" a vertex part", "").into_bytes(),
             format!("{}\n{}\n", ascii(&cube[..5]), ascii(&cube[5..])).into_bytes(),
+            format!("\u{feff}{text}").encode_utf16().flat_map(u16::to_le_bytes).collect(),
+            format!("\u{feff}{text}").encode_utf16().flat_map(u16::to_be_bytes).collect(),
             binary("made by a CAD program", &cube),
             binary("solid part\nfacet normal", &cube),
             [binary("solid", &cube), vec![0; 128]].concat(),

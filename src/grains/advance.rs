@@ -1,8 +1,8 @@
 //! The time loop of the grains.
 
 use super::batch::Terms;
-use super::motion::{Events, Phase, Share, Sweep};
 use super::pairs::Scene;
+use super::sweep::{Events, Phase, Share, Sweep};
 use super::{Grains, sleep};
 use crate::geometry::Vec3;
 
@@ -23,6 +23,11 @@ pub(crate) struct Failure {
 impl Grains {
     /// Takes `count` steps. Indices may change here, and nowhere else.
     pub fn advance(&mut self, step: f64, count: usize) -> Result<(), Failure> {
+        if self.is_frozen() {
+            self.sweep(Phase::Open { duration: step * count as f64, afresh: true }, step);
+            self.steps += count as u64;
+            return Ok(());
+        }
         let mut done = 0;
         while done < count {
             let until_review = (sleep::REVIEW_STEPS - self.steps % sleep::REVIEW_STEPS) as usize;
@@ -40,12 +45,21 @@ impl Grains {
         Ok(())
     }
 
+    /// Whether steps would change nothing but the fluid's impulses.
+    fn is_frozen(&self) -> bool {
+        self.groups.iter().all(|group| group.fixed)
+            && self.walls.surfaces.iter().all(|surface| surface.motion() == Vec3::zeros())
+            && !self.any_leaving
+    }
+
     /// Brings the walls and the lists up to the positions that a drift has reached.
     fn settle(&mut self, events: &Events, step: f64) -> Result<(), Failure> {
         if let Some(grain) = events.runaway {
             return Err(self.failure(grain, step));
         }
         std::mem::swap(&mut self.probes, &mut self.next_probes);
+        self.drifts.clear();
+        self.drifts.extend(self.blocks.iter().map(|block| block.drift));
         self.steps += 1;
         events.left.iter().for_each(|&grain| self.tags[grain as usize].leaving = true);
         self.any_leaving |= !events.left.is_empty();
@@ -59,8 +73,11 @@ impl Grains {
 
     pub(super) fn sweep(&mut self, phase: Phase, step: f64) -> Events {
         let terms = Terms::new(&self.materials, self.common_pairing, &self.space, step);
-        let scene = Scene { probes: &self.probes, kinds: &self.kinds, space: &self.space, terms };
-        Sweep { phase, step, gravity: self.gravity, scene, walls: &self.walls }.run(Share {
+        let scene = Scene { probes: &self.probes, kinds: &self.kinds, drifts: &self.drifts, space: &self.space, terms };
+        let (gravity, backward) = (self.gravity, self.steps % 2 == 1);
+        let (walls, tethers, halos) = (&self.walls, &self.tethers[..], &self.halos[..]);
+        let wall_speed = walls.surfaces.iter().map(|surface| surface.motion().norm()).fold(0.0, f64::max);
+        Sweep { phase, step, gravity, scene, walls, wall_speed, tethers, halos, backward }.run(Share {
             blocks: &mut self.blocks,
             bodies: &mut self.bodies,
             loads: &mut self.loads,
@@ -85,7 +102,7 @@ impl Grains {
         } else {
             format!("has a velocity that is not a number; {remedy}")
         };
-        let position = self.space.wrapped(if speed < 1e6 { &before } else { &body.anchor }).0;
+        let position = self.space.wrapped(if speed < 1e6 { &before } else { &self.tethers[grain].anchor }).0;
         Failure { id: self.id(grain), group: self.groups[self.group(grain)].name.clone(), position, cause }
     }
 }

@@ -2,10 +2,10 @@
 
 use super::create::{self, Seed};
 use super::materials::{Materials, index_of};
-use super::motion::Phase;
 use super::sleep::Rest;
 use super::space::Space;
-use super::store::{Body, Load, Tag, volume};
+use super::store::{Body, Load, Tag, Tether, volume};
+use super::sweep::Phase;
 use super::walls::Walls;
 use super::{Grains, Group, Settings, State, Surroundings};
 use crate::geometry::{Bounds, Vec3};
@@ -36,7 +36,7 @@ impl Grains {
             grains.sweep(Phase::Close, 0.0);
             grains.hold_still_grains();
             grains.publish();
-            grains.blocks.iter_mut().for_each(|block| block.regroup(&grains.probes));
+            grains.blocks.iter_mut().for_each(|block| block.regroup(&grains.bodies));
         } else {
             grains.hold_still_grains();
             if changed { grains.start_afresh(surroundings, &state) } else { grains.build_lists(state.memory()) }
@@ -74,7 +74,7 @@ impl Grains {
                 (wall.offset, wall.anchor) = (saved.offset, saved.anchor);
             }
         }
-        let (bodies, tags, loads) = state.grains(&groups)?;
+        let (bodies, tags, tethers, loads) = state.grains(&groups)?;
         let only_material =
             groups.first().map(|first| first.material).filter(|&own| groups.iter().all(|g| g.material == own));
         let bounds = Bounds { min: surroundings.bounds.0, max: surroundings.bounds.1 };
@@ -82,7 +82,10 @@ impl Grains {
             any_leaving: tags.iter().any(|tag| tag.leaving),
             bodies,
             tags,
+            tethers,
             loads,
+            drifts: Vec::new(),
+            halos: Vec::new(),
             kinds: Vec::new(),
             probes: Vec::new(),
             next_probes: Vec::new(),
@@ -117,8 +120,8 @@ impl Grains {
                 if own.smallest_diameter > 0.0 { own.smallest_diameter.min(diameter) } else { diameter };
             self.largest_diameter = self.largest_diameter.max(diameter);
             self.initial.add(mass);
-            let (inverse_mass, inverse_inertia, anchor, margin) = (0.0, 0.0, position, 0.0);
-            self.bodies.push(Body { position, radius, velocity, inverse_mass, spin, inverse_inertia, anchor, margin });
+            self.bodies.push(Body { position, radius, velocity, inverse_mass: 0.0, spin, inverse_inertia: 0.0 });
+            self.tethers.push(Tether { anchor: position, margin: 0.0 });
             self.tags.push(Tag { id, mass, group: group as u32, leaving: false });
             self.loads.push(Load::default());
         }

@@ -32,6 +32,8 @@ pub(super) struct Pairing {
     pub shear_ratio: f32,
     /// The damping coefficient over √(stiffness × reduced mass).
     pub damping: f32,
+    /// The b of the formula above.
+    pub damping_ratio: f32,
     pub friction: f32,
     pub rolling_friction: f32,
 }
@@ -112,6 +114,7 @@ fn frictionless(contact: &ContactSettings, materials: [&MaterialSettings; 2], re
         stiffness: stiffness as f32,
         shear_ratio: shear_ratio as f32,
         damping: damping as f32,
+        damping_ratio: damping_ratio as f32,
         ..Pairing::default()
     }
 }

@@ -10,6 +10,7 @@ mod materials;
 mod motion;
 mod neighbours;
 mod pairs;
+mod prefetch;
 pub(crate) mod random;
 mod report;
 mod search;
@@ -18,6 +19,9 @@ mod sleep;
 mod space;
 mod state;
 mod store;
+mod sweep;
+#[cfg(test)]
+mod tests;
 mod time_step;
 mod wall_contacts;
 mod walls;
@@ -87,6 +91,7 @@ struct Group {
 pub(crate) struct Grains {
     bodies: Vec<store::Body>,
     tags: Vec<store::Tag>,
+    tethers: Vec<store::Tether>,
     /// The contacts of the last step in which each grain could move.
     loads: Vec<store::Load>,
     /// Each grain's material.
@@ -98,7 +103,11 @@ pub(crate) struct Grains {
     immersion: Vec<Immersion>,
     /// Empty unless grains may sleep.
     rest: Vec<sleep::Rest>,
-    blocks: Vec<motion::Block>,
+    blocks: Vec<sweep::Block>,
+    /// Each block's `drift`, for its neighbours to read.
+    drifts: Vec<pairs::Drift>,
+    /// For each block, the grains of other blocks that it may touch.
+    halos: Vec<Vec<u32>>,
     groups: Vec<Group>,
     materials: materials::Materials,
     /// That of every two grains, if all are of one material.

@@ -3,11 +3,11 @@
 use super::Grains;
 use super::batch::History;
 use super::lanes::LANES;
-use super::motion::Block;
 use super::pairs::Pairs;
 use super::search::{Pair, Search};
 use super::space::Image;
-use super::store::BLOCK;
+use super::store::{BLOCK, Body, Immersion, Tether};
+use super::sweep::Block;
 use super::wall_contacts::{WallContact, WallContacts};
 use crate::geometry::spatial_order;
 use crate::parallel;
@@ -45,9 +45,16 @@ impl Memory {
 
 impl Grains {
     pub(super) fn search_again(&mut self, step: f64) {
+        self.each_wet_block(|block, immersion, bodies| block.book_holds(immersion, bodies));
         let walls = self.blocks.iter().flat_map(|block| block.walls.remembered()).collect();
         let pairs = self.blocks.par_drain(..).map(|block| block.pairs.remembered().collect()).collect();
         self.sort(Memory { pairs, walls }, step);
+        self.each_wet_block(|block, immersion, bodies| block.take_holds(immersion, bodies, step));
+    }
+
+    fn each_wet_block(&mut self, work: impl Fn(&mut Block, &mut [Immersion], &[Body]) + Sync) {
+        let grains = self.immersion.par_chunks_mut(BLOCK).zip(self.bodies.par_chunks(BLOCK));
+        self.blocks.par_iter_mut().zip(grains).for_each(|(block, (immersion, bodies))| work(block, immersion, bodies));
     }
 
     pub(super) fn sort(&mut self, mut memory: Memory, step: f64) {
@@ -91,9 +98,9 @@ impl Grains {
         // Images are listed only two periods away.
         let widest =
             self.space.period.iter().filter(|&&period| period > 0.0).fold(MARGINS.1 * mean, |a, b| a.min(b / 2.0));
-        parallel::update(&mut self.bodies, |_, body| {
-            body.anchor = body.position;
-            body.margin = (body.velocity.norm() * step * FLIGHT_STEPS).max(MARGINS.0 * mean).min(widest);
+        self.tethers = parallel::collect(bodies.len(), |i| Tether {
+            anchor: bodies[i].position,
+            margin: (bodies[i].velocity.norm() * step * FLIGHT_STEPS).max(MARGINS.0 * mean).min(widest),
         });
         self.walls.anchor(&self.space);
     }
@@ -112,16 +119,19 @@ impl Grains {
             }
         }
         memory.walls.into_iter().for_each(|contact| inherited[contact.grain as usize / BLOCK].1.push(contact));
-        let sphere = |grain: usize| self.bodies[grain].reach();
+        let sphere =
+            |grain: usize| (self.tethers[grain].anchor, self.bodies[grain].radius + self.tethers[grain].margin);
         let search = Search::new(count, &self.space, sphere);
         let block = |(block, (pairs, walls)): (usize, (Vec<_>, _))| {
             let range = block * BLOCK..count.min((block + 1) * BLOCK);
             let pairs =
                 Pairs::new(range.clone(), search.pairs(range.clone(), &self.space), &pairs, self.materials.rolling);
             let nearby = self.walls.nearby(search.leaves(range.clone()), sphere, &self.space);
-            Block::new(range.start, pairs, WallContacts::new(nearby, walls), &self.probes)
+            Block::new(range, pairs, WallContacts::new(nearby, walls), &self.bodies)
         };
         self.blocks = inherited.into_par_iter().enumerate().map(block).collect();
+        self.halos = self.blocks.par_iter().map(|block| block.pairs.halo()).collect();
+        self.drifts = self.blocks.iter().map(|block| block.drift).collect();
     }
 
     /// Writes both sets of probes, since grains that cannot move do not write their own.

@@ -9,19 +9,21 @@
 
 use super::batch::{Batch, History, ROWS, Terms, separation, stamped, unstamped};
 use super::lanes::{LANES, Vectors, pick, whole};
+use super::prefetch::Lookahead;
 use super::search::{Found, Pair};
 use super::space::Space;
-use super::store::{BLOCK, Load, Probe};
-use fearless_simd::{Level, dispatch, i32x4, prelude::*};
+use super::store::{BLOCK, Probe};
+use super::sweep::Sums;
+use crate::geometry::{Bounds, Vec3};
+use fearless_simd::{Level, dispatch, prelude::*};
 use std::ops::Range;
 
-/// The gap within which a pair is near, in diameters of the block's smallest grain.
-const SKIN: f32 = 0.08;
+/// The least and the greatest gap within which a pair is near, in diameters of the block's smallest grain.
+const SKINS: (f64, f64) = (0.01, 0.15);
+/// Between those, the skin is made to last this many steps.
+const SKIN_STEPS: f64 = 24.0;
 /// Stamps count steps in single precision, so they start again well before it runs out.
 const LAST_STAMP: f32 = 1e6;
-
-/// The sums of a block's grains, and a last one that takes what falls on other blocks.
-pub(super) type Sums = [Load; BLOCK + 1];
 
 #[derive(Default)]
 pub(super) struct Pairs {
@@ -31,13 +33,11 @@ pub(super) struct Pairs {
     /// The near pairs before this one have a grain that can move. The rest only keep their history.
     active: usize,
     stamp: f32,
-    /// The grains of any candidate that can move, and where each was when the near pairs were picked.
-    watched: Vec<u32>,
-    origins: Vec<[i32; 4]>,
-    /// In quanta.
-    skin: f32,
-    /// Whether some grain of a candidate cannot move.
-    has_still_grain: bool,
+    /// The blocks that the candidates' grains are in.
+    sources: Vec<u32>,
+    /// How far along each axis two of those grains may have moved apart, since the near pairs were picked.
+    spread: Vec3,
+    skin: f64,
     stale: bool,
 }
 
@@ -68,12 +68,28 @@ pub(super) struct Scratch {
     old: Near,
 }
 
+/// How a block's grains moved in their last drift.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Drift {
+    /// A box around the moves.
+    pub moves: Bounds,
+    /// Whether some of them could not move.
+    pub has_still: bool,
+}
+
+impl Drift {
+    pub const NONE: Self =
+        Self { moves: Bounds { min: Vec3::new(0.0, 0.0, 0.0), max: Vec3::new(0.0, 0.0, 0.0) }, has_still: true };
+}
+
 /// What the forces of a step depend on.
 #[derive(Clone, Copy)]
 pub(super) struct Scene<'a> {
     pub probes: &'a [Probe],
     /// The material of each grain.
     pub kinds: &'a [u8],
+    /// One for each block.
+    pub drifts: &'a [Drift],
     pub space: &'a Space,
     pub terms: Terms<'a>,
 }
@@ -93,32 +109,41 @@ impl Pairs {
                 near.roll.extend(rolling.then_some(stamped(history.roll, 0.0)));
             }
         }
-        Self { range, candidates: found.pairs, near, stamp: 1.0, ..Self::default() }
+        let own = (range.start / BLOCK) as u32;
+        let mut sources = vec![own];
+        for pair in &found.pairs {
+            let [first, second] = [pair.first, pair.second].map(|grain| grain / BLOCK as u32);
+            let other = if first == own { second } else { first };
+            if other != own && !sources.contains(&other) {
+                sources.push(other);
+            }
+        }
+        Self { range, candidates: found.pairs, near, sources, stamp: 1.0, ..Self::default() }
     }
 
     /// To be called when grains have become able, or unable, to move.
-    pub fn regroup(&mut self, probes: &[Probe]) {
-        // One bit for each grain, so that the list comes out in the order of memory.
-        let (low, high) =
-            self.candidates.iter().fold((u32::MAX, 0), |(low, high), p| (low.min(p.first), high.max(p.second)));
-        let mut seen = vec![0u64; (high.saturating_sub(low) / 64 + 1) as usize];
-        for pair in &self.candidates {
-            for bit in [pair.first - low, pair.second - low] {
-                seen[bit as usize / 64] |= 1 << (bit % 64);
-            }
-        }
-        self.watched.clear();
-        for (word, mut bits) in (0..).zip(seen) {
-            while bits != 0 {
-                self.watched.push(low + 64 * word + bits.trailing_zeros());
-                bits &= bits - 1;
-            }
-        }
-        let involved = self.watched.len();
-        self.watched.retain(|&grain| probes[grain as usize].is_mobile());
-        self.has_still_grain = self.watched.len() < involved;
-        self.skin = SKIN * 2.0 * probes[self.range.clone()].iter().map(|own| own.sphere[3]).min().unwrap_or(0) as f32;
+    pub fn regroup(&mut self) {
         self.stale = true;
+    }
+
+    pub fn add_footprint(&self, ahead: &mut Lookahead) {
+        ahead.add(&self.near.roll[..self.active.min(self.near.roll.len())]);
+        ahead.add(&self.near.shear[..self.active]);
+    }
+
+    pub fn active(&self) -> &[Pair] {
+        &self.near.pairs[..self.active]
+    }
+
+    /// The candidates' grains that are in other blocks.
+    pub fn halo(&self) -> Vec<u32> {
+        let other = |pair: &Pair| if (pair.first as usize) < self.range.start { pair.first } else { pair.second };
+        let mut halo: Vec<u32> =
+            self.candidates.iter().map(other).filter(|&grain| !self.range.contains(&(grain as usize))).collect();
+        halo.sort_unstable();
+        halo.dedup();
+        halo.shrink_to_fit();
+        halo
     }
 
     /// The contacts of the last step whose first grain is this block's.
@@ -137,26 +162,31 @@ impl Pairs {
         near.shear[slot][3] == if slot < self.active { self.stamp } else { 1.0 }
     }
 
-    /// Whether a step would do nothing.
-    pub fn is_idle(&self) -> bool {
-        self.watched.is_empty()
-    }
-
     /// Adds the forces of one step to `sums`.
-    pub fn add_forces(&mut self, scene: &Scene, sums: &mut Sums, batch: &mut Batch, scratch: &mut Scratch) {
-        if self.stale
-            || self.stamp > LAST_STAMP
-            || dispatch!(Level::new(), simd => self.has_drifted(simd, scene.probes))
-        {
+    pub fn add_forces(
+        &mut self,
+        scene: &Scene,
+        sums: &mut Sums,
+        batch: &mut Batch,
+        scratch: &mut Scratch,
+        ahead: &mut Lookahead,
+    ) {
+        let drift =
+            self.sources.iter().fold(Bounds::EMPTY, |all, &block| all.union(&scene.drifts[block as usize].moves));
+        self.spread += drift.size();
+        if self.stale || self.stamp > LAST_STAMP || self.spread.norm() > 0.99 * self.skin {
+            let radius = scene.probes[self.range.clone()].iter().map(|own| own.sphere[3]).min().unwrap_or(0);
+            let diameter = 2.0 * f64::from(radius) * scene.space.quantum;
+            self.skin = (SKIN_STEPS * drift.size().norm()).max(SKINS.0 * diameter).min(SKINS.1 * diameter);
             self.pick_near(scene, scratch);
         }
-        let touching = within(&self.near.pairs[..self.active], 0.0, scene, &mut scratch.picks);
-        dispatch!(Level::new(), _simd => self.apply(touching, scene, sums, batch));
+        let touching = within(&self.near.pairs[..self.active], 0.0, scene, &mut scratch.picks, ahead);
+        dispatch!(Level::new(), _simd => self.apply(touching, scene, sums, batch, ahead));
         self.stamp += 1.0;
     }
 
     #[inline(always)]
-    fn apply(&mut self, touching: &[u32], scene: &Scene, sums: &mut Sums, batch: &mut Batch) {
+    fn apply(&mut self, touching: &[u32], scene: &Scene, sums: &mut Sums, batch: &mut Batch, ahead: &mut Lookahead) {
         let terms = Terms { stamp: self.stamp, ..scene.terms };
         let (pairs, shear, roll) =
             (&self.near.pairs[..], &mut self.near.shear[..self.near.pairs.len()], &mut self.near.roll[..]);
@@ -177,7 +207,9 @@ impl Pairs {
                     *pairing = terms.materials.pairing(scene.kinds[*first as usize], scene.kinds[*second as usize]);
                 }
             }
+            ahead.fetch(48);
             batch.evaluate(slots.len(), &terms);
+            ahead.fetch(48);
             for (row, &slot) in (0..ROWS).zip(slots) {
                 let own = |grain: u32| (grain.wrapping_sub(start) as usize).min(BLOCK);
                 sums[own(ends[row][0])].add(&batch.linear[row], 1.0, &batch.angular[0][row]);
@@ -188,20 +220,6 @@ impl Pairs {
                 batch.roll.iter().zip(slots).for_each(|(row, &slot)| roll[slot as usize] = *row);
             }
         }
-    }
-
-    /// Whether any two watched grains may have closed a gap of one skin.
-    #[inline(always)]
-    fn has_drifted<S: Simd>(&self, simd: S, probes: &[Probe]) -> bool {
-        let start = if self.has_still_grain { 0 } else { i32::MAX };
-        let (mut low, mut high) = (i32x4::splat(simd, start), i32x4::splat(simd, -start));
-        for (&grain, origin) in self.watched.iter().zip(&self.origins) {
-            let moved =
-                i32x4::load_array_ref(simd, &probes[grain as usize].sphere) - i32x4::load_array_ref(simd, origin);
-            (low, high) = (low.min(moved), high.max(moved));
-        }
-        let spread = |axis: usize| (high[axis] as f32 - low[axis] as f32).powi(2);
-        spread(0) + spread(1) + spread(2) > 0.99 * self.skin * self.skin
     }
 
     fn pick_near(&mut self, scene: &Scene, scratch: &mut Scratch) {
@@ -222,9 +240,10 @@ impl Pairs {
 
         let near = &mut self.near;
         near.clear();
-        near.candidates.extend(within(&self.candidates, self.skin, scene, picks));
+        let gap = (self.skin * scene.space.per_quantum + 4.0) as f32;
+        near.candidates.extend(within(&self.candidates, gap, scene, picks, &mut Lookahead::default()));
         still.clear();
-        if self.has_still_grain {
+        if self.sources.iter().any(|&block| scene.drifts[block as usize].has_still) {
             near.candidates.retain(|&candidate| {
                 let pair = self.candidates[candidate as usize];
                 let moves =
@@ -241,16 +260,14 @@ impl Pairs {
         if scene.terms.materials.rolling {
             near.roll.extend(old_slots.map(|slot| old.roll[slot]));
         }
-        self.origins.clear();
-        self.origins.extend(self.watched.iter().map(|&grain| scene.probes[grain as usize].sphere));
-        (self.stamp, self.stale) = (1.0, false);
+        (self.stamp, self.spread, self.stale) = (1.0, Vec3::zeros(), false);
     }
 }
 
 /// The indices of the pairs whose gap is at most `gap` quanta, and of a few that miss by round-off.
-fn within<'a>(pairs: &[Pair], gap: f32, scene: &Scene, picks: &'a mut Vec<u32>) -> &'a [u32] {
+fn within<'a>(pairs: &[Pair], gap: f32, scene: &Scene, picks: &'a mut Vec<u32>, ahead: &mut Lookahead) -> &'a [u32] {
     picks.resize(picks.len().max(pairs.len() + LANES), 0);
-    let count = dispatch!(Level::new(), simd => pick_within(simd, pairs, gap, scene.probes, scene.space, picks));
+    let count = dispatch!(Level::new(), simd => pick_within(simd, pairs, gap, scene, picks, ahead));
     &picks[..count]
 }
 
@@ -259,15 +276,17 @@ fn pick_within<S: Simd>(
     simd: S,
     pairs: &[Pair],
     gap: f32,
-    probes: &[Probe],
-    space: &Space,
+    scene: &Scene,
     picks: &mut [u32],
+    ahead: &mut Lookahead,
 ) -> usize {
+    let Scene { probes, space, .. } = *scene;
     let (mut rows, mut count) = ([[0; 4]; ROWS], 0);
     for (chunk, pairs) in pairs.chunks(ROWS).enumerate() {
         for (row, pair) in rows.iter_mut().zip(pairs) {
             *row = separation(&probes[pair.first as usize], &probes[pair.second as usize], pair.image, space);
         }
+        ahead.fetch(24);
         rows[pairs.len()..].fill([i32::MAX, i32::MAX, 0, 0]);
         for (group, rows) in rows.as_chunks::<LANES>().0.iter().enumerate().take(pairs.len().div_ceil(LANES)) {
             let (apart, radii) = Vectors::load(simd, rows);

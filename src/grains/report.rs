@@ -3,7 +3,7 @@
 use super::Grains;
 use super::batch::{Batch, ROWS, Terms};
 use super::pairs::Scene;
-use super::store::{BLOCK, vector};
+use super::store::vector;
 use super::wall_contacts::{Touch, WallContacts, add_touches};
 use crate::geometry::{Bounds, Triangle, Vec3};
 use crate::parallel;
@@ -127,7 +127,7 @@ impl Grains {
     /// Calls `found(touch, force on the grain)`. A fixed grain is part of the wall that it touches.
     fn each_wall_contact(&self, mut found: impl FnMut(&Touch, &[f32; 4])) {
         let terms = Terms::new(&self.materials, None, &self.space, 0.0);
-        let scene = Scene { probes: &[], kinds: &self.kinds, space: &self.space, terms };
+        let scene = Scene { probes: &[], drifts: &[], kinds: &self.kinds, space: &self.space, terms };
         let mut batch = Batch::EMPTY;
         for block in &self.blocks {
             let mut walls = WallContacts::new(block.walls.nearby.clone(), block.walls.remembered().collect());
@@ -146,8 +146,7 @@ impl Grains {
         };
         let mut touches = Vec::new();
         for block in &self.blocks {
-            for pair in block.pairs.candidates.iter().filter(|pair| pair.first as usize / BLOCK == block.first / BLOCK)
-            {
+            for pair in block.pairs.candidates.iter().filter(|pair| block.grains.contains(&(pair.first as usize))) {
                 let (first, second) = (pair.first as usize, pair.second as usize);
                 if !self.is_fixed(first) || !self.is_fixed(second) {
                     let [a, b] = [first, second].map(|grain| self.diameter(grain));

@@ -16,7 +16,7 @@ pub(super) const REVIEW_STEPS: u64 = 64;
 const STIR: f64 = 0.01;
 /// In units of √(d/g).
 const QUIET_TIME: f64 = 2.0;
-/// The change in the fluid's force that wakes a grain, as a share of its weight.
+/// The change in the fluid's force that wakes a grain, as a share of the load that its contacts bore when it fell asleep.
 const WAKING_FORCE: f64 = 0.25;
 /// Neighbours are grains within this share of the sum of their radii beyond touching.
 const NEIGHBOUR_GAP: f64 = 0.2;
@@ -44,7 +44,8 @@ impl Grains {
             let (body, tag) = (&self.bodies[grain], &self.tags[grain]);
             let (place, diameter) = (space.wrapped(&body.position).0, 2.0 * body.radius);
             let stirred = if rest.asleep {
-                (fluid_force(grain) - rest.force).norm_squared() > (WAKING_FORCE * tag.mass * gravity).powi(2)
+                let borne = rest.force + self.gravity * tag.mass;
+                (fluid_force(grain) - rest.force).norm_squared() > WAKING_FORCE.powi(2) * borne.norm_squared()
             } else {
                 (place - rest.place).norm_squared() > (STIR * diameter).powi(2)
             };
@@ -70,9 +71,8 @@ impl Grains {
         }
         self.blocks.par_iter_mut().for_each(|block| {
             let involves = |pair: &Pair| changed[pair.first as usize] | changed[pair.second as usize];
-            if changed[block.first..].iter().take(BLOCK).any(|&own| own) || block.pairs.candidates.iter().any(involves)
-            {
-                block.regroup(&self.probes);
+            if changed[block.grains.clone()].contains(&true) || block.pairs.candidates.iter().any(involves) {
+                block.regroup(&self.bodies);
             }
         });
     }
@@ -81,7 +81,7 @@ impl Grains {
     fn sleepy(&self, block: usize, quiet: &[bool]) -> [bool; BLOCK] {
         let (block, up) = (&self.blocks[block], -self.gravity.normalize());
         let (mut covered, mut disturbed) = ([false; BLOCK + 1], [false; BLOCK + 1]);
-        let own = |grain: usize| grain.wrapping_sub(block.first).min(BLOCK);
+        let own = |grain: usize| grain.wrapping_sub(block.grains.start).min(BLOCK);
         for pair in &block.pairs.candidates {
             let (first, second) = (pair.first as usize, pair.second as usize);
             let (a, b) = (&self.bodies[first], &self.bodies[second]);
@@ -95,6 +95,6 @@ impl Grains {
         }
         let moves = |entry: &&Nearby| self.walls.surfaces[entry.surface as usize].velocity != Vec3::zeros();
         block.walls.nearby.iter().filter(moves).for_each(|entry| disturbed[own(entry.grain as usize)] = true);
-        std::array::from_fn(|own| covered[own] && !disturbed[own] && quiet[block.first + own])
+        std::array::from_fn(|own| covered[own] && !disturbed[own] && quiet[block.grains.start + own])
     }
 }

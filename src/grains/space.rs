@@ -8,7 +8,7 @@ use crate::geometry::{Bounds, Vec3};
 /// How many of the largest diameter a fixed-point coordinate spans. Listed pairs are never more than five apart.
 const SPAN: f64 = 8.0;
 /// Doubles of this size are whole numbers, so adding it leaves a rounded integer in the low bits.
-const ROUNDER: f64 = (3u64 << 51) as f64;
+pub(super) const ROUNDER: f64 = (3u64 << 51) as f64;
 
 /// A periodic copy of the domain, from -2 to 2 periods away along each axis.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -38,7 +38,7 @@ pub(super) struct Space {
     /// Zero along an axis that is not periodic.
     pub period: Vec3,
     pub quantum: f64,
-    per_quantum: f64,
+    pub per_quantum: f64,
     // One entry for each byte, which saves a bounds check.
     shifts: Box<[Vec3; 256]>,
     fixed_shifts: Box<[[i32; 4]; 256]>,

@@ -6,7 +6,7 @@ use super::batch::History;
 use super::neighbours::{Memory, oriented};
 use super::sleep::Rest;
 use super::space::Image;
-use super::store::{Body, Immersion, Load, Tag, volume};
+use super::store::{Body, Immersion, Load, Tag, Tether, volume};
 use super::wall_contacts::WallContact;
 use super::{Budget, Grains, Group};
 use crate::geometry::Vec3;
@@ -71,6 +71,8 @@ type ContactState = (u64, u64, [i8; 3], [f32; 3], [f32; 3]);
 /// An id, the normal, and the same two vectors.
 type WallContactState = (u64, [f32; 3], [f32; 3], [f32; 3]);
 
+type Arrays = (Vec<Body>, Vec<Tag>, Vec<Tether>, Vec<Load>);
+
 impl State {
     /// The same bed as the start of another run: walls in their first places, a new budget, and no fluid.
     pub fn into_start(self) -> Self {
@@ -79,7 +81,7 @@ impl State {
     }
 
     /// `groups` are those of the case, which may be in another order, or more.
-    pub(super) fn grains(&self, groups: &[Group]) -> Result<(Vec<Body>, Vec<Tag>, Vec<Load>), InputError> {
+    pub(super) fn grains(&self, groups: &[Group]) -> Result<Arrays, InputError> {
         let place = |saved: &GroupState| {
             let missing = format!("the saved grains have a group `{}`, which the case lacks", saved.name);
             groups.iter().position(|group| group.name == saved.name).ok_or(InputError::at_key("particles", missing))
@@ -101,11 +103,12 @@ impl State {
             let (group, radius) = (places[saved.group[i] as usize], saved.diameter[i] / 2.0);
             let mass = groups[group].properties.density.0 * volume(saved.diameter[i]);
             let (position, velocity, spin) = (saved.position[i], saved.velocity[i], saved.spin[i]);
-            let (anchor, margin) = (saved.anchor[i], saved.margin[i]);
+
             let [x, y, z] = saved.contact_torque[i];
             (
-                Body { position, radius, velocity, inverse_mass: 0.0, spin, inverse_inertia: 0.0, anchor, margin },
+                Body { position, radius, velocity, inverse_mass: 0.0, spin, inverse_inertia: 0.0 },
                 Tag { id: saved.id[i], mass, group: group as u32, leaving: saved.leaving[i] },
+                Tether { anchor: saved.anchor[i], margin: saved.margin[i] },
                 Load {
                     force: saved.contact_force[i].push(0.0).into(),
                     torque: [x, y, z, saved.contact_count[i] as f32],
@@ -146,8 +149,8 @@ impl Grains {
             contact_force: loads.clone().map(Load::force).collect(),
             contact_torque: loads.clone().map(|load| [load.torque[0], load.torque[1], load.torque[2]]).collect(),
             contact_count: loads.map(|load| load.torque[3] as u32).collect(),
-            anchor: bodies.clone().map(|body| body.anchor).collect(),
-            margin: bodies.map(|body| body.margin).collect(),
+            anchor: self.tethers.iter().map(|tether| tether.anchor).collect(),
+            margin: self.tethers.iter().map(|tether| tether.margin).collect(),
             leaving: tags.map(|tag| tag.leaving).collect(),
         };
         let id = |grain: u32| self.id(grain as usize);

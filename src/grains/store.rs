@@ -6,11 +6,11 @@ use serde::{Deserialize, Serialize};
 use std::f64::consts::PI;
 
 /// Grains that are stepped together, by one thread, while they are in its cache.
-pub(super) const BLOCK: usize = 1024;
+pub(super) const BLOCK: usize = 512;
 
 /// What a grain's own step reads and writes.
 #[derive(Debug, Clone, Copy)]
-#[repr(C, align(64))]
+#[repr(C, align(32))]
 pub(super) struct Body {
     /// Brought back across periodic faces only when the neighbours are searched.
     pub position: Vec3,
@@ -20,13 +20,21 @@ pub(super) struct Body {
     pub inverse_mass: f64,
     pub spin: Vec3,
     pub inverse_inertia: f64,
-    /// Where the grain was at the last search for neighbours.
-    pub anchor: Vec3,
-    /// How far from the anchor that search holds.
-    pub margin: f64,
 }
 
+// SAFETY: twelve doubles in a row, as the size shows, since a `Vec3` is laid out as an array. Any bits are a double.
+unsafe impl bytemuck::Zeroable for Body {}
+// SAFETY: as above.
+unsafe impl bytemuck::Pod for Body {}
+const _: () = assert!(size_of::<Body>() == 12 * size_of::<f64>());
+
 impl Body {
+    /// Position, velocity and spin, each with the number after it. Moving them whole halves the cost of a drift.
+    #[inline(always)]
+    pub fn quads(&mut self) -> &mut [[f64; 4]; 3] {
+        bytemuck::cast_mut(self)
+    }
+
     #[inline(always)]
     pub fn is_mobile(&self) -> bool {
         self.inverse_mass > 0.0
@@ -40,12 +48,6 @@ impl Body {
         (self.velocity, self.spin, self.inverse_mass, self.inverse_inertia) = Default::default();
     }
 
-    /// The sphere that the grain stays in until the next search.
-    #[inline]
-    pub fn reach(&self) -> (Vec3, f64) {
-        (self.anchor, self.radius + self.margin)
-    }
-
     #[inline(always)]
     pub fn probe(&self, space: &Space) -> Probe {
         Probe {
@@ -53,6 +55,20 @@ impl Body {
             linear: quad(&self.velocity, self.radius),
             angular: quad(&self.spin, self.inverse_mass),
         }
+    }
+}
+
+/// Where a grain was at the last search for neighbours, and how far from there that search holds.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Tether {
+    pub anchor: Vec3,
+    pub margin: f64,
+}
+
+impl Tether {
+    #[inline]
+    pub fn slack(&self, body: &Body) -> f64 {
+        self.margin - (body.position - self.anchor).norm()
     }
 }
 

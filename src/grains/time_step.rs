@@ -13,9 +13,11 @@ use super::walls::Finish;
 use std::f64::consts::PI;
 
 const STEPS_PER_RAYLEIGH_TIME: f64 = 5.0;
-const STEPS_PER_HERTZ_IMPACT: f64 = 20.0;
+const STEPS_PER_HERTZ_IMPACT: f64 = 15.0;
 /// More, since all the contacts of a bed are as stiff as the hardest impact.
 const STEPS_PER_LINEAR_IMPACT: f64 = 30.0;
+/// The error in an impact's restitution grows with the damping. Beyond this ratio, that of e = 0.5, steps shorten with it.
+const MILD_DAMPING: f64 = 0.216;
 
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) struct StableStep {
@@ -41,6 +43,7 @@ impl Grains {
             for other in met.clone() {
                 let pairing = self.materials.pairings[usize::from(self.materials.pairing(group.material, other))];
                 let stiffness = f64::from(pairing.stiffness);
+                let shortening = (MILD_DAMPING / f64::from(pairing.damping_ratio)).min(1.0);
                 if self.materials.spring == Spring::Hertz {
                     let nu = material.poisson_ratio.0;
                     let shear_modulus = material.youngs_modulus.0 / (2.0 + 2.0 * nu);
@@ -48,7 +51,7 @@ impl Grains {
                     limit(rayleigh / STEPS_PER_RAYLEIGH_TIME, "the Rayleigh time");
                     let hardness = reduced_radius * (stiffness / 2.0).powi(2) * 2.0 * self.top_speed;
                     limit(
-                        2.868 * (reduced_mass.powi(2) / hardness).powf(0.2) / STEPS_PER_HERTZ_IMPACT,
+                        shortening * 2.868 * (reduced_mass.powi(2) / hardness).powf(0.2) / STEPS_PER_HERTZ_IMPACT,
                         "the fastest impact",
                     );
                 } else {
@@ -56,7 +59,10 @@ impl Grains {
                     let normal = stiffness * if self.materials.spring == Spring::Linear { 1.0 } else { by_size };
                     // Spin makes a tangential spring act on 2/7 of the mass.
                     let stiffest = normal * (3.5 * f64::from(pairing.shear_ratio)).max(1.0);
-                    limit(PI * (reduced_mass / stiffest).sqrt() / STEPS_PER_LINEAR_IMPACT, "the contact time");
+                    limit(
+                        shortening * PI * (reduced_mass / stiffest).sqrt() / STEPS_PER_LINEAR_IMPACT,
+                        "the contact time",
+                    );
                 }
             }
             limit(0.25 * radius / self.top_speed, "the speed");

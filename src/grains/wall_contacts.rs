@@ -6,6 +6,7 @@
 
 use super::batch::{Batch, History, ROWS, Terms, unstamped};
 use super::pairs::Scene;
+use super::prefetch::Lookahead;
 use super::space::Space;
 use super::store::{Body, quad, vector};
 use super::walls::{Finish, Nearby, Walls};
@@ -36,6 +37,8 @@ pub(super) struct WallContacts {
     pub nearby: Vec<Nearby>,
     /// The entries of `nearby` for grains that can move.
     pub active: Vec<Nearby>,
+    /// At the last evaluation, no centre was nearer than this to a facet of its entries.
+    pub clearance: f64,
     /// Both in the order of the grains.
     contacts: Vec<WallContact>,
     still_contacts: Vec<WallContact>,
@@ -56,6 +59,13 @@ impl WallContacts {
         (self.contacts, self.still_contacts) = all.into_iter().partition(|contact| is_mobile(contact.grain));
     }
 
+    pub fn add_footprint(&self, ahead: &mut Lookahead) {
+        ahead.add(&self.previous);
+        ahead.add(&self.contacts);
+        ahead.add(&self.touches);
+        ahead.add(&self.active);
+    }
+
     pub fn remembered(&self) -> impl Iterator<Item = WallContact> {
         self.contacts.iter().chain(&self.still_contacts).copied()
     }
@@ -70,8 +80,10 @@ impl WallContacts {
         mut apply: impl FnMut(&Touch, &[f32; 4], &[f32; 4]),
     ) {
         self.touches.clear();
+        self.clearance = f64::INFINITY;
         for entries in self.active.chunk_by(|a, b| a.grain == b.grain) {
-            add_touches(&bodies[entries[0].grain as usize - first], entries, walls, scene.space, &mut self.touches);
+            let body = &bodies[entries[0].grain as usize - first];
+            self.clearance = self.clearance.min(add_touches(body, entries, walls, scene.space, &mut self.touches));
         }
         std::mem::swap(&mut self.contacts, &mut self.previous);
         self.contacts.clear();
@@ -123,14 +135,21 @@ fn inherited(touch: &Touch, previous: &[WallContact]) -> History {
     best.1
 }
 
-/// Adds the contacts of one grain with the facets of `entries`.
+/// Adds the contacts of one grain with the facets of `entries`. Returns a distance within which there is none of them.
 #[inline]
-pub(super) fn add_touches(body: &Body, entries: &[Nearby], walls: &Walls, space: &Space, touches: &mut Vec<Touch>) {
-    let start = touches.len();
+pub(super) fn add_touches(
+    body: &Body,
+    entries: &[Nearby],
+    walls: &Walls,
+    space: &Space,
+    touches: &mut Vec<Touch>,
+) -> f64 {
+    let (start, mut clearance) = (touches.len(), body.radius);
     for entry in entries {
         let (surface, facet, centre) = walls.facet(entry, &body.position, space);
         let height = facet.height(&centre);
         if height.abs() >= body.radius || surface.finish == Finish::Open {
+            clearance = clearance.min(height.abs());
             continue;
         }
         let (mut normal, mut distance) = (if height > 0.0 { facet.normal } else { -facet.normal }, height.abs());
@@ -140,6 +159,7 @@ pub(super) fn add_touches(body: &Body, entries: &[Nearby], walls: &Walls, space:
             normal = offset / distance;
         }
         if distance < body.radius {
+            clearance = clearance.min(distance);
             touches.push(Touch { grain: entry.grain, surface: entry.surface, normal, distance });
         }
     }
@@ -159,13 +179,14 @@ pub(super) fn add_touches(body: &Body, entries: &[Nearby], walls: &Walls, space:
         }
         touches.truncate(end);
     }
+    clearance
 }
 
 /// What became of a grain's centre in its last drift.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(super) enum Passage {
     Clear,
-    TurnedBack,
+    TurnedBack { moved: Vec3 },
     Left,
 }
 
@@ -189,7 +210,7 @@ pub(super) fn guard(body: &mut Body, entries: &[Nearby], walls: &Walls, space: &
         Some((_, _, motion, normal)) => {
             body.position += (motion - body.velocity) * step;
             body.velocity -= normal * (2.0 * (body.velocity - motion).dot(&normal));
-            Passage::TurnedBack
+            Passage::TurnedBack { moved: motion * step }
         }
     }
 }

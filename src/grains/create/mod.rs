@@ -13,6 +13,8 @@ use crate::geometry::Vec3;
 use crate::input::units::vector;
 use crate::input::{InputError, require};
 use fill::Fill;
+#[cfg(test)]
+pub(super) use sizes::Sizes;
 
 /// Smaller grains would take their contact forces below the range of single precision.
 const SMALLEST_DIAMETER: f64 = 1e-7;

@@ -16,7 +16,7 @@ const DEVIATIONS: f64 = 3.0;
 const TOO_SMALL: &str = "must be positive, and at least 0.1 um";
 
 /// Narrow classes of size: the least diameter, the greatest, and the share by number up to the greatest.
-pub(super) struct Sizes(Vec<(f64, f64, f64)>);
+pub(in crate::grains) struct Sizes(Vec<(f64, f64, f64)>);
 
 impl Sizes {
     /// The key of an error is relative to `diameter`.
