@@ -1,6 +1,7 @@
 //! What every reader of users' input shares: errors, units, text decoding and tables.
 
 mod error;
+pub(crate) mod memory;
 mod spelling;
 pub(crate) mod table;
 pub(crate) mod text;

@@ -3,6 +3,7 @@
 use super::words::{self, number, place};
 use super::{Plan, Simulation, Stop, memory};
 use crate::grains::Grains;
+use crate::input::memory::available;
 use crate::mesh::Quality;
 use std::fmt;
 use std::path::Path;
@@ -150,7 +151,7 @@ fn step_line(model: &str, fixed: Option<f64>, limit: f64, rule: &str) -> String 
 
 fn memory_line(simulation: &Simulation) -> String {
     let needed = memory::needed(&simulation.plan.base, simulation.mesh().cells() as f64, simulation.particles() as f64);
-    let available = memory::available().map_or(String::new(), |bytes| format!(", of {}", memory::size(bytes)));
+    let available = available().map_or(String::new(), |bytes| format!(", of {}", memory::size(bytes)));
     format!("about {}{available}", memory::size(needed))
 }
 

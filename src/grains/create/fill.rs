@@ -6,7 +6,7 @@ use crate::geometry::{Bounds, Region, RegionSettings, Solid, Vec3};
 use crate::grains::settings::GroupSettings;
 use crate::grains::walls::Walls;
 use crate::grains::{Surroundings, random};
-use crate::input::{InputError, require};
+use crate::input::{InputError, memory, require};
 use crate::parallel;
 
 /// Points that measure the volume of a fill, to about 0.1 %.
@@ -92,7 +92,7 @@ impl Fill {
             count * BYTES_PER_GRAIN / 1e9
         );
         require(
-            count < 2e9 && Vec::<u8>::new().try_reserve_exact((count * BYTES_PER_GRAIN) as usize).is_ok(),
+            count < 2e9 && memory::available().is_none_or(|bytes| count * BYTES_PER_GRAIN <= bytes),
             amount,
             &too_many,
         )?;

@@ -2,8 +2,12 @@
 
 use crate::geometry::Vec3;
 use crate::mesh::{CellShape, Mesh};
-use std::borrow::Cow;
-use std::io::{self, Write};
+use bytemuck::{Pod, bytes_of};
+use std::fs::File;
+use std::io::{self, BufWriter, Write};
+
+/// Stands in `faceoffsets` for a cell that is no polyhedron.
+const NO_FACES: i64 = -1;
 
 /// VTK's numbers for the shapes of cells.
 #[derive(Clone, Copy)]
@@ -18,32 +22,35 @@ pub(super) enum CellType {
     Polyhedron = 42,
 }
 
+type Out = BufWriter<File>;
+type Stream<'a> = Box<dyn FnOnce(&mut Out) -> io::Result<()> + 'a>;
+
+/// Its values are drawn only as they are written, so that a frame takes little memory.
 pub(super) struct Array<'a> {
     name: &'static str,
     kind: &'static str,
     components: usize,
-    bytes: Cow<'a, [u8]>,
+    bytes: usize,
+    stream: Stream<'a>,
 }
 
 impl<'a> Array<'a> {
-    pub fn borrowed(name: &'static str, values: &'a [f64]) -> Self {
-        Self { name, kind: "Float64", components: 1, bytes: Cow::Borrowed(bytemuck::cast_slice(values)) }
+    fn new<T: Pod>(name: &'static str, kind: &'static str, mut values: impl ExactSizeIterator<Item = T> + 'a) -> Self {
+        let bytes = values.len() * size_of::<T>();
+        let stream = Box::new(move |out: &mut Out| values.try_for_each(|value| out.write_all(bytes_of(&value))));
+        Self { name, kind, components: 1, bytes, stream }
     }
 
-    pub fn scalars(name: &'static str, values: impl Iterator<Item = f64>) -> Self {
-        Self { name, kind: "Float64", components: 1, bytes: values.flat_map(f64::to_ne_bytes).collect() }
+    pub fn scalars(name: &'static str, values: impl ExactSizeIterator<Item = f64> + 'a) -> Self {
+        Self::new(name, "Float64", values)
     }
 
-    pub fn vectors(name: &'static str, values: impl Iterator<Item = Vec3>) -> Self {
-        Self { components: 3, ..Self::scalars(name, values.flat_map(<[f64; 3]>::from)) }
+    pub fn vectors(name: &'static str, values: impl ExactSizeIterator<Item = Vec3> + 'a) -> Self {
+        Self { components: 3, ..Self::new(name, "Float64", values.map(<[f64; 3]>::from)) }
     }
 
-    pub fn integers(name: &'static str, values: impl IntoIterator<Item = i64>) -> Self {
-        Self { name, kind: "Int64", components: 1, bytes: values.into_iter().flat_map(i64::to_ne_bytes).collect() }
-    }
-
-    fn types(bytes: Vec<u8>) -> Self {
-        Self { name: "types", kind: "UInt8", components: 1, bytes: bytes.into() }
+    pub fn integers(name: &'static str, values: impl ExactSizeIterator<Item = i64> + 'a) -> Self {
+        Self::new(name, "Int64", values)
     }
 }
 
@@ -56,30 +63,28 @@ pub(super) struct Grid<'a> {
     pub cell_data: Vec<Array<'a>>,
 }
 
-impl Grid<'_> {
+impl<'a> Grid<'a> {
     /// Cells of one type that share no points: each takes the next `corners` of `points`.
-    pub fn separate(kind: CellType, corners: usize, points: impl Iterator<Item = Vec3>) -> Self {
-        let points = Array::vectors("points", points);
-        let point_count = points.bytes.len() / size_of::<[f64; 3]>();
-        let cell_count = point_count / corners;
+    pub fn separate(kind: CellType, corners: usize, points: impl ExactSizeIterator<Item = Vec3> + 'a) -> Self {
+        let (point_count, cell_count) = (points.len(), points.len() / corners);
         let cells = vec![
-            Array::integers("connectivity", 0..point_count as i64),
-            Array::integers("offsets", (1..=cell_count).map(|cell| (cell * corners) as i64)),
-            Array::types(vec![kind as u8; cell_count]),
+            Array::integers("connectivity", (0..point_count).map(|point| point as i64)),
+            Array::integers("offsets", (0..cell_count).map(move |cell| ((cell + 1) * corners) as i64)),
+            Array::new("types", "UInt8", std::iter::repeat_n(kind as u8, cell_count)),
         ];
+        let points = Array::vectors("points", points);
         Self { point_count, cell_count, points, cells, point_data: Vec::new(), cell_data: Vec::new() }
     }
 
-    pub fn of_mesh(mesh: &Mesh) -> Self {
-        let (mut connectivity, mut offsets, mut types) = (Vec::<u32>::new(), Vec::new(), Vec::new());
+    pub fn of_mesh(mesh: &'a Mesh) -> Self {
+        let (mut connectivity, mut counts, mut types) = (Vec::<u32>::new(), Vec::new(), Vec::new());
         let (mut faces, mut face_offsets) = (Vec::new(), Vec::new());
         for cell in 0..mesh.cells() {
             let mut add = |kind: CellType, corners: &[u32]| {
                 connectivity.extend(corners);
-                offsets.push(connectivity.len() as i64);
+                counts.push(corners.len() as u32);
                 types.push(kind as u8);
             };
-            let mut end_of_faces = -1;
             match mesh.cell_shape(cell) {
                 CellShape::Tetrahedron(corners) => add(CellType::Tetrahedron, &corners),
                 CellShape::Pyramid(corners) => add(CellType::Pyramid, &corners),
@@ -90,55 +95,62 @@ impl Grid<'_> {
                     corners.sort_unstable();
                     corners.dedup();
                     add(CellType::Polyhedron, &corners);
-                    faces.push(rings.len() as i64);
+                    faces.push(rings.len() as u32);
                     for ring in rings {
-                        faces.push(ring.len() as i64);
-                        faces.extend(ring.into_iter().map(i64::from));
+                        faces.push(ring.len() as u32);
+                        faces.extend(ring);
                     }
-                    end_of_faces = faces.len() as i64;
+                    face_offsets.resize(cell, NO_FACES);
+                    face_offsets.push(faces.len() as i64);
                 }
             }
-            face_offsets.push(end_of_faces);
         }
+        let mut end = 0;
+        let ends = counts.into_iter().map(move |count| {
+            end += i64::from(count);
+            end
+        });
         let mut cells = vec![
             Array::integers("connectivity", connectivity.into_iter().map(i64::from)),
-            Array::integers("offsets", offsets),
-            Array::types(types),
+            Array::integers("offsets", ends),
+            Array::new("types", "UInt8", types.into_iter()),
         ];
         if !faces.is_empty() {
-            cells.extend([Array::integers("faces", faces), Array::integers("faceoffsets", face_offsets)]);
+            face_offsets.resize(mesh.cells(), NO_FACES);
+            cells.push(Array::integers("faces", faces.into_iter().map(i64::from)));
+            cells.push(Array::integers("faceoffsets", face_offsets.into_iter()));
         }
         let points = Array::vectors("points", mesh.points.iter().copied());
         let (point_count, cell_count) = (mesh.points.len(), mesh.cells());
         Self { point_count, cell_count, points, cells, point_data: Vec::new(), cell_data: Vec::new() }
     }
 
-    pub fn write(&self, out: &mut impl Write) -> io::Result<()> {
+    pub fn write(self, out: &mut Out) -> io::Result<()> {
         let order = if cfg!(target_endian = "little") { "LittleEndian" } else { "BigEndian" };
         writeln!(out, r#"<?xml version="1.0"?>"#)?;
         writeln!(out, r#"<VTKFile type="UnstructuredGrid" version="1.0" byte_order="{order}" header_type="UInt64">"#)?;
         writeln!(out, "<UnstructuredGrid>")?;
         writeln!(out, r#"<Piece NumberOfPoints="{}" NumberOfCells="{}">"#, self.point_count, self.cell_count)?;
         let sections = [
-            ("PointData", &self.point_data[..]),
-            ("CellData", &self.cell_data),
-            ("Points", std::slice::from_ref(&self.points)),
-            ("Cells", &self.cells),
+            ("PointData", self.point_data),
+            ("CellData", self.cell_data),
+            ("Points", vec![self.points]),
+            ("Cells", self.cells),
         ];
         let mut offset = 0;
-        for (section, arrays) in sections {
+        for (section, arrays) in &sections {
             writeln!(out, "<{section}>")?;
-            for Array { name, kind, components, bytes } in arrays {
+            for Array { name, kind, components, bytes, .. } in arrays {
                 write!(out, r#"<DataArray type="{kind}" Name="{name}" NumberOfComponents="{components}" "#)?;
                 writeln!(out, r#"format="appended" offset="{offset}"/>"#)?;
-                offset += size_of::<u64>() + bytes.len();
+                offset += size_of::<u64>() + bytes;
             }
             writeln!(out, "</{section}>")?;
         }
         write!(out, "</Piece>\n</UnstructuredGrid>\n<AppendedData encoding=\"raw\">\n_")?;
         for array in sections.into_iter().flat_map(|(_, arrays)| arrays) {
-            out.write_all(&(array.bytes.len() as u64).to_ne_bytes())?;
-            out.write_all(&array.bytes)?;
+            out.write_all(&(array.bytes as u64).to_ne_bytes())?;
+            (array.stream)(out)?;
         }
         writeln!(out, "\n</AppendedData>\n</VTKFile>")
     }

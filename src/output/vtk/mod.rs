@@ -9,6 +9,7 @@ use crate::mesh::Mesh;
 use grid::{Array, CellType, Grid};
 use series::Series;
 use std::iter::repeat_n;
+use std::rc::Rc;
 
 pub(super) struct Frames {
     fluid: Series,
@@ -40,19 +41,19 @@ impl Frames {
             }
         }
         if snapshot.grains.is_some() || !snapshot.walls.is_empty() {
-            let corners = snapshot.walls.iter().flatten().copied();
+            let corners = snapshot.walls.as_flattened().iter().copied();
             self.walls.add(folder, time, || Grid::separate(CellType::Triangle, 3, corners))?;
         }
         Ok(())
     }
 }
 
-fn fluid_grid<'a>(mesh: &Mesh, fluid: &FluidView<'a>) -> Grid<'a> {
+fn fluid_grid<'a>(mesh: &'a Mesh, fluid: &FluidView<'a>) -> Grid<'a> {
     let mut grid = Grid::of_mesh(mesh);
     let cells = mesh.cells();
     grid.cell_data.push(Array::vectors("velocity", fluid.velocity[..cells].iter().copied()));
     for name in ["pressure", "porosity", "water_fraction", "k", "omega", "eddy_viscosity"] {
-        grid.cell_data.extend(fluid.scalar(name).map(|field| Array::borrowed(name, &field[..cells])));
+        grid.cell_data.extend(fluid.scalar(name).map(|field| Array::scalars(name, field[..cells].iter().copied())));
     }
     if fluid.porosity.is_none() {
         grid.cell_data.push(Array::scalars("porosity", repeat_n(1.0, cells)));
@@ -60,10 +61,14 @@ fn fluid_grid<'a>(mesh: &Mesh, fluid: &FluidView<'a>) -> Grid<'a> {
     grid
 }
 
-fn grain_grid(grains: &GrainView) -> Grid<'static> {
+fn grain_grid<'a>(grains: &'a GrainView) -> Grid<'a> {
     let mut by_id: Vec<usize> = (0..grains.id.len()).collect();
     by_id.sort_unstable_by_key(|&grain| grains.id[grain]);
-    let each = || by_id.iter().copied();
+    let by_id: Rc<[usize]> = by_id.into();
+    let each = || {
+        let by_id = by_id.clone();
+        (0..by_id.len()).map(move |place| by_id[place])
+    };
     let mut grid = Grid::separate(CellType::Vertex, 1, each().map(|grain| grains.position[grain]));
     grid.point_data = vec![
         Array::integers("id", each().map(|grain| grains.id[grain] as i64)),
@@ -76,8 +81,9 @@ fn grain_grid(grains: &GrainView) -> Grid<'static> {
     grid
 }
 
-fn contact_grid(contacts: &[ContactLine]) -> Grid<'static> {
-    let mut grid = Grid::separate(CellType::Line, 2, contacts.iter().flat_map(|contact| contact.ends));
+fn contact_grid(contacts: &[ContactLine]) -> Grid<'_> {
+    let ends = (0..2 * contacts.len()).map(|end| contacts[end / 2].ends[end % 2]);
+    let mut grid = Grid::separate(CellType::Line, 2, ends);
     grid.cell_data.push(Array::vectors("force", contacts.iter().map(|contact| contact.force)));
     grid
 }
