@@ -1,6 +1,6 @@
 //! Every shipped case, under each of its variants, can be built and stepped.
 
-use crate::project::{files_under, in_repository};
+use crate::project::{Project, files_under, in_repository};
 use std::path::Path;
 use thalweg::{Case, Simulation};
 
@@ -34,4 +34,12 @@ fn cases() {
 #[test]
 fn validation() {
     step_all_under("validation");
+}
+
+#[test]
+fn the_example_in_the_manual() {
+    let page = std::fs::read_to_string(in_repository("docs/case-file.md")).unwrap();
+    let project = Project::new(page.split("```toml").nth(1).unwrap().split("```").next().unwrap());
+    assert!(!project.run("").contains("warning"));
+    assert_eq!(project.summary("results")["particles"], 200);
 }
