@@ -63,20 +63,20 @@ impl<S: Simd> Contacts<S> {
     pub fn respond(&self, spring: Spring, constants: &Constants<S>, step: f32, shear: &mut Vectors<S>) -> Response<S> {
         let &Self { normal, overlap, reduced_radius, inverse_mass, velocity } = self;
         let parting = velocity.dot(normal);
-        let (stiffness, depth, ends) = match spring {
-            Spring::Hertz => {
-                (constants.stiffness * (reduced_radius * overlap).sqrt(), overlap * (2.0 / 3.0), 4.0 / 3.0)
-            }
-            Spring::LinearBySize => (constants.stiffness * reduced_radius * LINEAR_CONTACT_RADIUS, overlap, 1.5),
-            Spring::Linear => (constants.stiffness, overlap, 1.5),
+        let (stiffness, depth) = match spring {
+            Spring::Hertz => (constants.stiffness * (reduced_radius * overlap).sqrt(), overlap * (2.0 / 3.0)),
+            Spring::LinearBySize => (constants.stiffness * reduced_radius * LINEAR_CONTACT_RADIUS, overlap),
+            Spring::Linear => (constants.stiffness, overlap),
         };
+        let (ends, lateness) = if spring == Spring::Hertz { (4.0 / 3.0, 0.21) } else { (1.5, 0.25) };
         // The dashpot starts and stops within a step. These weights on the two steps nearest the surface make its impulse
         // that of the integral, whatever the moment at which the bodies meet.
         let (speed, to_surface) = (parting.abs(), overlap * (1.0 / step.max(1e-20)));
         let speed = (speed * (2.0 * ends - 1.0) - to_surface * (ends - 1.0)).max(speed).min(to_surface * ends);
         let damping = constants.damping * (stiffness / inverse_mass.max(TINY)).sqrt();
-        // Velocities are half a step old, which would overdamp an impact by this share.
-        let lag = (damping * inverse_mass * (0.25 * step)).min(1.0);
+        // Velocities are half a step old, which would overdamp an impact by this share. Hertz's `lateness`
+        // centres the error in the restitution, from 0.1 to 0.9.
+        let lag = (damping * inverse_mass * (lateness * step)).min(1.0);
         let push = stiffness * depth - damping * (lag * (lag - 1.0) + 1.0) * speed.copysign(parting);
 
         let (slip, shear_stiffness) = (velocity - normal * parting, stiffness * constants.shear_ratio);

@@ -13,7 +13,7 @@ use super::walls::Finish;
 use std::f64::consts::PI;
 
 const STEPS_PER_RAYLEIGH_TIME: f64 = 5.0;
-const STEPS_PER_HERTZ_IMPACT: f64 = 15.0;
+const STEPS_PER_HERTZ_IMPACT: f64 = 12.0;
 /// More, since all the contacts of a bed are as stiff as the hardest impact.
 const STEPS_PER_LINEAR_IMPACT: f64 = 30.0;
 /// The error in an impact's restitution grows with the damping. Beyond this ratio, that of e = 0.5, steps shorten with it.

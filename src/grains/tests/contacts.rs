@@ -75,11 +75,13 @@ fn an_impact_returns_the_stated_restitution_at_the_automatic_step() {
     for model in ["hertz-mindlin", "linear"] {
         for (restitution, speed) in [(0.2, 0.3), (0.3, 1.0), (0.5, 0.02), (0.5, 2.0), (0.65, 0.5), (0.9, 1.0)] {
             // The grains meet at a different moment of a step each time.
-            for gap in (0..7).map(|k| 1.37e-6 * f64::from(k)) {
+            for gap in (0..7).map(|k| 1.37e-5 * speed * f64::from(k)) {
                 let keys = format!("contact.model = '{model}'\nmaterial.glass.restitution = {restitution}");
-                let mut grains = head_on(DIAMETER, speed, gap).set(&keys).grains();
+                // Both at the greatest speed that the step allows for.
+                let other = [0.05 + DIAMETER + gap, 0.05, 0.05, DIAMETER, -speed];
+                let mut grains = head_on(DIAMETER, speed, gap).listed("other", &[&other]).set(&keys).grains();
                 let step = grains.stable_step().step;
-                let returned = impact(&mut grains, step).1 / speed;
+                let returned = impact(&mut grains, step).1 / (2.0 * speed);
                 assert!((returned / restitution - 1.0).abs() < 0.01, "{model}: {returned} for {restitution}");
             }
         }

@@ -163,3 +163,20 @@ fn fixed_grains_take_the_whole_load_of_the_fluid() {
     assert!(grains.immersion().iter().all(|wet| (wet.impulse - expected).norm() < 1e-12 * expected.norm()));
     assert_eq!(grains.places(), places);
 }
+
+#[test]
+fn a_wall_that_is_driven_into_a_sleeping_bed_pushes_the_grains_aside() {
+    let punch = box_sides(&Vec3::new(0.015, -1.0, 0.064), &Vec3::new(0.025, 1.0, 0.1)).concat();
+    let rig = Rig::new([0.04, 0.01, 0.06]).periodic("xy").falling().filled([0.04, 0.01, 0.024], 0.58);
+    let keys = "contact.sleep = true\nwall.punch.velocity = [0, 0, -0.1]\nmaterial.glass.youngs_modulus = 1e6";
+    let mut grains = rig.wall("punch", &punch).set(keys).grains();
+    let height = |grains: &Grains| grains.total(|grain| grains.position(grain)).z / grains.len() as f64;
+    grains.run(0.38);
+    assert!(grains.sleeping() > grains.len() / 2);
+    let before = height(&grains);
+    grains.run(0.15);
+    assert!(grains.places().iter().all(|place| (place.x - 0.02).abs() > 0.005 || place.z < 0.011));
+    assert!(grains.overlaps().largest < 0.25, "grains that slept on were crushed");
+    // The displaced volume alone lifts the centre of mass by 1 mm, and the bed dilates besides.
+    assert!(height(&grains) - before > 1e-3);
+}
