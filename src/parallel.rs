@@ -8,18 +8,14 @@ use std::ops::Range;
 /// Items in one task. A loop of no more than this stays on the calling thread.
 pub(crate) const CHUNK: usize = 1024;
 
-/// Calls `work(first index, chunk)` on each chunk of `out`.
-pub(crate) fn chunks<T: Send>(out: &mut [T], work: impl Fn(usize, &mut [T]) + Sync) {
-    if out.len() <= CHUNK {
-        work(0, out);
-    } else {
-        out.par_chunks_mut(CHUNK).enumerate().for_each(|(n, chunk)| work(n * CHUNK, chunk));
-    }
-}
-
 /// Calls `change(index, item)` on each item.
 pub(crate) fn update<T: Send>(out: &mut [T], change: impl Fn(usize, &mut T) + Sync) {
-    chunks(out, |first, chunk| chunk.iter_mut().enumerate().for_each(|(i, item)| change(first + i, item)));
+    let work = |first: usize, chunk: &mut [T]| {
+        for (i, item) in chunk.iter_mut().enumerate() {
+            change(first + i, item);
+        }
+    };
+    chunks_reduce(out, CHUNK, work, |(), ()| ());
 }
 
 /// Sets each item to `value(index)`.
@@ -40,6 +36,22 @@ pub(crate) fn update_pair<A: Send, B: Send>(a: &mut [A], b: &mut [B], change: im
 /// Sets the items of two arrays of one length from `values(index)`.
 pub(crate) fn fill_pair<A: Send, B: Send>(a: &mut [A], b: &mut [B], values: impl Fn(usize) -> (A, B) + Sync) {
     update_pair(a, b, |index, a, b| (*a, *b) = values(index));
+}
+
+/// Sets the items of three arrays of one length from `values(index)`.
+pub(crate) fn fill_triple<A: Send, B: Send, C: Send>(
+    a: &mut [A],
+    b: &mut [B],
+    c: &mut [C],
+    values: impl Fn(usize) -> (A, B, C) + Sync,
+) {
+    assert!(a.len() == b.len() && a.len() == c.len());
+    let chunks = a.par_chunks_mut(CHUNK).zip(b.par_chunks_mut(CHUNK)).zip(c.par_chunks_mut(CHUNK));
+    chunks.enumerate().for_each(|(n, ((a, b), c))| {
+        for (i, ((a, b), c)) in a.iter_mut().zip(b).zip(c).enumerate() {
+            (*a, *b, *c) = values(n * CHUNK + i);
+        }
+    });
 }
 
 /// The vector of `value(index)` for the first `count` indices.
@@ -90,7 +102,14 @@ pub(crate) fn sum<R: Send + std::iter::Sum + std::ops::Add<Output = R>>(
     count: usize,
     term: impl Fn(usize) -> R + Sync,
 ) -> R {
-    reduce(count, |range| range.map(&term).sum(), |a, b| a + b)
+    let part = |range: Range<usize>| {
+        let mut sum: R = std::iter::empty().sum();
+        for i in range {
+            sum = sum + term(i);
+        }
+        sum
+    };
+    reduce(count, part, |a, b| a + b)
 }
 
 /// The largest `value(index)` over `0..count`, and its index. NaN counts as infinite; no items give minus infinity.
@@ -100,7 +119,14 @@ pub(crate) fn largest(count: usize, value: impl Fn(usize) -> f64 + Sync) -> (f64
         let value = value(i);
         (if value.is_nan() { f64::INFINITY } else { value }, i)
     };
-    reduce(count, |range| range.map(ranked).fold((f64::NEG_INFINITY, 0), larger), larger)
+    let part = |range: Range<usize>| {
+        let mut best = (f64::NEG_INFINITY, 0);
+        for i in range {
+            best = larger(best, ranked(i));
+        }
+        best
+    };
+    reduce(count, part, larger)
 }
 
 #[cfg(test)]

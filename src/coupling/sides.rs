@@ -52,8 +52,8 @@ impl Sides {
         let cells = |face: usize| [mesh.owner[face], mesh.neighbour.get(face).copied().unwrap_or(NONE)];
         let depths = |face: usize| {
             let (normal, [owner, far]) = (mesh.face_area[face].normalize(), cells(face));
-            let near = (mesh.face_centre[face] - mesh.cell_centre[owner as usize]).dot(&normal);
-            let beyond = |centre: &Vec3| (centre + mesh.shift(face) - mesh.face_centre[face]).dot(&normal);
+            let near = (mesh.face_centre(face) - mesh.cell_centre[owner as usize]).dot(&normal);
+            let beyond = |centre: &Vec3| (centre + mesh.shift(face) - mesh.face_centre(face)).dot(&normal);
             [near, mesh.cell_centre.get(far as usize).map_or(near, beyond)]
         };
         let span = |face: usize| depths(face).iter().sum::<f64>().abs().max(1e-6 * width);

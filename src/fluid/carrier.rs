@@ -2,30 +2,31 @@
 
 use super::model::Model;
 use super::state::State;
-use super::stencil::{Stencil, Tensor};
+use super::stencil::Stencil;
+use super::tensor::Tensor;
 use crate::parallel;
 
 #[derive(Clone, Copy, Default)]
 pub(super) struct Passage {
     /// Out of the face's owner, in kg/s.
-    pub mass_flux: f64,
-    /// The face's conductance times the harmonic mean density, which keeps water's stresses out of the air.
-    pub diffusion: f64,
+    pub mass_flux: f32,
+    /// The harmonic mean, which keeps water's stresses out of the air.
+    pub density: f32,
 }
 
 pub(super) struct Carrier {
     pub passages: Vec<Passage>,
     pub gradient: Vec<Tensor>,
-    /// The off-diagonal coefficients of whichever transport equation is being solved, by link.
-    pub coefficients: Vec<f64>,
+    /// ν + ν_t, with boundary values.
+    pub viscosity: Vec<f32>,
 }
 
 impl Carrier {
     pub fn new(stencil: &Stencil) -> Self {
         Self {
             passages: vec![Passage::default(); stencil.faces.len()],
-            gradient: vec![Tensor::zeros(); stencil.cells],
-            coefficients: vec![0.0; stencil.graph.others.len()],
+            gradient: vec![Tensor::default(); stencil.cells],
+            viscosity: vec![0.0; stencil.values()],
         }
     }
 
@@ -34,21 +35,24 @@ impl Carrier {
         let Model { stencil, properties, .. } = model;
         parallel::fill(&mut self.gradient, |cell| stencil.vector_gradient(cell, &state.velocity));
         if state.water_fraction.is_empty() {
-            let density = properties.water_density;
+            let (density, flux) = (properties.water_density, &state.flux[..]);
             parallel::fill(&mut self.passages, |face| Passage {
-                mass_flux: density * state.flux[face],
-                diffusion: density * stencil.faces[face].conductance,
+                mass_flux: (density * flux[face]) as f32,
+                density: density as f32,
             });
         } else {
-            let rate = step.recip();
+            let rate = step.recip() as f32;
+            let (faces, water, carried) = (&stencil.faces[..], &state.water_fraction[..], &state.carried_mass[..]);
             parallel::fill(&mut self.passages, |index| {
-                let face = &stencil.faces[index];
-                let [a, b] = [face.owner, face.far].map(|side| properties.density(state.water_fraction[side as usize]));
-                Passage {
-                    mass_flux: rate * state.carried_mass[index],
-                    diffusion: face.conductance * 2.0 * a * b / (a + b),
-                }
+                let (owner, far) = faces[index].sides();
+                let (a, b) = (properties.density(water[owner]) as f32, properties.density(water[far]) as f32);
+                Passage { mass_flux: rate * carried[index], density: 2.0 * a * b / (a + b) }
             });
         }
+    }
+
+    pub fn update_viscosity(&mut self, model: &Model, state: &State) {
+        let viscosity = |index: usize| model.properties.kinematic_viscosity(state.water(index)) + state.eddy(index);
+        parallel::fill(&mut self.viscosity, |index| viscosity(index) as f32);
     }
 }

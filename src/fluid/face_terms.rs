@@ -1,117 +1,137 @@
 //! The flow of momentum through the faces, by convection and by the stress τ = ρ (ν + ν_t) (∇u + ∇uᵀ − ⅔ ∇·u I).
 //!
-//! Convection is upwind in the matrix, with the step up to QUICK (Leonard 1979) in the source. With a free surface that
-//! step is limited so that it makes no new extremes.
+//! Convection is QUICK (Leonard 1979). With a free surface its step beyond the upwind value is limited, so that it makes
+//! no new extremes.
 
 use super::boundary::Condition;
 use super::carrier::{Carrier, Passage};
 use super::model::Model;
+use super::properties::Properties;
 use super::state::State;
-use super::stencil::{Tensor, Vec3f, narrow, widen};
+use super::stencil::{Face, Skew, narrow};
+use super::tensor::{Tensor, sum_of_lanes};
 use crate::geometry::Vec3;
+use crate::linear::{Quad, to_quad, to_vector};
 
-#[derive(Clone, Copy, Default)]
-pub(super) struct Stress {
-    /// Viscosity times conductance.
-    pub friction: f32,
-    /// The momentum per second that the owner gains through the face, beyond what the matrix holds.
-    pub explicit: Vec3f,
+/// The momentum per second that a face's owner gains through it. The spare lane holds the face's friction, which is
+/// viscosity times conductance.
+pub(super) type Gain = Quad;
+
+#[inline(always)]
+fn with_friction(momentum: Quad, friction: f32) -> Gain {
+    momentum + Quad::new([0.0, 0.0, 0.0, friction])
 }
 
+/// Plain slices, so that a loop can keep them in registers.
+#[derive(Clone, Copy)]
 pub(super) struct FaceTerms<'a> {
-    model: &'a Model,
+    properties: Properties,
+    conditions: &'a [Condition],
+    faces: &'a [Face],
+    skew: &'a [Skew],
+    areas: &'a [Vec3],
     passages: &'a [Passage],
     gradient: &'a [Tensor],
-    state: &'a State,
+    viscosity: &'a [f32],
+    velocity: &'a [Vec3],
+    water: &'a [f64],
+    flux: &'a [f64],
     /// With one fluid, no grains and no turbulence, the transposed part of the stress has no divergence.
-    uniform_viscosity: Option<f64>,
+    is_uniform: bool,
 }
 
 impl<'a> FaceTerms<'a> {
     pub fn new(model: &'a Model, carrier: &'a Carrier, state: &'a State, has_grains: bool) -> Self {
-        let uniform = state.water_fraction.is_empty() && state.k.is_empty() && !has_grains;
-        let uniform_viscosity = uniform.then(|| model.properties.kinematic_viscosity(1.0));
-        Self { model, passages: &carrier.passages, gradient: &carrier.gradient, state, uniform_viscosity }
-    }
-
-    #[inline(always)]
-    fn friction(&self, index: usize) -> f32 {
-        let (face, state) = (&self.model.stencil.faces[index], self.state);
-        let viscosity = self.uniform_viscosity.unwrap_or_else(|| {
-            let (owner, far) = face.sides();
-            let water = face.mix(state.water(owner), state.water(far));
-            self.model.properties.kinematic_viscosity(water) + face.mix(state.eddy(owner), state.eddy(far))
-        });
-        (viscosity * self.passages[index].diffusion) as f32
-    }
-
-    /// The viscous force through a face that the difference across it leaves out.
-    #[inline(always)]
-    fn remaining_stress(&self, index: usize, gradient: &Tensor, friction: f32) -> Vec3f {
-        let stencil = &self.model.stencil;
-        let mut strain = stencil.skew.get(index).map_or_else(Vec3f::zeros, |skew| gradient * skew.tangent);
-        if self.uniform_viscosity.is_none() {
-            let area = narrow(&self.model.mesh.face_area[index]);
-            strain += gradient.tr_mul(&area) - area * (gradient.trace() * 2.0 / 3.0);
+        Self {
+            properties: model.properties,
+            conditions: &model.boundaries.conditions,
+            faces: &model.stencil.faces,
+            skew: &model.stencil.skew,
+            areas: &model.mesh.face_area,
+            passages: &carrier.passages,
+            gradient: &carrier.gradient,
+            viscosity: &carrier.viscosity,
+            velocity: &state.velocity,
+            water: &state.water_fraction,
+            flux: &state.flux,
+            is_uniform: state.water_fraction.is_empty() && state.k.is_empty() && !has_grains,
         }
-        strain * (friction / stencil.faces[index].conductance as f32)
     }
 
+    /// The dynamic viscosity on a face, and the difference of the velocity across it.
     #[inline(always)]
-    fn face_gradient(&self, index: usize) -> Tensor {
-        let face = &self.model.stencil.faces[index];
-        self.gradient[face.owner as usize] * face.weight + self.gradient[face.far as usize] * (1.0 - face.weight)
-    }
-
-    #[inline(always)]
-    pub fn interior(&self, index: usize) -> Stress {
-        let (stencil, state) = (&self.model.stencil, self.state);
-        let face = &stencil.faces[index];
+    fn across(&self, index: usize) -> (f32, Quad) {
+        let face = &self.faces[index];
         let (owner, far) = face.sides();
-        let mut mass_flux = self.passages[index].mass_flux;
+        let viscosity = self.viscosity[far] + face.weight * (self.viscosity[owner] - self.viscosity[far]);
+        (viscosity * self.passages[index].density, to_quad(&(self.velocity[far] - self.velocity[owner])))
+    }
+
+    /// The part of τ·S / μ that the difference across a face leaves out.
+    #[inline(always)]
+    fn remaining_strain(&self, index: usize, gradient: &Tensor) -> Quad {
+        let mut strain = self.skew.get(index).map_or(Quad::ZERO, |skew| gradient.along(&skew.tangent));
+        if !self.is_uniform {
+            let area = &self.areas[index];
+            strain += gradient.transposed().along(&narrow(area)) - to_quad(area) * (gradient.trace() * (2.0 / 3.0));
+        }
+        strain
+    }
+
+    /// The viscous gain through an interior face, and the difference of the velocity across it.
+    #[inline(always)]
+    fn viscous_inside(&self, index: usize) -> (Gain, Quad) {
+        let (face, (viscosity, across)) = (&self.faces[index], self.across(index));
+        let mut strain = across * face.conductance;
+        if !self.is_uniform || !self.skew.is_empty() {
+            let gradient = self.gradient[face.owner as usize].mixed(face.weight, &self.gradient[face.far as usize]);
+            strain += self.remaining_strain(index, &gradient);
+        }
+        (with_friction(strain * viscosity, viscosity * face.conductance), across)
+    }
+
+    fn viscous_outside(&self, index: usize) -> Gain {
+        let (face, (viscosity, across)) = (&self.faces[index], self.across(index));
+        let friction = viscosity * face.conductance;
+        let through = || self.remaining_strain(index, &self.gradient[face.owner as usize]) * viscosity;
+        match self.conditions[face.far as usize - self.gradient.len()] {
+            Condition::Wall { .. } | Condition::Slip { .. } => with_friction(across * friction, friction),
+            Condition::Inlet { .. } => with_friction(across * friction + through(), friction),
+            Condition::Open { .. } => through(),
+        }
+    }
+
+    #[inline(always)]
+    pub fn interior(&self, index: usize) -> Gain {
+        let (face, mass_flux) = (&self.faces[index], self.passages[index].mass_flux);
+        let ((owner, far), (viscous, across)) = (face.sides(), self.viscous_inside(index));
         // Both slopes are taken from owner to neighbour; `reach` turns them into the step from the upwind centre.
         let (upwind, reach) = if mass_flux >= 0.0 { (owner, 1.0 - face.weight) } else { (far, -face.weight) };
-        let across = narrow(&(state.velocity[far] - state.velocity[owner]));
-        let behind = self.gradient[upwind] * face.span * 2.0 - across;
-        let mut rise = if state.water_fraction.is_empty() {
-            (across * 0.75 + behind * 0.25) * reach
-        } else {
+        let behind = self.gradient[upwind].along(&face.span) * 2.0 - across;
+        let (mut rise, mut lifted) = (across * 0.75 + behind * 0.25, mass_flux);
+        if !self.water.is_empty() {
             // At the surface a correction carried by water's mass would throw the air about.
-            let lighter = self.model.properties.density(state.water(owner).min(state.water(far)));
-            mass_flux = mass_flux.abs().min(lighter * state.flux[index].abs()).copysign(mass_flux);
-            let ratio = behind.dot(&across) / (across.norm_squared() + f32::MIN_POSITIVE);
-            across * ((2.0 * ratio).min(0.75 + 0.25 * ratio).clamp(0.0, 2.0) * reach)
-        };
-        let friction = self.friction(index);
-        let mut explicit = Vec3f::zeros();
-        if self.uniform_viscosity.is_none() || !stencil.skew.is_empty() {
-            explicit = self.remaining_stress(index, &self.face_gradient(index), friction);
-            if let Some(skew) = stencil.skew.get(index) {
-                rise += self.gradient[upwind] * skew.offset;
-            }
+            let lighter = self.properties.density(self.water[owner].min(self.water[far]));
+            lifted = mass_flux.abs().min((lighter * self.flux[index].abs()) as f32).copysign(mass_flux);
+            let ratio = sum_of_lanes(behind * across) / (sum_of_lanes(across * across) + f32::MIN_POSITIVE);
+            rise = across * (2.0 * ratio).min(0.75 + 0.25 * ratio).clamp(0.0, 2.0);
         }
-        Stress { friction, explicit: explicit - rise * mass_flux as f32 }
+        rise = rise * reach;
+        if let Some(skew) = self.skew.get(index) {
+            rise += self.gradient[upwind].along(&skew.offset);
+        }
+        viscous - rise * lifted - to_quad(&self.velocity[upwind]) * mass_flux
     }
 
-    pub fn boundary(&self, index: usize) -> Stress {
-        let (stencil, friction) = (&self.model.stencil, self.friction(index));
-        let through = || self.remaining_stress(index, &self.gradient[stencil.faces[index].owner as usize], friction);
-        match self.model.boundaries.conditions[index - stencil.interior] {
-            Condition::Wall { .. } | Condition::Slip { .. } => Stress { friction, explicit: Vec3f::zeros() },
-            Condition::Inlet { .. } => Stress { friction, explicit: through() },
-            Condition::Open { .. } => Stress { friction: 0.0, explicit: through() },
-        }
+    pub fn boundary(&self, index: usize) -> Gain {
+        let ((owner, far), mass_flux) = (self.faces[index].sides(), self.passages[index].mass_flux);
+        self.viscous_outside(index) - to_quad(&self.velocity[if mass_flux >= 0.0 { owner } else { far }]) * mass_flux
     }
 
     /// The viscous force on a face's owner.
+    #[inline(always)]
     pub fn viscous_force(&self, index: usize) -> Vec3 {
-        let stress = if index < self.model.stencil.interior {
-            let friction = self.friction(index);
-            Stress { friction, explicit: self.remaining_stress(index, &self.face_gradient(index), friction) }
-        } else {
-            self.boundary(index)
-        };
-        let (owner, far) = self.model.stencil.faces[index].sides();
-        f64::from(stress.friction) * (self.state.velocity[far] - self.state.velocity[owner]) + widen(&stress.explicit)
+        let is_interior = (self.faces[index].far as usize) < self.gradient.len();
+        to_vector(if is_interior { self.viscous_inside(index).0 } else { self.viscous_outside(index) })
     }
 }

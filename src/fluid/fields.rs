@@ -97,13 +97,13 @@ impl Fluid {
             let index = patch.faces.start + index;
             let face = &stencil.faces[index];
             let ((cell, far), density) = (face.sides(), self.density_in(face.owner as usize));
-            let below = (model.mesh.cell_centre[cell] - model.mesh.face_centre[index]).dot(&model.gravity.up);
+            let below = (model.mesh.cell_centre[cell] - model.mesh.face_centre(index)).dot(&model.gravity.up);
             let pressure = self.pressure_in(cell) + density * model.gravity.strength * below;
             let viscosity = match model.boundaries.conditions[index - stencil.interior] {
                 Condition::Open { .. } => 0.0,
                 _ => model.properties.viscosity(state.water(cell)) + density * state.eddy(far),
             };
-            let shear = viscosity * face.conductance * (state.velocity[cell] - state.velocity[far]);
+            let shear = viscosity * f64::from(face.conductance) * (state.velocity[cell] - state.velocity[far]);
             pressure * model.mesh.face_area[index] + shear
         })
     }

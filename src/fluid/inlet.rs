@@ -45,7 +45,7 @@ impl Inlet {
             require(!rim.is_empty(), "profile", "a parabola needs a wall beside the inlet")?;
             let wet_faces = patch.faces.clone().zip(shares).filter(|(_, wet)| **wet > 0.0).map(|(face, _)| face);
             let corners = wet_faces.flat_map(|face| mesh.face_triangles(face)).flatten();
-            let depths: Vec<f64> = patch.faces.clone().map(|face| from_rim(&mesh.face_centre[face])).collect();
+            let depths: Vec<f64> = patch.faces.clone().map(|face| from_rim(&mesh.face_centre(face))).collect();
             let deepest = corners.map(|point| from_rim(&point)).chain(depths.iter().copied()).fold(0.0, f64::max);
             shape = depths.iter().map(|depth| depth * (2.0 * deepest - depth)).collect();
             let mean = shape.iter().zip(&areas).map(|(value, area)| value * area).sum::<f64>() / area;

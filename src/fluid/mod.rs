@@ -15,9 +15,11 @@ mod stencil;
 mod step_limit;
 mod surface;
 mod suspension;
+mod tensor;
 #[cfg(test)]
 pub(crate) mod tests;
 mod turbulence;
+mod workspace;
 
 pub(crate) use settings::{BoundaryKind, BoundarySettings, FluidSettings, FreeSurfaceSettings, Turbulence};
 pub(crate) use state::{State, WaterBudget};
@@ -38,6 +40,7 @@ use std::sync::Arc;
 use std::time::Instant;
 use surface::Surface;
 use turbulence::Sst;
+use workspace::Workspace;
 
 /// Correctors before the last need only bring the pressure near.
 const EARLY_SLACK: f64 = 300.0;
@@ -100,6 +103,7 @@ pub(crate) struct Fluid {
     pressure: Pressure,
     surface: Option<Surface>,
     turbulence: Option<Sst>,
+    room: Workspace,
 }
 
 impl Fluid {
@@ -135,6 +139,7 @@ impl Fluid {
             pressure: Pressure::new(&model),
             surface: setup.free_surface.map(|settings| Surface::new(&model, settings)).transpose()?,
             turbulence: (setup.fluid.turbulence == Turbulence::KOmegaSst).then(|| Sst::new(&model)),
+            room: Workspace::default(),
             model,
             state,
         };
@@ -154,13 +159,13 @@ impl Fluid {
 
     /// Finds the pressure of the fluid at rest, and then the nearest flow to `velocity` that the boundaries allow.
     fn start(&mut self, velocity: Vec3) {
-        let Self { model, state, carrier, momentum, pressure, surface, .. } = self;
-        surface.iter_mut().for_each(|surface| surface.measure(model, state));
+        let Self { model, state, carrier, momentum, pressure, surface, room, .. } = self;
+        surface.iter_mut().for_each(|surface| surface.measure(model, state, room));
         momentum.begin(model, state, 1.0, None);
         pressure.begin(model, state, &momentum.resistance, 1.0, None);
         state.velocity.fill(model.in_plane(model.drive));
         let drive = Drive { momentum, carrier, surface: surface.as_ref(), starts_flow: false };
-        pressure.correct(model, state, &drive, model.tolerance);
+        pressure.correct(model, state, &drive, room, model.tolerance);
         pressure.end(model, state);
 
         let acceleration = std::mem::replace(&mut state.acceleration, vec![Vec3::zeros(); model.stencil.cells]);
@@ -169,7 +174,7 @@ impl Fluid {
         state.velocity.fill(model.in_plane(velocity));
         model.boundaries.apply(&model.mesh, state);
         let drive = Drive { momentum, carrier, surface: None, starts_flow: true };
-        pressure.correct(model, state, &drive, model.tolerance);
+        pressure.correct(model, state, &drive, room, model.tolerance);
         model.boundaries.apply(&model.mesh, state);
         (state.acceleration, state.previous_pressure) = (acceleration, Vec::new());
     }
@@ -191,11 +196,11 @@ impl Fluid {
             porosity.into_iter().for_each(|porosity| self.impose_porosity(porosity));
             return Ok(report);
         }
-        let Self { model, state, carrier, momentum, pressure, surface, turbulence, .. } = self;
+        let Self { model, state, carrier, momentum, pressure, surface, turbulence, room, .. } = self;
         let (seconds, mut clock) = (&mut report.seconds, Instant::now());
         let mut lap = |part: &mut f64| *part += std::mem::replace(&mut clock, Instant::now()).elapsed().as_secs_f64();
 
-        surface.iter_mut().for_each(|surface| surface.measure(model, state));
+        surface.iter_mut().for_each(|surface| surface.measure(model, state, room));
         lap(&mut seconds.free_surface);
         momentum.begin(model, state, step, exchange);
         lap(&mut seconds.momentum);
@@ -207,14 +212,17 @@ impl Fluid {
             carrier.update(model, state, step);
             lap(&mut seconds.momentum);
             if let Some(sst) = turbulence.as_mut().filter(|_| corrector == 1) {
-                sst.advance(model, carrier, state, (surface.as_ref(), exchange), step);
+                sst.advance((model, carrier), state, room, (surface.as_ref(), exchange), step);
                 lap(&mut seconds.turbulence);
             }
-            momentum.predict(model, carrier, state, exchange.is_some());
+            if corrector == 1 {
+                carrier.update_viscosity(model, state);
+            }
+            momentum.predict(model, carrier, state, room, exchange.is_some());
             lap(&mut seconds.momentum);
             let tolerance = model.tolerance * if corrector < model.correctors { EARLY_SLACK } else { 1.0 };
             let drive = Drive { momentum, carrier, surface: surface.as_ref(), starts_flow: false };
-            report.pressure_iterations += pressure.correct(model, state, &drive, tolerance);
+            report.pressure_iterations += pressure.correct(model, state, &drive, room, tolerance);
             lap(&mut seconds.pressure);
         }
         pressure.end(model, state);
@@ -227,7 +235,7 @@ impl Fluid {
         }
         lap(&mut seconds.momentum);
         match surface {
-            Some(surface) => surface.advect(model, state, report.courant, &pressure.residual),
+            Some(surface) => surface.advect(model, state, room, report.courant, &pressure.residual),
             None => state.flux[model.stencil.interior..].iter().for_each(|flux| state.budget.record(step * flux)),
         }
         self.state.budget.held = self.water_volume();
@@ -267,8 +275,11 @@ fn store_viscous_force(model: &Model, carrier: &Carrier, state: &mut State) {
         if state.porosity[cell] == 1.0 {
             return Vec3::zeros();
         }
-        let through_faces = model.stencil.links(cell).map(|link| link.sign * terms.viscous_force(link.face));
-        model.in_plane(through_faces.sum::<Vec3>() / model.mesh.cell_volume[cell])
+        let mut force = Vec3::zeros();
+        for link in model.stencil.links(cell) {
+            force += link.sign * terms.viscous_force(link.face);
+        }
+        model.in_plane(force / model.mesh.cell_volume[cell])
     });
     state.viscous_force = forces;
 }

@@ -12,13 +12,14 @@
 use super::Exchange;
 use super::boundary::Condition;
 use super::carrier::Carrier;
-use super::face_terms::{FaceTerms, Stress};
+use super::face_terms::FaceTerms;
 use super::model::Model;
 use super::state::State;
 use super::stencil::widen;
 use super::suspension::Suspension;
+use super::workspace::Workspace;
 use crate::geometry::Vec3;
-use crate::linear::{Row, Transport};
+use crate::linear::{Norm, Quad, Row, Transport, to_quad, to_vector};
 use crate::parallel;
 
 /// By how much a solution cuts the error of its guess, which is itself only the change over a step or less.
@@ -27,8 +28,6 @@ const REDUCTION: f64 = 1e-3;
 const MOST_GROWTH: f64 = 2.0;
 
 pub(super) struct Momentum {
-    system: Transport<Vec3>,
-    stresses: Vec<Stress>,
     /// The part of each cell's source that the correctors do not change.
     known: Vec<Vec3>,
     /// The force per volume that changes εu by one, from inertia and drag.
@@ -42,8 +41,6 @@ impl Momentum {
     pub fn new(model: &Model) -> Self {
         let stencil = &model.stencil;
         Self {
-            system: Transport::new(stencil.cells),
-            stresses: vec![Stress::default(); stencil.faces.len()],
             known: vec![Vec3::zeros(); stencil.cells],
             resistance: vec![0.0; stencil.cells],
             load_on_boundary: vec![0.0; stencil.faces.len() - stencil.interior],
@@ -100,64 +97,65 @@ impl Momentum {
         }
     }
 
-    /// Solves for the velocity under the latest pressure.
-    pub fn predict(&mut self, model: &Model, carrier: &mut Carrier, state: &mut State, has_grains: bool) {
+    /// Solves for the velocity under the latest pressure. The unknown is its change, for which single precision is
+    /// enough, and the matrix holds upwind convection and the plain part of the stress.
+    pub fn predict(&self, model: &Model, carrier: &Carrier, state: &mut State, room: &mut Workspace, has_grains: bool) {
         let Model { mesh, stencil, properties, .. } = model;
+        let (cells, values, graph) = (stencil.cells, stencil.values(), &stencil.graph);
+        let (gains, rows, coefficients) =
+            room.lend::<Quad, Row<Quad>, f32>([stencil.faces.len().max(2 * values), cells, graph.others.len()]);
         let faces = FaceTerms::new(model, carrier, state, has_grains);
-        let (inside, outside) = self.stresses.split_at_mut(stencil.interior);
-        parallel::fill(inside, |face| faces.interior(face));
+        let (inside, outside) = gains[..stencil.faces.len()].split_at_mut(stencil.interior);
+        parallel::fill(inside, move |face| faces.interior(face));
         parallel::fill(outside, |index| faces.boundary(stencil.interior + index));
 
-        let (passages, stresses) = (&carrier.passages, &self.stresses);
-        stencil.graph.assemble(&mut carrier.coefficients, &mut self.system.rows, &|cell, coefficients| {
-            let (volume, own) = (mesh.cell_volume[cell], state.velocity[cell]);
-            let mut diagonal = self.resistance[cell] * state.porosity[cell] * volume;
-            let mut by_component = Vec3::zeros();
+        let (passages, face_gains) = (&carrier.passages[..], &*gains);
+        graph.assemble(coefficients, rows, &|cell, coefficients, row| {
+            let volume = mesh.cell_volume[cell];
+            let inertia = self.resistance[cell] * state.porosity[cell] * volume;
             let force = properties.density(state.water(cell)) * volume * state.acceleration[cell];
-            let mut source = self.known[cell] + force;
+            let mut residual = to_quad(&(self.known[cell] + force - inertia * state.velocity[cell]));
+            let (mut diagonal, mut by_component) = (inertia as f32, Quad::ZERO);
             for (link, coefficient) in stencil.links(cell).zip(coefficients) {
-                let (stress, outflow) = (&stresses[link.face], link.sign * passages[link.face].mass_flux);
-                let mut friction = f64::from(stress.friction);
-                if let Some(Condition::Slip { .. }) =
-                    model.boundaries.conditions.get(link.other.wrapping_sub(stencil.cells))
+                let (gain, sign) = (face_gains[link.face], link.sign as f32);
+                let (mut friction, outflow) = (gain.to_array()[3], sign * passages[link.face].mass_flux);
+                if link.other >= cells
+                    && matches!(model.boundaries.conditions[link.other - cells], Condition::Slip { .. })
                 {
                     // Only the normal component feels a slip wall. This much of it on the diagonal is always stable.
-                    let normal = mesh.face_area[link.face].normalize();
-                    let implicit = friction * normal.abs().sum() * normal.abs();
-                    by_component += implicit;
-                    source += implicit.component_mul(&own) - friction * normal.dot(&own) * normal;
-                    friction = 0.0;
+                    let normal = mesh.face_area[link.face].normalize().abs();
+                    by_component += to_quad(&(normal * normal.sum())) * std::mem::take(&mut friction);
                 }
-                *coefficient = friction + (-outflow).max(0.0);
-                diagonal += friction + outflow.max(0.0);
-                source += link.sign * widen(&stress.explicit);
+                let forward = if outflow > 0.0 { outflow } else { 0.0 };
+                *coefficient = friction + (forward - outflow);
+                diagonal += friction + forward;
+                residual += gain * sign;
             }
-            let inverse = match by_component == Vec3::zeros() {
-                true => Vec3::repeat(diagonal.recip()),
-                false => by_component.map(|extra| (diagonal + extra).recip()),
-            };
-            Row { inverse, source }
+            *row = [Quad::new([1.0, 1.0, 1.0, 0.0]) / (by_component + diagonal), residual];
         });
-        self.system.solve(&stencil.graph, &carrier.coefficients, &mut state.velocity, REDUCTION);
-        if has_grains {
-            self.cancel_net_residual(model, carrier, state);
-        }
-    }
 
-    /// Shifts the whole solution so that its residuals sum to zero, and the solver's tolerance loses no momentum.
-    fn cancel_net_residual(&self, model: &Model, carrier: &Carrier, state: &mut State) {
-        let (graph, cells) = (&model.stencil.graph, model.stencil.cells);
-        let sums: nalgebra::Matrix3x2<f64> = parallel::sum(cells, |cell| {
-            let row = &self.system.rows[cell];
-            let diagonal = row.inverse.map(f64::recip);
-            let neighbours = Transport::neighbours(graph, &carrier.coefficients, &state.velocity, cell);
-            let inner = graph.links(cell).filter(|&link| (graph.others[link] as usize) < cells);
-            let excess = diagonal.add_scalar(-inner.map(|link| carrier.coefficients[link]).sum::<f64>());
-            [(row.source + neighbours - diagonal.component_mul(&state.velocity[cell])).into(), excess.into()].into()
-        });
-        let shift = sums.column(0).component_div(&sums.column(1));
-        parallel::update(&mut state.velocity[..cells], |_, velocity| *velocity += shift);
+        // The gains are spent, so their room takes the solution.
+        let (change, spare) = gains[..2 * values].split_at_mut(values);
+        parallel::fill(change, |_| Quad::ZERO);
+        let system = Transport { graph, coefficients, rows, norm: Norm::Absolute };
+        let change = system.solve(change, spare, REDUCTION);
+        let shift = if has_grains { balancing_shift(&system, change) } else { Vec3::zeros() };
+        parallel::update(&mut state.velocity[..cells], |cell, velocity| *velocity += to_vector(change[cell]) + shift);
     }
+}
+
+/// The uniform change that makes a solution's residuals sum to zero, so that the solver's tolerance loses no momentum.
+fn balancing_shift(system: &Transport<f32, Quad>, solution: &[Quad]) -> Vec3 {
+    let (graph, cells) = (system.graph, system.rows.len());
+    let sums: nalgebra::Matrix3x2<f64> = parallel::sum(cells, |cell| {
+        let [inverse, source] = system.rows[cell];
+        let diagonal = Quad::ONE / inverse;
+        let inner = graph.links(cell).filter(|&link| (graph.others[link] as usize) < cells);
+        let excess = (diagonal - inner.map(|link| system.coefficients[link]).sum::<f32>()).max(diagonal * 1e-6);
+        let residual = source + system.neighbours(solution, cell) - diagonal * solution[cell];
+        [to_vector(residual).into(), to_vector(excess).into()].into()
+    });
+    sums.column(0).component_div(&sums.column(1))
 }
 
 /// Moves `field` into `previous`, and puts `ahead(field, previous)` in its place.

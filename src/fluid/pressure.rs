@@ -10,10 +10,11 @@ use super::carrier::Carrier;
 use super::model::Model;
 use super::momentum::Momentum;
 use super::state::State;
-use super::stencil::{Face, Link, widen};
+use super::stencil::{Face, widen};
 use super::surface::Surface;
+use super::workspace::Workspace;
 use crate::geometry::Vec3;
-use crate::linear::Multigrid;
+use crate::linear::{Multigrid, to_vector};
 use crate::parallel;
 
 /// Single precision gains no more than this in one solution.
@@ -31,12 +32,22 @@ pub(super) struct Drive<'a> {
     pub starts_flow: bool,
 }
 
+impl Drive<'_> {
+    /// The work of all but the pressure, from a face's owner to its far side.
+    #[inline(always)]
+    fn work(&self, model: &Model, state: &State, index: usize) -> f64 {
+        let of_grains = self.momentum.suspension.work(&model.stencil.faces[index]);
+        match self.surface {
+            Some(surface) => surface.work(model, state, index) + of_grains,
+            None => of_grains,
+        }
+    }
+}
+
 pub(super) struct Pressure {
     multigrid: Multigrid,
     /// The flux for a unit of work across each face.
     mobility: Vec<f32>,
-    /// The flux through each face without that work.
-    free_flux: Vec<f64>,
     piezometric: Vec<f64>,
     /// The volume per second that each cell's grains displace.
     pub displaced: Vec<f64>,
@@ -50,9 +61,12 @@ impl Pressure {
         let interior = &stencil.faces[..stencil.interior];
         let edges = interior.iter().map(|face| [face.owner, face.far]).collect();
         Self {
-            multigrid: Multigrid::new(stencil.cells, edges, interior.iter().map(|face| face.conductance).collect()),
+            multigrid: Multigrid::new(
+                stencil.cells,
+                edges,
+                interior.iter().map(|face| face.conductance.into()).collect(),
+            ),
             mobility: vec![0.0; stencil.faces.len()],
-            free_flux: vec![0.0; stencil.faces.len()],
             piezometric: vec![0.0; stencil.cells],
             displaced: Vec::new(),
             residual: vec![0.0; stencil.cells],
@@ -71,7 +85,7 @@ impl Pressure {
                 Some(Condition::Open { .. }) => resistance[owner],
                 Some(_) => f64::INFINITY,
             };
-            (face.conductance / resistance) as f32
+            face.conductance / resistance as f32
         });
         let mut anchors = vec![0.0; stencil.cells];
         for (face, mobility) in stencil.faces.iter().zip(&self.mobility).skip(stencil.interior) {
@@ -96,45 +110,54 @@ impl Pressure {
     }
 
     /// Turns the predicted velocity into one that conserves volume. Returns the solver's iterations.
-    pub fn correct(&mut self, model: &Model, state: &mut State, drive: &Drive, tolerance: f64) -> usize {
+    pub fn correct(
+        &mut self,
+        model: &Model,
+        state: &mut State,
+        drive: &Drive,
+        room: &mut Workspace,
+        tolerance: f64,
+    ) -> usize {
         let Model { stencil, properties, .. } = model;
         let resistance = drive.momentum.resistance.as_slice();
         // Take the old forces out again, so that the faces can apply the new ones.
         let (mut velocity, mut flux) = (std::mem::take(&mut state.velocity), std::mem::take(&mut state.flux));
         let suspension = &drive.momentum.suspension;
-        let push = |cell: usize, acceleration: &Vec3| {
-            (acceleration * properties.density(state.water(cell)) + suspension.force(cell)) * resistance[cell].recip()
+        let pushed = |cell: usize| {
+            let force = state.acceleration[cell] * properties.density(state.water(cell)) + suspension.force(cell);
+            force * resistance[cell].recip()
         };
-        let pushed = |cell: usize| push(cell, &state.acceleration[cell]);
         parallel::update(&mut velocity[..stencil.cells], |cell, u| *u = *u * state.porosity[cell] - pushed(cell));
 
         let (mobility, piezometric) = (&self.mobility, &self.piezometric);
-        let work = |index: usize, step: f64| {
-            let of_surface = drive.surface.map_or(0.0, |surface| surface.work(model, state, index));
-            step + of_surface + suspension.work(&stencil.faces[index])
-        };
-        let (free_inside, free_outside) = self.free_flux.split_at_mut(stencil.interior);
+        // The flux through each face without that work.
+        let (free_flux, ..) = room.lend::<f64, u8, u8>([stencil.faces.len(), 0, 0]);
+        let (free_inside, free_outside) = free_flux.split_at_mut(stencil.interior);
         let (inside, outside) = flux.split_at_mut(stencil.interior);
         parallel::fill_pair(free_inside, inside, |index| {
             let (face, area) = (&stencil.faces[index], &model.mesh.face_area[index]);
             let ((owner, far), share) = (face.sides(), owner_share(face, resistance));
-            let from_side = |cell: usize| {
-                let Some(skew) = stencil.skew.get(index) else { return area.dot(&velocity[cell]) };
-                let at_centre = state.porosity[cell] * widen(&(drive.carrier.gradient[cell] * skew.offset));
-                area.dot(&(velocity[cell] + at_centre)) + widen(&skew.tangent).dot(&pushed(cell))
-            };
-            let kept = state.flux_excess.get(index).copied().unwrap_or(0.0);
-            let free = share * from_side(owner) + (1.0 - share) * from_side(far) + f64::from(kept);
-            (free, free + f64::from(mobility[index]) * work(index, piezometric[owner] - piezometric[far]))
+            let mut free = area.dot(&(velocity[far] + (velocity[owner] - velocity[far]) * share));
+            if let Some(skew) = stencil.skew.get(index) {
+                for (cell, share) in [(owner, share), (far, 1.0 - share)] {
+                    let at_centre = state.porosity[cell] * to_vector(drive.carrier.gradient[cell].along(&skew.offset));
+                    free += share * (area.dot(&at_centre) + widen(&skew.tangent).dot(&pushed(cell)));
+                }
+            }
+            free += f64::from(state.flux_excess.get(index).copied().unwrap_or(0.0));
+            let work = piezometric[owner] - piezometric[far] + drive.work(model, state, index);
+            (free, free + f64::from(mobility[index]) * work)
         });
         parallel::update(outside, |index, flux| {
             let Condition::Open { pressure, .. } = model.boundaries.conditions[index] else { return };
             let face = stencil.interior + index;
             let (cell, area) = (stencil.faces[face].owner as usize, &model.mesh.face_area[face]);
             // What comes in starts from rest, so its pressure has fallen by its dynamic head.
-            let suction = 0.5 * drive.carrier.passages[face].mass_flux.min(0.0) * flux.min(0.0) / area.norm_squared();
+            let suction =
+                0.5 * f64::from(drive.carrier.passages[face].mass_flux).min(0.0) * flux.min(0.0) / area.norm_squared();
             let outside = if drive.starts_flow { 0.0 } else { pressure - suction };
-            *flux = area.dot(&velocity[cell]) + f64::from(mobility[face]) * work(face, piezometric[cell] - outside);
+            *flux = area.dot(&velocity[cell])
+                + f64::from(mobility[face]) * (piezometric[cell] - outside + drive.work(model, state, face));
         });
         parallel::fill(free_outside, |index| {
             let face = &stencil.faces[stencil.interior + index];
@@ -142,19 +165,26 @@ impl Pressure {
             match model.boundaries.conditions[index] {
                 Condition::Open { .. } => model.mesh.face_area[stencil.interior + index].dot(&velocity[cell]),
                 // Where the flux is fixed, the pressure bears the body force.
-                _ => outside[index] + face.conductance * drive.momentum.load_on_boundary[index] / resistance[cell],
+                _ => {
+                    outside[index]
+                        + f64::from(face.conductance) * drive.momentum.load_on_boundary[index] / resistance[cell]
+                }
             }
         });
 
         let iterations = self.remove_divergence(model, &mut flux, tolerance);
 
         // The free flux is spent, so its room takes J / E.
-        let pushes = &mut self.free_flux;
-        parallel::update(pushes, |face, value| *value = (flux[face] - *value) / stencil.faces[face].conductance);
+        let pushes = free_flux;
+        parallel::update(pushes, |face, value| {
+            *value = (flux[face] - *value) / f64::from(stencil.faces[face].conductance)
+        });
         let mut acceleration = std::mem::take(&mut state.acceleration);
         parallel::update_pair(&mut acceleration, &mut velocity[..stencil.cells], |cell, acceleration, u| {
-            let fit = |link: Link| widen(&stencil.gradient_weights[link.index]) * (link.sign * pushes[link.face]);
-            let push: Vec3 = stencil.links(cell).map(fit).sum();
+            let mut push = Vec3::zeros();
+            for (link, weight) in stencil.links(cell).zip(stencil.weights(cell)) {
+                push += widen(weight) * (link.sign * pushes[link.face]);
+            }
             let force = push * resistance[cell] - suspension.force(cell);
             *acceleration = force * properties.density(state.water(cell)).recip();
             *u = model.in_plane((*u + push) * state.porosity[cell].recip());

@@ -28,7 +28,7 @@ pub(crate) struct State {
     pub(super) previous_pressure: Vec<f64>,
     pub(super) water_fraction: Vec<f64>,
     /// The mass that crossed each face when the surface last moved.
-    pub(super) carried_mass: Vec<f64>,
+    pub(super) carried_mass: Vec<f32>,
     /// Water that the pressure solver's residual has made, and that the surface has yet to give back.
     pub(super) surplus_water: f64,
     pub(super) k: Vec<f64>,

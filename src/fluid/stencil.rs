@@ -3,16 +3,15 @@
 //! A field holds its cell values and then one value for each boundary face, so every face has two sides and loops need
 //! no special cases.
 
+use super::tensor::Tensor;
 use crate::geometry::{Mat3, Vec3};
-use crate::linear::Graph;
+use crate::linear::{Graph, Quad, to_quad};
 use crate::mesh::Mesh;
 use crate::parallel;
-use nalgebra::{Matrix3, Vector3};
+use nalgebra::Vector3;
 
 /// Single precision serves for directions and gradients, and halves their traffic.
 pub(super) type Vec3f = Vector3<f32>;
-/// Row i is the gradient of component i.
-pub(super) type Tensor = Matrix3<f32>;
 
 /// Deviations from an orthogonal mesh below this are round-off.
 const NEGLIGIBLE: f64 = 1e-6;
@@ -27,13 +26,18 @@ pub(super) fn widen(v: &Vec3f) -> Vec3 {
     Vec3::new(v.x.into(), v.y.into(), v.z.into())
 }
 
+/// Drops the components that are only round-off.
+fn without_noise(v: &Vec3) -> Vec3f {
+    narrow(&v.map(|component| if component.abs() < 1e-10 * v.amax() { 0.0 } else { component }))
+}
+
 #[derive(Clone, Copy)]
 pub(super) struct Face {
     pub owner: u32,
     /// The neighbour, or the face's own boundary value.
     pub far: u32,
     /// |S|² / (S·d): a difference across the face times this is the main part of the gradient's flux.
-    pub conductance: f64,
+    pub conductance: f32,
     /// The owner's share in linear interpolation; 0 on the boundary.
     pub weight: f32,
     /// d, from the owner's centre to the neighbour's, or straight to the boundary.
@@ -64,7 +68,6 @@ pub(super) struct Skew {
 /// One face as a cell sees it.
 #[derive(Clone, Copy)]
 pub(super) struct Link {
-    pub index: usize,
     pub other: usize,
     pub face: usize,
     /// 1 where the face's normal points out of the cell, and −1 where it points in.
@@ -81,7 +84,9 @@ pub(super) struct Stencil {
     /// Twice the face of each link, plus one where the cell is its neighbour.
     tags: Vec<u32>,
     /// The least-squares gradient is Σ weight × (other − own). On a box mesh it equals Gauss's.
-    pub gradient_weights: Vec<Vec3f>,
+    gradient_weights: Vec<Vec3f>,
+    /// Where each cell's weights start. Like cells in a row share theirs.
+    first_weight: Vec<u32>,
     /// The largest angle between d and S, in radians.
     pub non_orthogonality: f64,
     /// The mean length of d.
@@ -114,17 +119,28 @@ impl Stencil {
             graph,
             tags,
             gradient_weights: Vec::new(),
+            first_weight: Vec::new(),
             non_orthogonality,
             typical_span,
         };
         let mut weights = vec![Vec3f::zeros(); stencil.tags.len()];
-        stencil.graph.assemble(&mut weights, &mut vec![(); cells], &|cell, out| stencil.fit(mesh, cell, out));
-        Self { gradient_weights: weights, ..stencil }
+        stencil.graph.assemble(&mut weights, &mut vec![(); cells], &|cell, out, ()| stencil.fit(mesh, cell, out));
+        let (mut end, mut first_weight) = (0, Vec::with_capacity(cells));
+        for links in (0..cells).map(|cell| stencil.graph.links(cell)) {
+            if !weights[..end].ends_with(&weights[links.clone()]) {
+                weights.copy_within(links.clone(), end);
+                end += links.len();
+            }
+            first_weight.push((end - links.len()) as u32);
+        }
+        weights.truncate(end);
+        weights.shrink_to_fit();
+        Self { gradient_weights: weights, first_weight, ..stencil }
     }
 
     fn face(mesh: &Mesh, face: usize) -> Face {
         let (owner, area) = (mesh.owner[face], mesh.face_area[face]);
-        let to_face = mesh.face_centre[face] - mesh.cell_centre[owner as usize];
+        let to_face = mesh.face_centre(face) - mesh.cell_centre[owner as usize];
         let (far, span, weight) = match mesh.neighbour.get(face) {
             Some(&far) => {
                 let span = Self::span(mesh, face);
@@ -136,7 +152,7 @@ impl Stencil {
             }
         };
         let conductance = area.norm_squared() / span.dot(&area).max(0.05 * span.norm() * area.norm());
-        Face { owner, far, conductance, weight: weight as f32, span: narrow(&span) }
+        Face { owner, far, conductance: conductance as f32, weight: weight as f32, span: without_noise(&span) }
     }
 
     fn span(mesh: &Mesh, face: usize) -> Vec3 {
@@ -147,8 +163,8 @@ impl Stencil {
         let span = Self::span(mesh, index);
         let crossing = mesh.cell_centre[face.owner as usize] + (1.0 - f64::from(face.weight)) * span;
         Skew {
-            tangent: narrow(&(mesh.face_area[index] - face.conductance * span)),
-            offset: narrow(&(mesh.face_centre[index] - crossing)),
+            tangent: narrow(&(mesh.face_area[index] - f64::from(face.conductance) * span)),
+            offset: narrow(&(mesh.face_centre(index) - crossing)),
         }
     }
 
@@ -170,7 +186,7 @@ impl Stencil {
             Some(eigen.recompose())
         };
         for (out, link) in out.iter_mut().zip(self.links(cell)) {
-            *out = narrow(&(inverse.unwrap_or_default() * weighted(link).0));
+            *out = without_noise(&(inverse.unwrap_or_default() * weighted(link).0));
         }
     }
 
@@ -182,37 +198,54 @@ impl Stencil {
     #[inline(always)]
     pub fn links(&self, cell: usize) -> impl Iterator<Item = Link> {
         let links = self.graph.links(cell);
-        let items = self.graph.others[links.clone()].iter().zip(&self.tags[links.clone()]);
-        items.zip(links).map(|((&other, &tag), index)| Link {
-            index,
+        self.graph.others[links.clone()].iter().zip(&self.tags[links]).map(|(&other, &tag)| Link {
             other: other as usize,
             face: (tag >> 1) as usize,
             sign: f64::from_bits(1.0_f64.to_bits() | (u64::from(tag) << 63)),
         })
     }
 
+    /// The gradient's weight for each of a cell's links, and then those of other cells.
+    #[inline(always)]
+    pub fn weights(&self, cell: usize) -> &[Vec3f] {
+        &self.gradient_weights[self.first_weight[cell] as usize..]
+    }
+
     /// The sum over a cell's faces of what leaves it.
     #[inline(always)]
-    pub fn outflow(&self, cell: usize, flux: &[f64]) -> f64 {
-        self.links(cell).map(|link| link.sign * flux[link.face]).sum()
+    pub fn outflow<T: Copy + Into<f64>>(&self, cell: usize, flux: &[T]) -> f64 {
+        let mut sum = 0.0;
+        for link in self.links(cell) {
+            sum += link.sign * flux[link.face].into();
+        }
+        sum
+    }
+
+    /// The gradients of up to four fields, given their `difference` from the cell to another.
+    #[inline(always)]
+    pub fn gradients(&self, cell: usize, difference: impl Fn(usize) -> Quad) -> Tensor {
+        let [mut x, mut y, mut z] = [Quad::ZERO; 3];
+        for (&other, weight) in self.graph.row(cell).iter().zip(self.weights(cell)) {
+            let difference = difference(other as usize);
+            (x, y, z) = (x + difference * weight.x, y + difference * weight.y, z + difference * weight.z);
+        }
+        Tensor([x, y, z])
     }
 
     #[inline(always)]
-    pub fn gradient(&self, cell: usize, field: &[f64]) -> Vec3f {
-        let links = self.graph.links(cell);
-        let items = self.graph.others[links.clone()].iter().zip(&self.gradient_weights[links]);
-        items.fold(Vec3f::zeros(), |sum, (&other, weight)| sum + weight * (field[other as usize] - field[cell]) as f32)
+    pub fn gradient<T: Copy + Into<f64>>(&self, cell: usize, field: &[T]) -> Vec3f {
+        let (own, mut sum) = (field[cell].into(), Quad::ZERO);
+        for (&other, weight) in self.graph.row(cell).iter().zip(self.weights(cell)) {
+            sum += Quad::new([weight.x, weight.y, weight.z, 0.0]) * (field[other as usize].into() - own) as f32;
+        }
+        let [x, y, z, _] = sum.to_array();
+        Vec3f::new(x, y, z)
     }
 
     #[inline(always)]
     pub fn vector_gradient(&self, cell: usize, field: &[Vec3]) -> Tensor {
-        let (links, own) = (self.graph.links(cell), field[cell]);
-        let mut columns = [Vec3f::zeros(); 3];
-        for (&other, weight) in self.graph.others[links.clone()].iter().zip(&self.gradient_weights[links]) {
-            let difference = narrow(&(field[other as usize] - own));
-            (0..3).for_each(|axis| columns[axis] += difference * weight[axis]);
-        }
-        Tensor::from_columns(&columns)
+        let own = field[cell];
+        self.gradients(cell, |other| to_quad(&(field[other] - own)))
     }
 
     /// Gives each boundary face the value of its cell.

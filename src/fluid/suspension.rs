@@ -12,6 +12,7 @@ use super::pressure::owner_share;
 use super::state::State;
 use super::stencil::{Face, widen};
 use crate::geometry::Vec3;
+use crate::linear::to_vector;
 use crate::parallel;
 
 /// Displacement by less than about this share of a face's flux is too little to be remembered.
@@ -51,8 +52,8 @@ impl Suspension {
             }
             // A direction that is one cell across has no faces, and its part of the load stays in the cell.
             let mut moved = Vec3::zeros();
-            for link in stencil.links(cell) {
-                let (face, weight) = (&stencil.faces[link.face], widen(&stencil.gradient_weights[link.index]));
+            for (link, weight) in stencil.links(cell).zip(stencil.weights(cell)) {
+                let (face, weight) = (&stencil.faces[link.face], widen(weight));
                 let [near, far] = [face.owner, face.far].map(|side| resistance.get(side as usize).copied());
                 let of_face = near.zip(far).map_or(resistance[cell], |(near, far)| face.mix(far, near));
                 *force += weight * (link.sign * self.work(face) * resistance[cell] / of_face);
@@ -96,7 +97,7 @@ pub(super) fn store_flux_excess(
             return;
         }
         let from_side = |cell: usize| {
-            let shift = stencil.skew.get(index).map(|skew| widen(&(carrier.gradient[cell] * skew.offset)));
+            let shift = stencil.skew.get(index).map(|skew| to_vector(carrier.gradient[cell].along(&skew.offset)));
             state.porosity[cell] * model.mesh.face_area[index].dot(&(state.velocity[cell] + shift.unwrap_or_default()))
         };
         let share = owner_share(face, resistance);

@@ -42,22 +42,22 @@ impl Graph {
         self.starts.len() - 1
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn links(&self, row: usize) -> Range<usize> {
         self.starts[row] as usize..self.starts[row + 1] as usize
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn row(&self, row: usize) -> &[u32] {
         &self.others[self.links(row)]
     }
 
-    /// Sets each of `rows` to `make(row, that row's part of per_link)`, in parallel.
+    /// Calls `make(row, its part of per_link, its item of rows)` on each row, in parallel.
     pub fn assemble<L: Send, R: Send>(
         &self,
         per_link: &mut [L],
         rows: &mut [R],
-        make: &(impl Fn(usize, &mut [L]) -> R + Sync),
+        make: &(impl Fn(usize, &mut [L], &mut R) + Sync),
     ) {
         self.assemble_from(0, per_link, rows, make);
     }
@@ -67,13 +67,13 @@ impl Graph {
         first: usize,
         per_link: &mut [L],
         rows: &mut [R],
-        make: &(impl Fn(usize, &mut [L]) -> R + Sync),
+        make: &(impl Fn(usize, &mut [L], &mut R) + Sync),
     ) {
         let base = self.starts[first] as usize;
         if rows.len() <= CHUNK {
             for (row, out) in (first..).zip(rows) {
                 let links = self.links(row);
-                *out = make(row, &mut per_link[links.start - base..links.end - base]);
+                make(row, &mut per_link[links.start - base..links.end - base], out);
             }
             return;
         }

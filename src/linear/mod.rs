@@ -3,9 +3,11 @@
 mod aggregation;
 mod graph;
 mod multigrid;
+mod quad;
 mod sliced;
 mod transport;
 
 pub(crate) use graph::Graph;
 pub(crate) use multigrid::Multigrid;
-pub(crate) use transport::{Row, Transport};
+pub(crate) use quad::{Packed, Quad, to_quad, to_vector};
+pub(crate) use transport::{Norm, Row, Transport};

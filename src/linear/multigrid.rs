@@ -7,6 +7,7 @@ use super::Graph;
 use super::aggregation::{Network, coarsen};
 use super::sliced::{LANES, Lanes, Sliced, TASK};
 use crate::parallel;
+use fearless_simd::dispatch;
 use nalgebra::{Cholesky, DMatrix, DVector, Dyn};
 use std::array::from_fn;
 use std::borrow::Cow;
@@ -89,15 +90,19 @@ impl Multigrid {
     }
 }
 
-/// Sets each slice by `work`, and sums the lanes that it returns in a fixed order.
+/// Sets each slice by `work`, in the widest registers that the processor has, and sums the lanes that it returns in a
+/// fixed order.
 #[inline(always)]
 fn sweep(out: &mut [Lanes], work: impl Fn(usize, &mut Lanes) -> [Lanes; 2] + Sync) -> [f64; 2] {
     let task = |first: usize, chunk: &mut [Lanes]| {
-        let mut sums = [[0.0; LANES]; 2];
-        for (index, slice) in (first..).zip(chunk) {
-            let terms = work(index, slice);
-            sums = from_fn(|n| from_fn(|lane| sums[n][lane] + terms[n][lane]));
-        }
+        let sums = dispatch!(fearless_simd::Level::new(), _simd => {
+            let mut sums = [[0.0; LANES]; 2];
+            for (index, slice) in chunk.iter_mut().enumerate() {
+                let terms = work(first + index, slice);
+                sums = [plus(&sums[0], 1.0, &terms[0]), plus(&sums[1], 1.0, &terms[1])];
+            }
+            sums
+        });
         sums.map(|lanes| lanes.iter().copied().map(f64::from).sum::<f64>())
     };
     parallel::chunks_reduce(out, TASK, task, |a, b| [a[0] + b[0], a[1] + b[1]])
@@ -106,9 +111,25 @@ fn sweep(out: &mut [Lanes], work: impl Fn(usize, &mut Lanes) -> [Lanes; 2] + Syn
 #[inline(always)]
 fn set(out: &mut [Lanes], value: impl Fn(usize, &Lanes) -> Lanes + Sync) {
     let task = |first: usize, chunk: &mut [Lanes]| {
-        (first..).zip(chunk).for_each(|(index, slice)| *slice = value(index, slice));
+        dispatch!(fearless_simd::Level::new(), _simd => {
+            for (index, slice) in chunk.iter_mut().enumerate() {
+                *slice = value(first + index, slice);
+            }
+        });
     };
     parallel::chunks_reduce(out, TASK, task, |(), ()| ());
+}
+
+/// One slice of b − A x.
+#[inline(always)]
+fn defect(matrix: &Sliced, right: &[Lanes], index: usize, x: &[Lanes]) -> Lanes {
+    plus(&right[index], -1.0, &matrix.product(index, x))
+}
+
+/// One slice of x after a Jacobi step.
+#[inline(always)]
+fn relaxed(matrix: &Sliced, right: &[Lanes], index: usize, x: &[Lanes], damping: f32) -> Lanes {
+    plus(&x[index], damping, &times(&matrix.inverse_diagonal[index], &defect(matrix, right, index, x)))
 }
 
 #[inline(always)]
@@ -141,10 +162,14 @@ fn iterate(levels: &mut [Level], coarsest: &mut Direct, reduction: f64, most: us
             set(direction, |i, old| plus(&smooth[i], keep, old));
         }
         let slope;
-        [curvature, slope] = sweep(image, |i, image| {
-            *image = matrix.product(i, direction);
-            [times(image, &direction[i]), times(&residual[i], &direction[i])]
-        });
+        [curvature, slope] = sweep(
+            image,
+            #[inline(always)]
+            |i, image| {
+                *image = matrix.product(i, direction);
+                [times(image, &direction[i]), times(&residual[i], &direction[i])]
+            },
+        );
         if !curvature.is_normal() || curvature < 0.0 {
             return iteration;
         }
@@ -169,11 +194,17 @@ impl Level {
     fn precondition(&mut self, below: &mut [Level], coarsest: &mut Direct) -> f64 {
         let Self { matrix, parent, children, residual, image, smooth, spare, .. } = self;
         let inverse = &matrix.inverse_diagonal;
-        let defect = |i: usize, x: &[Lanes]| plus(&residual[i], -1.0, &matrix.product(i, x));
-        let relaxed = |i: usize, x: &[Lanes], damping: f32| plus(&x[i], damping, &times(&inverse[i], &defect(i, x)));
         set(spare, |i, _| times(&inverse[i], &residual[i]).map(|value| DAMPING[0] * value));
-        set(smooth, |i, _| relaxed(i, spare, DAMPING[1]));
-        set(spare, |i, _| defect(i, smooth));
+        set(
+            smooth,
+            #[inline(always)]
+            |i, _| relaxed(matrix, residual, i, spare, DAMPING[1]),
+        );
+        set(
+            spare,
+            #[inline(always)]
+            |i, _| defect(matrix, residual, i, smooth),
+        );
 
         let left = spare.as_flattened();
         let restricted = |node: usize| children.row(node).iter().map(|&child| left[child as usize]).sum::<f32>();
@@ -193,11 +224,19 @@ impl Level {
         };
         parallel::chunks_reduce(corrected, TASK * LANES, prolong, |(), ()| ());
 
-        set(spare, |i, _| relaxed(i, smooth, DAMPING[1]));
-        sweep(smooth, |i, smooth| {
-            *smooth = relaxed(i, spare, DAMPING[0]);
-            [times(smooth, &image[i]), [0.0; LANES]]
-        })[0]
+        set(
+            spare,
+            #[inline(always)]
+            |i, _| relaxed(matrix, residual, i, smooth, DAMPING[1]),
+        );
+        sweep(
+            smooth,
+            #[inline(always)]
+            |i, smooth| {
+                *smooth = relaxed(matrix, residual, i, spare, DAMPING[0]);
+                [times(smooth, &image[i]), [0.0; LANES]]
+            },
+        )[0]
     }
 }
 

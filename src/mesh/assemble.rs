@@ -43,7 +43,6 @@ impl Draft {
             neighbour,
             periodic_shift: crossed.iter().map(|joint| -joint.translation).collect(),
             face_area: Vec::new(),
-            face_centre: Vec::new(),
             cell_centre: Vec::new(),
             cell_volume: Vec::new(),
             patches,
@@ -114,7 +113,7 @@ impl Mesh {
         };
         let near = |cell: usize| {
             let faces = self.cell_faces.row(cell);
-            place(&(faces.iter().map(|&face| self.face_centre[face as usize]).sum::<Vec3>() / faces.len() as f64))
+            place(&(faces.iter().map(|&face| self.face_centre(face as usize)).sum::<Vec3>() / faces.len() as f64))
         };
         if let Some(face) = first(self.owner.len(), &|face| self.face_area[face].norm_squared().is_normal()) {
             let corner = place(&self.points[self.face_points.row(face)[0] as usize]);
@@ -137,7 +136,7 @@ impl Mesh {
         match first(self.flow_faces, &|face| self.span(face).dot(&self.face_area[face]) > 0.0) {
             Some(face) => Err(format!(
                 "the cells at {} are too distorted: a face is at 90° or more to the line from the cell's centre",
-                place(&self.face_centre[face])
+                place(&self.face_centre(face))
             )),
             None => Ok(()),
         }

@@ -116,7 +116,7 @@ fn check_conformity(mesh: &Mesh, lattices: &[Lattice]) -> Result<(), InputError>
     let message = format!(
         "blocks {first} and {second}, counted from 0, overlap or do not conform at {}: where blocks touch, they need \
          the same points, and so the same numbers of cells and the same grading",
-        place(&mesh.face_centre[face])
+        place(&mesh.face_centre(face))
     );
     Err(InputError::at_key(format!("block.{second}"), message))
 }

@@ -49,7 +49,7 @@ pub(super) fn buried_face(mesh: &Mesh) -> Option<(usize, usize)> {
     let locator = Locator::new(mesh);
     (mesh.interior_faces()..mesh.owner.len()).find_map(|face| {
         let (owner, area) = (mesh.owner[face] as usize, mesh.face_area[face]);
-        let probe = mesh.face_centre[face] + area * (0.01 * mesh.cell_volume[owner] / area.norm_squared());
+        let probe = mesh.face_centre(face) + area * (0.01 * mesh.cell_volume[owner] / area.norm_squared());
         locator.locate(mesh, &probe).filter(|&cell| cell != owner).map(|cell| (face, cell))
     })
 }
@@ -57,7 +57,7 @@ pub(super) fn buried_face(mesh: &Mesh) -> Option<(usize, usize)> {
 fn behind_every_face(mesh: &Mesh, cell: usize, point: &Vec3) -> bool {
     mesh.cell_faces.row(cell).iter().all(|&face| {
         let face = face as usize;
-        (point - mesh.face_centre[face]).dot(&mesh.outward(cell, face)) <= SLACK * mesh.cell_volume[cell]
+        (point - mesh.face_centre(face)).dot(&mesh.outward(cell, face)) <= SLACK * mesh.cell_volume[cell]
     })
 }
 

@@ -37,6 +37,11 @@ fn is_flat_and_convex([a, b, c, d]: [Vec3; 4]) -> bool {
 }
 
 impl Mesh {
+    /// Worked out afresh, as no step needs it and it would add a quarter to the mesh's memory.
+    pub fn face_centre(&self, face: usize) -> Vec3 {
+        polygon(&self.points, self.face_points.row(face)).1
+    }
+
     /// The triangles of a face, anticlockwise as seen from outside its owner. A flat quadrilateral has two.
     #[inline]
     pub fn face_triangles(&self, face: usize) -> impl Iterator<Item = Triangle> + Clone {
@@ -44,7 +49,7 @@ impl Mesh {
         let point = |n: usize| self.points[corners[n] as usize];
         let count = corners.len();
         let from_corner = count == 3 || (count == 4 && is_flat_and_convex([point(0), point(1), point(2), point(3)]));
-        let (apex, edges) = if from_corner { (point(0), 1..count - 1) } else { (self.face_centre[face], 0..count) };
+        let (apex, edges) = if from_corner { (point(0), 1..count - 1) } else { (self.face_centre(face), 0..count) };
         edges.map(move |n| [apex, point(n), point(if n + 1 == count { 0 } else { n + 1 })])
     }
 
@@ -76,15 +81,12 @@ impl Mesh {
     /// From the centre of a face's owner to that of its neighbour, or on the boundary to that of the face.
     pub(super) fn span(&self, face: usize) -> Vec3 {
         let beyond = self.neighbour.get(face).map(|&cell| self.cell_centre[cell as usize] + self.shift(face));
-        beyond.unwrap_or(self.face_centre[face]) - self.cell_centre[self.owner[face] as usize]
+        beyond.unwrap_or_else(|| self.face_centre(face)) - self.cell_centre[self.owner[face] as usize]
     }
 
     pub(super) fn measure(&mut self) {
         let (faces, cells) = (self.owner.len(), self.cell_faces.rows());
-        (self.face_area, self.face_centre) = (vec![Vec3::zeros(); faces], vec![Vec3::zeros(); faces]);
-        parallel::fill_pair(&mut self.face_area, &mut self.face_centre, |face| {
-            polygon(&self.points, self.face_points.row(face))
-        });
+        self.face_area = parallel::collect(faces, |face| polygon(&self.points, self.face_points.row(face)).0);
         let (mut volume, mut centre) = (vec![0.0; cells], vec![Vec3::zeros(); cells]);
         parallel::fill_pair(&mut volume, &mut centre, |cell| self.measure_cell(cell));
         (self.cell_volume, self.cell_centre) = (volume, centre);
@@ -92,7 +94,7 @@ impl Mesh {
 
     fn measure_cell(&self, cell: usize) -> (f64, Vec3) {
         let faces = self.cell_faces.row(cell);
-        let apex = faces.iter().map(|&face| self.face_centre[face as usize]).sum::<Vec3>() / faces.len() as f64;
+        let apex = faces.iter().map(|&face| self.face_centre(face as usize)).sum::<Vec3>() / faces.len() as f64;
         let (volume, moment) = self.cell_triangles(cell).fold((0.0, Vec3::zeros()), |(volume, moment), triangle| {
             let part = cone_volume(&apex, &triangle);
             (volume + part, moment + triangle.iter().map(|corner| corner - apex).sum::<Vec3>() * part)

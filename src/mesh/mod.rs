@@ -61,7 +61,6 @@ pub(crate) struct Mesh {
     pub periodic_shift: Vec<Vec3>,
     /// Area times the unit normal out of the owner.
     pub face_area: Vec<Vec3>,
-    pub face_centre: Vec<Vec3>,
     pub cell_centre: Vec<Vec3>,
     pub cell_volume: Vec<f64>,
     /// The faces that enclose each cell, in rising order. The neighbour of a periodic face lists its far side instead.

@@ -34,11 +34,13 @@ pub(crate) struct Quality {
 
 impl Quality {
     pub fn new(mesh: &Mesh) -> Self {
-        let worst = |places: &[Vec3], value: &(dyn Fn(usize) -> f64 + Sync)| {
-            let (value, at) = parallel::largest(places.len(), value);
-            Worst { value: value.max(0.0), place: places.get(at).copied().unwrap_or(mesh.cell_centre[0]) }
+        let worst = |of_faces: bool, value: &(dyn Fn(usize) -> f64 + Sync)| {
+            let (value, at) = parallel::largest(if of_faces { mesh.interior_faces() } else { mesh.cells() }, value);
+            Worst {
+                value: value.max(0.0),
+                place: if of_faces && value >= 0.0 { mesh.face_centre(at) } else { mesh.cell_centre[at] },
+            }
         };
-        let interior = &mesh.face_centre[..mesh.interior_faces()];
         let angle = |face: usize| {
             let (span, area) = (mesh.span(face), mesh.face_area[face]);
             span.cross(&area).norm().atan2(span.dot(&area)).to_degrees()
@@ -49,10 +51,10 @@ impl Quality {
             volume: parallel::sum(mesh.cells(), |cell| mesh.cell_volume[cell]),
             smallest_size: -parallel::largest(mesh.cells(), |cell| -size(mesh, cell)).0,
             largest_size: parallel::largest(mesh.cells(), |cell| size(mesh, cell)).0,
-            non_orthogonality: worst(interior, &angle),
-            mean_non_orthogonality: parallel::sum(interior.len(), angle) / interior.len().max(1) as f64,
-            skewness: worst(interior, &|face| skewness(mesh, face)),
-            aspect_ratio: worst(&mesh.cell_centre, &|cell| aspect_ratio(mesh, cell)),
+            non_orthogonality: worst(true, &angle),
+            mean_non_orthogonality: parallel::sum(mesh.interior_faces(), angle) / mesh.interior_faces().max(1) as f64,
+            skewness: worst(true, &|face| skewness(mesh, face)),
+            aspect_ratio: worst(false, &|cell| aspect_ratio(mesh, cell)),
             patch_areas: mesh.patches.iter().map(|patch| area(patch.faces.clone())).collect(),
             parts: count_parts(mesh),
         }
@@ -108,7 +110,7 @@ fn aspect_ratio(mesh: &Mesh, cell: usize) -> f64 {
 
 fn skewness(mesh: &Mesh, face: usize) -> f64 {
     let (span, area) = (mesh.span(face), mesh.face_area[face]);
-    let to_face = mesh.face_centre[face] - mesh.cell_centre[mesh.owner[face] as usize];
+    let to_face = mesh.face_centre(face) - mesh.cell_centre[mesh.owner[face] as usize];
     (to_face - span * (to_face.dot(&area) / span.dot(&area))).norm() / span.norm()
 }
 

@@ -8,11 +8,12 @@
 //! In calm water a face instead carries the α of its purer side, by the weights that give the surface its height there.
 //! Then the work of gravity equals the potential energy released. Otherwise ripples grow on a skewed mesh.
 
-use super::{Slope, TRACE};
+use super::{Slope, Surface, TRACE};
 use crate::fluid::boundary::Condition;
 use crate::fluid::model::Model;
 use crate::fluid::state::State;
-use crate::fluid::stencil::{Stencil, narrow};
+use crate::fluid::stencil::narrow;
+use crate::fluid::workspace::Workspace;
 use crate::parallel;
 
 /// Fractions closer than this differ by nothing worth sharpening.
@@ -21,47 +22,33 @@ const UNIFORM: f64 = 1e-12;
 const CALM_FROUDE: f64 = 0.3;
 const MOST_COURANT: f64 = 0.9;
 
-#[derive(Clone, Copy, Default)]
-struct Bounded {
-    /// The fraction after the upwind step.
-    water: f64,
-    /// The shares of the sharpening fluxes that may enter and leave.
-    may_gain: f64,
-    may_lose: f64,
-}
+/// A cell's fraction after the upwind step, and the shares of the sharpening fluxes that may enter and leave it.
+type Bounded = [f64; 3];
 
-pub(super) struct Advection {
-    compression: f64,
-    sharpening: Vec<f64>,
-    bounded: Vec<Bounded>,
-}
-
-impl Advection {
-    pub fn new(stencil: &Stencil, compression: f64) -> Self {
-        let (sharpening, bounded) = (vec![0.0; stencil.faces.len()], vec![Bounded::default(); stencil.cells]);
-        Self { compression, sharpening, bounded }
-    }
-
-    pub fn advect(&mut self, model: &Model, state: &mut State, slopes: &mut [Slope], courant: f64, residual: &[f64]) {
+impl Surface {
+    /// Carries the water over the last step, whose Courant number is given. `residual` is the volume per second by which
+    /// each cell's fluxes miss continuity.
+    pub fn advect(&mut self, model: &Model, state: &mut State, room: &mut Workspace, courant: f64, residual: &[f64]) {
         let stencil = &model.stencil;
         let (step, parts) = (state.last_step, (courant / MOST_COURANT) as usize + 1);
-        state.carried_mass.fill(0.0);
+        parallel::fill(&mut state.carried_mass, |_| 0.0);
         for part in 0..parts {
             if part > 0 {
-                parallel::update(slopes, |cell, slope| slope.sharp = stencil.gradient(cell, &state.water_fraction));
+                let water = &state.water_fraction;
+                parallel::update(&mut self.slopes, |cell, slope| slope.sharp = stencil.gradient(cell, water));
             }
             let left = step * (parts - 1 - part) as f64 / parts as f64;
-            self.sub_step(model, state, slopes, [step / parts as f64, left], residual);
+            self.sub_step(model, state, room, [step / parts as f64, left], residual);
             stencil.extend(&mut state.water_fraction);
         }
         return_surplus(model, state);
     }
 
     fn sub_step(
-        &mut self,
+        &self,
         model: &Model,
         state: &mut State,
-        slopes: &[Slope],
+        room: &mut Workspace,
         [step, left]: [f64; 2],
         residual: &[f64],
     ) {
@@ -74,9 +61,10 @@ impl Advection {
                 Condition::Wall { .. } | Condition::Slip { .. } => {}
             }
         }
-        let compression = self.compression;
-        parallel::fill(&mut self.sharpening[..stencil.interior], |face| {
-            step * sharpening_flux(model, state, slopes, face, [step, compression])
+        let (sharpening, bounded, _) = room.lend::<f64, Bounded, u8>([stencil.faces.len(), stencil.cells, 0]);
+        sharpening[stencil.interior..].fill(0.0);
+        parallel::fill(&mut sharpening[..stencil.interior], |face| {
+            step * sharpening_flux(model, state, &self.slopes, face, [step, self.compression])
         });
 
         let State { water_fraction: water, flux, porosity, carried_mass, .. } = state;
@@ -85,15 +73,14 @@ impl Advection {
             let to_come = if left > 0.0 { left * (stencil.outflow(cell, flux) + residual[cell]) } else { 0.0 };
             porosity[cell] * mesh.cell_volume[cell] + to_come
         };
-        let sharpening = &mut self.sharpening;
         let bound = |first: usize, out: &mut [Bounded]| {
             let mut surplus = 0.0;
             for (cell, out) in (first..).zip(out) {
                 let (mut change, mut gain, mut loss) = (0.0, 0.0, 0.0);
                 for link in stencil.links(cell) {
-                    change += (-link.sign * flux[link.face]).max(0.0) * (water[link.other] - water[cell]);
+                    change += positive(-link.sign * flux[link.face]) * (water[link.other] - water[cell]);
                     let leaving = link.sign * sharpening[link.face];
-                    (gain, loss) = (gain + (-leaving).max(0.0), loss + leaving.max(0.0));
+                    (gain, loss) = (gain + positive(-leaving), loss + positive(leaving));
                 }
                 // Written as differences, a full cell stays full whatever the residual. That makes this much water.
                 surplus -= step * residual[cell] * water[cell];
@@ -101,18 +88,18 @@ impl Advection {
                 let new = water[cell] + step * change / pores;
                 let share =
                     |room: f64, wanted: f64| if wanted > 0.0 { (room * pores / wanted).clamp(0.0, 1.0) } else { 0.0 };
-                *out = Bounded { water: new, may_gain: share(1.0 - new, gain), may_lose: share(new, loss) };
+                *out = [new, share(1.0 - new, gain), share(new, loss)];
             }
             surplus
         };
-        state.surplus_water += parallel::chunks_reduce(&mut self.bounded, parallel::CHUNK, bound, |a, b| a + b);
+        state.surplus_water += parallel::chunks_reduce(bounded, parallel::CHUNK, bound, |a, b| a + b);
 
-        let bounded = &self.bounded;
         parallel::update(&mut sharpening[..stencil.interior], |face, volume| {
             if *volume != 0.0 {
                 let (owner, far) = stencil.faces[face].sides();
                 let (from, to) = if *volume > 0.0 { (owner, far) } else { (far, owner) };
-                *volume *= bounded[from].may_lose.min(bounded[to].may_gain);
+                let ([.., may_lose], [_, may_gain, _]) = (bounded[from], bounded[to]);
+                *volume *= may_lose.min(may_gain);
             }
         });
         let moved = |face: usize| {
@@ -120,15 +107,21 @@ impl Advection {
             step * flux[face] * water[if flux[face] >= 0.0 { owner } else { far }] + sharpening[face]
         };
         parallel::update(carried_mass, |face, mass| {
-            *mass += properties.air_density * step * flux[face] + properties.density_jump() * moved(face);
+            *mass += (properties.air_density * step * flux[face] + properties.density_jump() * moved(face)) as f32;
         });
         (stencil.interior..stencil.faces.len()).for_each(|face| state.budget.record(moved(face)));
         parallel::fill(&mut water[..stencil.cells], |cell| {
-            let new = bounded[cell].water - stencil.outflow(cell, sharpening) / pores(cell);
+            let new = bounded[cell][0] - stencil.outflow(cell, sharpening) / pores(cell);
             // Only round-off is cut here, and wisps that would decay into slow subnormal numbers.
             if new < 1e-20 { 0.0 } else { new.min(1.0) }
         });
     }
+}
+
+/// One instruction, where `max` needs several to pass over a NaN.
+#[inline(always)]
+fn positive(value: f64) -> f64 {
+    if value > 0.0 { value } else { 0.0 }
 }
 
 /// The flux of water through an interior face beyond the upwind one.

@@ -56,10 +56,10 @@ impl Column {
         Self { bottom, rise: if two_levels && faces.into_iter().all(square) { top - bottom } else { bottom - top } }
     }
 
-    /// The level below which lies the given share of the cell, to within `slack` of that share.
+    /// The level below which lies the given share of the cell, as nearly as matters to water that moves by `travel`.
     #[inline]
-    pub fn level(&self, mesh: &Mesh, cell: usize, up: &Vec3, share: f64, slack: f64) -> f64 {
-        let mut level = self.bottom + share * self.rise.abs();
+    pub fn level(&self, mesh: &Mesh, cell: usize, up: &Vec3, share: f64, travel: f64) -> f64 {
+        let (mut level, slack) = (self.bottom + share * self.rise.abs(), travel / self.rise.abs() + 1e-14);
         if self.rise > 0.0 || share.min(1.0 - share) <= slack {
             return level;
         }

@@ -18,16 +18,18 @@ use super::model::Model;
 use super::settings::FreeSurfaceSettings;
 use super::state::State;
 use super::stencil::{Link, Vec3f, narrow, widen};
+use super::workspace::Workspace;
 use crate::geometry::Region;
 use crate::input::{InputError, require};
 use crate::mesh::cell_share;
 use crate::parallel;
-use advection::Advection;
 use level::Column;
 use std::path::Path;
 
 /// A cell with less water or air than this counts as pure.
 const TRACE: f64 = 1e-9;
+/// A cell whose smoothed fraction is this near to pure has no surface near it.
+const FAR: f32 = 1e-6;
 /// On a skewed mesh, a surface that is level to this share of a cell has no curvature that the mesh could measure.
 const LEVEL_ENOUGH: f64 = 0.03;
 
@@ -41,11 +43,11 @@ struct Slope {
 
 pub(super) struct Surface {
     columns: Vec<Column>,
-    smoothed: [Vec<f64>; 2],
+    smoothed: Vec<f32>,
     slopes: Vec<Slope>,
     heights: Vec<f64>,
-    curvatures: Vec<f64>,
-    advection: Advection,
+    curvatures: Vec<f32>,
+    compression: f64,
 }
 
 impl Surface {
@@ -55,11 +57,11 @@ impl Surface {
         let stencil = &model.stencil;
         Ok(Self {
             columns: parallel::collect(stencil.cells, |cell| Column::new(&model.mesh, cell, &model.gravity.up)),
-            smoothed: [(); 2].map(|()| vec![0.0; stencil.values()]),
+            smoothed: vec![0.0; stencil.values()],
             slopes: vec![Slope::default(); stencil.cells],
             heights: vec![0.0; stencil.cells],
             curvatures: vec![0.0; stencil.cells],
-            advection: Advection::new(stencil, compression),
+            compression,
         })
     }
 
@@ -84,18 +86,22 @@ impl Surface {
     }
 
     /// Finds the surface's normal, height and curvature from the state.
-    pub fn measure(&mut self, model: &Model, state: &State) {
+    pub fn measure(&mut self, model: &Model, state: &State, room: &mut Workspace) {
         let (stencil, water) = (&model.stencil, &state.water_fraction);
-        let smooth = |from: &[f64], to: &mut [f64]| {
+        let smooth = |from: &[f32], to: &mut [f32]| {
             parallel::fill(&mut to[..stencil.cells], |cell| {
                 let others = stencil.graph.row(cell);
-                let around: f64 = others.iter().map(|&other| from[other as usize] - from[cell]).sum();
-                from[cell] + around / (others.len() + 2) as f64
+                let mut sum = 2.0 * from[cell];
+                for &other in others {
+                    sum += from[other as usize];
+                }
+                sum / (others.len() + 2) as f32
             });
             stencil.extend(to);
         };
-        let [rough, smoothest] = &mut self.smoothed;
-        smooth(water, rough);
+        let ((rough, ..), smoothest) = (room.lend::<f32, u8, u8>([water.len(), 0, 0]), &mut self.smoothed[..]);
+        parallel::fill(smoothest, |index| water[index] as f32);
+        smooth(smoothest, rough);
         smooth(rough, smoothest);
         if model.properties.surface_tension > 0.0 || !stencil.skew.is_empty() {
             smooth(smoothest, rough);
@@ -103,28 +109,30 @@ impl Surface {
         }
         let up = model.gravity.up;
         parallel::fill_pair(&mut self.slopes, &mut self.heights, |cell| {
-            let slope = Slope { sharp: stencil.gradient(cell, water), smooth: stencil.gradient(cell, smoothest) };
             let centre = model.height(cell);
+            if !(FAR..1.0 - FAR).contains(&smoothest[cell]) {
+                return (Slope::default(), centre);
+            }
+            let slope = Slope { sharp: stencil.gradient(cell, water), smooth: stencil.gradient(cell, smoothest) };
             if water[cell].min(1.0 - water[cell]) < TRACE {
                 return (slope, centre);
             }
-            // Moving water has no use for a level to the last digit.
-            let courant = state.velocity[cell].norm() * state.last_step / model.mesh.cell_volume[cell].cbrt();
-            let level = self.columns[cell].level(&model.mesh, cell, &up, water[cell], courant + 1e-14);
+            let travel = state.velocity[cell].norm() * state.last_step;
+            let level = self.columns[cell].level(&model.mesh, cell, &up, water[cell], travel);
             // 1 where the water lies below the air, −1 where it hangs above, and 0 at an upright surface.
             let lying = -4.0 * slope.smooth.dot(&narrow(&up)) / (slope.smooth.norm() + f32::MIN_POSITIVE);
             (slope, centre + f64::from(lying.clamp(-1.0, 1.0)) * (level - centre))
         });
         if model.properties.surface_tension > 0.0 {
             let mut curvatures = std::mem::take(&mut self.curvatures);
-            parallel::fill(&mut curvatures, |cell| self.curvature(model, water, cell));
+            parallel::fill(&mut curvatures, |cell| self.curvature(model, water, cell) as f32);
             self.curvatures = curvatures;
         }
     }
 
     fn curvature(&self, model: &Model, water: &[f64], cell: usize) -> f64 {
         let (stencil, own) = (&model.stencil, self.slopes[cell].smooth);
-        if !(1e-4..1.0 - 1e-4).contains(&self.smoothed[1][cell]) {
+        if !(1e-4..1.0 - 1e-4).contains(&self.smoothed[cell]) {
             return 0.0;
         }
         let leaving = |link: Link| {
@@ -139,7 +147,7 @@ impl Surface {
                     self.slopes[link.other].smooth.lerp(&own, if link.sign > 0.0 { weight } else { 1.0 - weight })
                 }
             };
-            widen(&gradient).try_normalize(1e-30).map_or(0.0, |normal| normal.dot(&area))
+            widen(&gradient).dot(&area) / f64::from(gradient.norm() + f32::MIN_POSITIVE).max(1e-15)
         };
         let curvature = -stencil.links(cell).map(leaving).sum::<f64>() / model.mesh.cell_volume[cell];
         if stencil.skew.is_empty() || model.gravity.strength == 0.0 {
@@ -176,18 +184,14 @@ impl Surface {
         if jump == 0.0 {
             return 0.0;
         }
-        let [a, b] = [owner, far].map(|cell| self.smoothed[1][cell] * (1.0 - self.smoothed[1][cell]) + TRACE);
-        let curvature = (a * self.curvatures[owner] + b * self.curvatures[far]) / (a + b);
+        let mixedness = |cell: usize| (self.smoothed[cell] * (1.0 - self.smoothed[cell])).abs() + TRACE as f32;
+        let (a, b) = (mixedness(owner), mixedness(far));
+        let curvature = f64::from((a * self.curvatures[owner] + b * self.curvatures[far]) / (a + b));
         (model.properties.surface_tension * curvature - model.water_head(self.height_at(model, water, face))) * jump
     }
 
     pub fn gradient(&self, cell: usize) -> Vec3f {
         self.slopes[cell].sharp
-    }
-
-    /// Carries the water over the last step, whose Courant number is given. `residual` is what they fall short of continuity by.
-    pub fn advect(&mut self, model: &Model, state: &mut State, courant: f64, residual: &[f64]) {
-        self.advection.advect(model, state, &mut self.slopes, courant, residual);
     }
 }
 
@@ -198,8 +202,10 @@ fn blend_heights(model: &Model, face: usize, sides: [(f64, f64); 2]) -> f64 {
     let [a, b] = sides.map(|(water, _)| (water * (1.0 - water) - TRACE).max(0.0));
     if a + b > 0.0 {
         (a * sides[0].1 + b * sides[1].1) / (a + b)
+    } else if (sides[0].0 - sides[1].0).abs() < 0.5 {
+        0.5 * (sides[0].1 + sides[1].1)
     } else {
-        model.mesh.face_centre[face].dot(&model.gravity.up)
+        model.mesh.face_centre(face).dot(&model.gravity.up)
     }
 }
 

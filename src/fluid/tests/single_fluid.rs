@@ -25,7 +25,7 @@ fn taylor_green_error(cells: usize, wave: f64) -> f64 {
     let mut fluid = build(&format!("fluid = {{ density = 2, viscosity = 0.1 }}\n{mesh}"));
     let mesh = fluid.model.mesh.clone();
     fluid.state.velocity = mesh.cell_centre.iter().map(|centre| exact(centre, 0.0)).collect();
-    fluid.state.flux = (0..mesh.flow_faces).map(|f| exact(&mesh.face_centre[f], 0.0).dot(&mesh.face_area[f])).collect();
+    fluid.state.flux = (0..mesh.flow_faces).map(|f| exact(&mesh.face_centre(f), 0.0).dot(&mesh.face_area[f])).collect();
     (0..cells).for_each(|_| _ = fluid.advance(1.0 / cells as f64, None).unwrap());
     error(&fluid, |point| exact(point, 1.0))
 }

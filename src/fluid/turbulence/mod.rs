@@ -17,7 +17,9 @@ use super::model::Model;
 use super::state::State;
 use super::stencil::{narrow, widen};
 use super::surface::Surface;
-use crate::linear::{Row, Transport};
+use super::tensor::sum_of_lanes;
+use super::workspace::Workspace;
+use crate::linear::{Norm, Packed, Quad, Row, Transport};
 use crate::mesh::wall_distance;
 use crate::parallel;
 use wall_law::{KARMAN, WallFlow};
@@ -45,35 +47,36 @@ const BED: [f64; 2] = [0.05, 0.35];
 const QUIET: [f64; 2] = [1e-6, 1.0];
 const LEAST: [f64; 2] = [1e-16, 1e-8];
 const REDUCTION: f64 = 1e-2;
+/// As the rate of loss of ω, this says that a wall sets it, to the value of its gain.
+const FIXED: f32 = -1.0;
 
-/// What a cell's sources need, from the start of the step.
-#[derive(Clone, Copy, Default)]
+/// Values of k and of ω, which are solved together.
+type Pair = [f32; 2];
+
+/// What a cell's equations need, from the start of the step.
 struct Local {
     /// F₁.
-    blend: f32,
-    strain_squared: f32,
+    blend: f64,
+    strain_squared: f64,
     /// The ω below which the eddy viscosity stops growing.
-    limiter: f32,
+    limiter: f64,
     /// The factor by which irrotational strain lowers the eddy viscosity.
-    irrotational: f32,
-    cross_diffusion: f32,
+    irrotational: f64,
+    cross_diffusion: f64,
     /// ω and the production of k, where a wall sets them.
-    wall: [f32; 2],
+    wall: Option<[f64; 2]>,
     /// The ω of the largest eddy that fits in a bed, over √k.
-    confinement: f32,
+    confinement: f64,
 }
 
 pub(super) struct Sst {
-    wall_distance: Vec<f64>,
-    locals: Vec<Local>,
+    wall_distance: Vec<f32>,
     walls: Vec<[f64; 4]>,
-    diffusivity: Vec<f64>,
-    system: Transport<f64>,
 }
 
 #[inline(always)]
-fn blended(pair: [f64; 2], blend: f32) -> f64 {
-    pair[1] + f64::from(blend) * (pair[0] - pair[1])
+fn blended(pair: [f64; 2], blend: f64) -> f64 {
+    pair[1] + blend * (pair[0] - pair[1])
 }
 
 /// tanh of a number that is not negative, by a Padé approximant good to 1e-4.
@@ -105,18 +108,15 @@ impl Sst {
             wall_distance: if walls.is_empty() {
                 vec![1e30; stencil.cells]
             } else {
-                wall_distance(&model.mesh, &walls)
+                wall_distance(&model.mesh, &walls).into_iter().map(|distance| distance as f32).collect()
             },
-            locals: vec![Local::default(); stencil.cells],
             walls: vec![[0.0; 4]; stencil.faces.len() - stencil.interior],
-            diffusivity: vec![0.0; stencil.values()],
-            system: Transport::new(stencil.cells),
         }
     }
 
     /// Starts from 5 % turbulence of the initial speed, or of the speed that the drive will bring a channel to.
     pub fn start(&self, model: &Model, state: &mut State, speed: f64) {
-        let size = self.wall_distance.iter().fold(0.0, |a: f64, &b| a.max(b));
+        let size = self.wall_distance.iter().fold(0.0, |a: f64, &b| a.max(b.into()));
         let size = size.min(model.mesh.cell_volume.iter().sum::<f64>().cbrt());
         let speed = speed.max(10.0 * (model.drive.norm() * size).sqrt());
         let [k, omega] = Some(stream(0.05 * speed, 0.14 * size)).filter(|start| start[0] > QUIET[0]).unwrap_or(QUIET);
@@ -126,52 +126,56 @@ impl Sst {
 
     pub fn advance(
         &mut self,
-        model: &Model,
-        carrier: &mut Carrier,
+        (model, carrier): (&Model, &Carrier),
         state: &mut State,
+        room: &mut Workspace,
         (surface, exchange): (Option<&Surface>, Option<&Exchange>),
         step: f64,
     ) {
-        let (stencil, properties) = (&model.stencil, &model.properties);
+        let (stencil, cells, values) = (&model.stencil, model.stencil.cells, model.stencil.values());
         self.apply_boundaries(model, state);
-        let mut locals = std::mem::take(&mut self.locals);
-        parallel::fill(&mut locals, |cell| self.local(model, carrier, state, exchange, cell));
-
-        let omega = self.solve(model, carrier, state, (&locals, Field::Omega), step, |cell| {
-            let (local, omega) = (&locals[cell], state.omega[cell]);
-            let (beta, cross) = (blended(BETA, local.blend), f64::from(local.cross_diffusion));
-            let most = 10.0 * BETA_STAR * omega * omega.max(local.limiter.into());
-            let production = blended(GAMMA, local.blend) * f64::from(local.strain_squared).min(most);
-            let confined = f64::from(local.confinement).powi(2) * state.k[cell];
-            // The destruction is linearised by Newton's rule, which holds at any step.
-            let gain = production + beta * (omega * omega + confined) + cross.max(0.0);
-            [gain, 2.0 * beta * omega + (-cross).max(0.0) / omega]
+        let (pairs, rows, coefficients) =
+            room.lend::<Pair, Row<Pair>, Pair>([2 * values + cells, cells, stencil.graph.others.len()]);
+        let (fields, rest) = pairs.split_at_mut(values);
+        let (diffusivities, limits) = rest.split_at_mut(values);
+        // Nothing diffuses through the boundary, where the face's weight is zero too.
+        diffusivities[cells..].fill([0.0; 2]);
+        parallel::fill_triple(rows, &mut diffusivities[..cells], limits, |cell| {
+            let local = self.local(model, carrier, state, exchange, cell);
+            let viscosity = model.properties.kinematic_viscosity(state.water(cell));
+            let diffusivity = |sigma: [f64; 2]| {
+                (state.porosity[cell] * (viscosity + blended(sigma, local.blend) * state.eddy_viscosity[cell])) as f32
+            };
+            let sources = sources(model, state, (surface, exchange), &local, cell);
+            (
+                sources,
+                [diffusivity(SIGMA_K), diffusivity(SIGMA_OMEGA)],
+                [local.irrotational as f32, local.limiter as f32],
+            )
         });
-        state.omega = omega;
-        let gravity = narrow(&(-model.gravity.strength * model.gravity.up));
-        let eddy_time =
-            |omega: f64, local: &Local| (omega * f64::from(local.irrotational)).max(local.limiter.into()).recip();
-        let k = self.solve(model, carrier, state, (&locals, Field::K), step, |cell| {
-            let (local, k, omega) = (&locals[cell], state.k[cell], state.omega[cell]);
-            let (time, density) = (eddy_time(omega, local), properties.density(state.water(cell)));
-            let shear =
-                if local.wall[0] > 0.0 { local.wall[1].into() } else { k * time * f64::from(local.strain_squared) };
-            let stratified = surface.map_or(0.0, |surface| f64::from(gravity.dot(&surface.gradient(cell))).max(0.0));
-            let porosity = state.porosity[cell];
-            let drag = exchange.map_or(0.0, |exchange| 2.0 * bed_share(porosity) * exchange.drag[cell] / porosity);
-            let damping = (BUOYANCY * time * stratified * properties.density_jump() + drag) / density;
-            [shear.min(10.0 * BETA_STAR * k * omega), BETA_STAR * omega + damping]
+        parallel::fill(fields, |index| match rows.get(index) {
+            Some(&[[_, FIXED], [_, omega]]) => [state.k[index] as f32, omega],
+            _ => [state.k[index] as f32, state.omega[index] as f32],
         });
-        state.k = k;
+        assemble((model, carrier), state, (fields, diffusivities), (coefficients, rows), step);
+        let system = Transport { graph: &stencil.graph, coefficients, rows, norm: Norm::Relative };
+        let new = system.solve(fields, diffusivities, REDUCTION);
 
         let State { k, omega, eddy_viscosity, .. } = state;
-        parallel::fill(&mut eddy_viscosity[..stencil.cells], |cell| k[cell] * eddy_time(omega[cell], &locals[cell]));
+        parallel::update_pair(&mut k[..cells], &mut omega[..cells], |cell, k, omega| {
+            for (old, new, least) in [(k, new[cell][0], LEAST[0]), (omega, new[cell][1], LEAST[1])] {
+                // Only the Krylov solver can undershoot, and then the old value is the better guide.
+                *old = if f64::from(new) < least { (0.1 * *old).max(least) } else { new.into() };
+            }
+        });
+        parallel::fill(&mut eddy_viscosity[..cells], |cell| {
+            k[cell] * eddy_time(omega[cell], limits[cell].map(f64::from))
+        });
         for (face, condition) in stencil.faces[stencil.interior..].iter().zip(&model.boundaries.conditions) {
             if !matches!(condition, Condition::Wall { .. }) {
                 eddy_viscosity[face.far as usize] = eddy_viscosity[face.owner as usize];
             }
         }
-        self.locals = locals;
     }
 
     /// Sets the boundary values of k, ω and the walls' eddy viscosity, and what each wall asks of its cell.
@@ -224,28 +228,29 @@ impl Sst {
     ) -> Local {
         let (stencil, gradient) = (&model.stencil, &carrier.gradient[cell]);
         let (k, omega) = (state.k[cell], state.omega[cell]);
-        let mut strain_squared = f64::from((gradient + gradient.transpose()).norm_squared() * 0.5);
-        let spin_squared = f64::from((gradient - gradient.transpose()).norm_squared() * 0.5);
+        let [mut strain_squared, spin_squared] = gradient.strain_and_spin().map(f64::from);
         let irrotational = LAMBDA_2 * BETA[1] / (BETA_STAR * GAMMA[1]) * strain_squared / (spin_squared + 1e-30);
         let irrotational = if state.water_fraction.is_empty() { 1.0 } else { irrotational.clamp(1.0, 1e6) };
 
-        let mut wall = [0.0; 2];
+        let mut wall = None;
         let beside = stencil.graph.row(cell).iter().filter_map(|&other| (other as usize).checked_sub(stencil.cells));
         // The wall that asks for the largest ω is the nearest.
         if let Some(nearest) = beside.map(|index| &self.walls[index]).max_by(|a, b| a[0].total_cmp(&b[0]))
             && nearest[0] > 0.0
         {
-            (wall, strain_squared) = ([nearest[0] as f32, nearest[1] as f32], nearest[2] * nearest[2]);
+            (wall, strain_squared) = (Some([nearest[0], nearest[1]]), nearest[2] * nearest[2]);
         }
 
-        let (mut distance, mut confinement) = (self.wall_distance[cell], 0.0);
+        let (mut distance, mut confinement) = (f64::from(self.wall_distance[cell]), 0.0);
         if let Some(exchange) = exchange.filter(|_| state.porosity[cell] < 1.0 - BED[0]) {
             let porosity = state.porosity[cell];
             let hydraulic_radius = exchange.grain_size * porosity / (6.0 * (1.0 - porosity));
             let pore = hydraulic_radius / bed_share(porosity).max(1e-30);
             (distance, confinement) = (distance.min(pore), (ROOT_ROOT_BETA * KARMAN * pore).recip());
         }
-        let slopes = stencil.gradient(cell, &state.k).dot(&stencil.gradient(cell, &state.omega));
+        let difference = |other: usize| [(state.k[other] - k) as f32, (state.omega[other] - omega) as f32].unpack();
+        let [of_k, of_omega, _] = stencil.gradients(cell, difference).transposed().0;
+        let slopes = sum_of_lanes(of_k * of_omega);
         let (per_omega, per_distance) = (omega.recip(), distance.recip());
         let cross = 2.0 * SIGMA_OMEGA[1] * f64::from(slopes) * per_omega;
         let eddies = k.sqrt() * per_omega * per_distance / BETA_STAR;
@@ -253,69 +258,83 @@ impl Sst {
             500.0 * model.properties.kinematic_viscosity(state.water(cell)) * per_omega * per_distance.powi(2);
         let crossing = 4.0 * SIGMA_OMEGA[1] * k * per_distance.powi(2) / cross.max(1e-10);
         let blend = tanh(eddies.max(viscous).min(crossing).powi(4));
+        let limiter = strain_squared.sqrt() * tanh((2.0 * eddies).max(viscous).powi(2)) * A1.recip();
         Local {
-            blend: blend as f32,
-            strain_squared: strain_squared as f32,
-            limiter: (strain_squared.sqrt() * tanh((2.0 * eddies).max(viscous).powi(2)) / A1) as f32,
-            irrotational: irrotational as f32,
-            cross_diffusion: ((1.0 - blend) * cross) as f32,
+            blend,
+            strain_squared,
+            limiter,
+            irrotational,
+            cross_diffusion: (1.0 - blend) * cross,
             wall,
-            confinement: confinement as f32,
+            confinement,
         }
-    }
-
-    /// The new value of a field, whose source per unit mass is `sources(cell)`: a gain, and a rate of loss.
-    fn solve(
-        &mut self,
-        model: &Model,
-        carrier: &mut Carrier,
-        state: &State,
-        (locals, field): (&[Local], Field),
-        step: f64,
-        sources: impl Fn(usize) -> [f64; 2] + Sync,
-    ) -> Vec<f64> {
-        let Model { mesh, stencil, properties, .. } = model;
-        let (old, sigma, least) = match field {
-            Field::K => (&state.k, SIGMA_K, LEAST[0]),
-            Field::Omega => (&state.omega, SIGMA_OMEGA, LEAST[1]),
-        };
-        parallel::fill(&mut self.diffusivity[..stencil.cells], |cell| {
-            let eddy = blended(sigma, locals[cell].blend) * state.eddy_viscosity[cell];
-            state.porosity[cell] * (properties.kinematic_viscosity(state.water(cell)) + eddy)
-        });
-        let (diffusivity, passages) = (&self.diffusivity, &carrier.passages);
-        let fixed =
-            |cell: usize| Some(f64::from(locals[cell].wall[0])).filter(|&omega| field == Field::Omega && omega > 0.0);
-        stencil.graph.assemble(&mut carrier.coefficients, &mut self.system.rows, &|cell, coefficients| {
-            if let Some(omega) = fixed(cell) {
-                coefficients.fill(0.0);
-                return Row { inverse: 1.0, source: omega };
-            }
-            let mass = properties.density(state.water(cell)) * state.porosity[cell] * mesh.cell_volume[cell];
-            let (mut diagonal, mut outflow) = (0.0, 0.0);
-            for (link, coefficient) in stencil.links(cell).zip(coefficients) {
-                let (passage, face) = (&passages[link.face], &stencil.faces[link.face]);
-                // Nothing diffuses through the boundary, where the weight and the diffusivity are both zero.
-                let diffusion = face.mix(diffusivity[face.owner as usize], diffusivity[face.far as usize]);
-                *coefficient = passage.diffusion * diffusion + (-link.sign * passage.mass_flux).max(0.0);
-                diagonal += *coefficient;
-                outflow += link.sign * passage.mass_flux;
-            }
-            let inertia = (mass / step + outflow).max(1e-3 * mass / step);
-            let [gain, loss] = sources(cell);
-            Row { inverse: (inertia + diagonal + mass * loss).recip(), source: inertia * old[cell] + mass * gain }
-        });
-        let mut new =
-            parallel::collect(old.len(), |i| if i < stencil.cells { fixed(i).unwrap_or(old[i]) } else { old[i] });
-        self.system.solve(&stencil.graph, &carrier.coefficients, &mut new, REDUCTION);
-        // Only the Krylov solver can undershoot, and then the old value is the better guide.
-        parallel::update(&mut new, |i, value| *value = if *value < least { (0.1 * old[i]).max(least) } else { *value });
-        new
     }
 }
 
-#[derive(Clone, Copy, PartialEq)]
-enum Field {
-    K,
-    Omega,
+/// ν_t / k.
+#[inline(always)]
+fn eddy_time(omega: f64, [irrotational, limiter]: [f64; 2]) -> f64 {
+    (omega * irrotational).max(limiter).recip()
+}
+
+/// A cell's rates of loss, and its gains per unit mass.
+#[inline(always)]
+fn sources(
+    model: &Model,
+    state: &State,
+    (surface, exchange): (Option<&Surface>, Option<&Exchange>),
+    local: &Local,
+    cell: usize,
+) -> Row<Pair> {
+    let (k, omega) = (state.k[cell], local.wall.map_or(state.omega[cell], |wall| wall[0]));
+    let (time, porosity) = (eddy_time(omega, [local.irrotational, local.limiter]), state.porosity[cell]);
+    let shear = local.wall.map_or(k * time * local.strain_squared, |wall| wall[1]);
+    let sinking = surface.map_or(0.0, |surface| -surface.gradient(cell).dot(&narrow(&model.gravity.up)));
+    let stratified = f64::from(sinking).max(0.0) * model.gravity.strength * model.properties.density_jump();
+    let drag = exchange.map_or(0.0, |exchange| 2.0 * bed_share(porosity) * exchange.drag[cell] / porosity);
+    let damping = (BUOYANCY * time * stratified + drag) / model.properties.density(state.water(cell));
+    let (k_loss, k_gain) = ((BETA_STAR * omega + damping) as f32, shear.min(10.0 * BETA_STAR * k * omega) as f32);
+    if local.wall.is_some() {
+        return [[k_loss, FIXED], [k_gain, omega as f32]];
+    }
+    let (beta, cross) = (blended(BETA, local.blend), local.cross_diffusion);
+    let most = 10.0 * BETA_STAR * omega * omega.max(local.limiter);
+    let production = blended(GAMMA, local.blend) * local.strain_squared.min(most);
+    // The destruction is linearised by Newton's rule, which holds at any step.
+    let gain = production + beta * (omega * omega + local.confinement.powi(2) * k) + cross.max(0.0);
+    [[k_loss, (2.0 * beta * omega + (-cross).max(0.0) / omega) as f32], [k_gain, gain as f32]]
+}
+
+/// Adds inertia, upwind convection and diffusion to rows that hold the sources.
+fn assemble(
+    (model, carrier): (&Model, &Carrier),
+    state: &State,
+    (old, diffusivities): (&[Pair], &[Pair]),
+    (coefficients, rows): (&mut [Pair], &mut [Row<Pair>]),
+    step: f64,
+) {
+    let Model { mesh, stencil, properties, .. } = model;
+    let (faces, passages, rate) = (&stencil.faces[..], &carrier.passages[..], step.recip() as f32);
+    stencil.graph.assemble(coefficients, rows, &|cell, coefficients, row| {
+        let ([loss, gain], own) = (*row, diffusivities[cell].unpack());
+        let is_free = [1.0, f32::from(loss[1] != FIXED)].unpack();
+        let (mut diagonal, mut outflow) = (Quad::ZERO, 0.0);
+        for (link, coefficient) in stencil.links(cell).zip(coefficients) {
+            let (passage, face, sign) = (&passages[link.face], &faces[link.face], link.sign as f32);
+            let (other, leaving) = (diffusivities[link.other].unpack(), sign * passage.mass_flux);
+            let diffusivity = other + (own - other) * (0.5 + sign * (face.weight - 0.5));
+            let entering = if leaving < 0.0 { -leaving } else { 0.0 };
+            let both = (diffusivity * (passage.density * face.conductance) + entering) * is_free;
+            *coefficient = Pair::pack(both);
+            diagonal += both;
+            outflow += leaving;
+        }
+        let mass = (properties.density(state.water(cell)) * state.porosity[cell] * mesh.cell_volume[cell]) as f32;
+        let inertia = (mass * rate + outflow).max(1e-3 * mass * rate);
+        let inverse = Quad::ONE / (diagonal + inertia + loss.unpack() * mass);
+        *row = [Pair::pack(inverse), Pair::pack(old[cell].unpack() * inertia + gain.unpack() * mass)];
+        if loss[1] == FIXED {
+            (row[0][1], row[1][1]) = (1.0, gain[1]);
+        }
+    });
 }

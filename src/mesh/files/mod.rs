@@ -22,7 +22,7 @@ pub(super) fn read(path: &Path, settings: &DomainSettings) -> Result<Mesh, Input
             mesh.notes.push(format!(
                 "cells touch at {} without sharing a face, so nothing passes between them; unless a thin wall is \
                  meant, join the volumes before meshing",
-                place(&mesh.face_centre[face])
+                place(&mesh.face_centre(face))
             ));
         }
         Ok(mesh)

@@ -12,18 +12,18 @@ fn a_box_is_numbered_along_its_longest_direction() {
     assert!((mesh.cell_centre[1] - Vec3::new(0.5, 0.5, 0.75)).norm() < 1e-14);
     assert_close(volume(&mesh), 24.0, 1e-14);
     assert_close(area(&mesh, "y_max"), 8.0, 1e-14);
-    assert!(patch(&mesh, "z_max").faces.clone().all(|face| mesh.face_centre[face].z == 4.0));
+    assert!(patch(&mesh, "z_max").faces.clone().all(|face| mesh.face_centre(face).z == 4.0));
     assert!(build(&format!("{BOX}cells = [4, 4, 4]")).cell_centre[1].x > 0.5);
 }
 
 #[test]
-fn a_hexahedron_takes_less_than_350_bytes() {
+fn a_hexahedron_takes_less_than_270_bytes() {
     let m = build(&format!("{BOX}cells = [40, 40, 40]"));
-    let vectors = [&m.points, &m.face_area, &m.face_centre, &m.cell_centre].map(Vec::capacity);
+    let vectors = [&m.points, &m.face_area, &m.cell_centre].map(Vec::capacity);
     let (faces, cells) = (&m.face_points, &m.cell_faces);
     let indices = [&m.owner, &m.neighbour, &faces.starts, &faces.items, &cells.starts, &cells.items].map(Vec::capacity);
     let bytes = 24 * vectors.iter().sum::<usize>() + 4 * indices.iter().sum::<usize>() + 8 * m.cell_volume.capacity();
-    assert!(bytes < 350 * m.cells(), "{}", bytes / m.cells());
+    assert!(bytes < 270 * m.cells(), "{}", bytes / m.cells());
 }
 
 #[test]

@@ -34,7 +34,7 @@ fn build(domain: &str) -> Mesh {
         for (cell, sign, shift) in [(mesh.owner[face], 1.0, Vec3::zeros())].into_iter().chain(beyond) {
             let (cell, area) = (cell as usize, mesh.face_area[face] * sign);
             sums[cell].0 += area;
-            sums[cell].1 += area.dot(&(mesh.face_centre[face] - shift - mesh.cell_centre[cell])) / 3.0;
+            sums[cell].1 += area.dot(&(mesh.face_centre(face) - shift - mesh.cell_centre[cell])) / 3.0;
         }
     }
     for (cell, &(area, volume)) in sums.iter().enumerate() {

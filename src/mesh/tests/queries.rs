@@ -14,7 +14,9 @@ fn scattered() -> impl Iterator<Item = Vec3> {
 fn no_point_falls_between_warped_cells() {
     let mesh = build(WARPED_CUBE);
     let locator = Locator::new(&mesh);
-    for point in scattered().chain(mesh.points.iter().copied()).chain(mesh.face_centre.iter().copied()) {
+    for point in
+        scattered().chain(mesh.points.iter().copied()).chain((0..mesh.owner.len()).map(|face| mesh.face_centre(face)))
+    {
         let (low, high) = mesh.cell_bounds(locator.locate(&mesh, &point).unwrap());
         assert!(low.add_scalar(-1e-9) <= point && point <= high.add_scalar(1e-9));
     }
@@ -40,7 +42,7 @@ fn the_hollow_of_a_concave_domain_is_outside() {
 #[test]
 fn wall_distance_is_to_the_surface_and_crosses_periodic_faces() {
     let mesh = build("min = [0, 0, 0]\nmax = [8, 1, 4]\ncells = [8, 1, 4]\nperiodic = ['x']");
-    let strip: Vec<_> = patch(&mesh, "z_min").faces.clone().filter(|&face| mesh.face_centre[face].x < 2.0).collect();
+    let strip: Vec<_> = patch(&mesh, "z_min").faces.clone().filter(|&face| mesh.face_centre(face).x < 2.0).collect();
     for (distance, centre) in wall_distance(&mesh, &strip).into_iter().zip(&mesh.cell_centre) {
         assert_close(distance, (centre.x - 2.0).min(8.0 - centre.x).max(0.0).hypot(centre.z), 1e-13);
     }

@@ -38,7 +38,7 @@ pub(super) fn front(mesh: &Mesh, water: &[f64], direction: &Vec3) -> f64 {
                 let share = (0.5 - water[owner]) / (water[other] - water[owner]);
                 mesh.cell_centre[owner].lerp(&(mesh.cell_centre[other] + mesh.shift(face)), share).dot(direction)
             }
-            _ if water[owner] >= 0.5 => mesh.face_centre[face].dot(direction),
+            _ if water[owner] >= 0.5 => mesh.face_centre(face).dot(direction),
             _ => f64::NEG_INFINITY,
         }
     };
