@@ -71,6 +71,13 @@ impl Simulation {
         self.failure.clone().map_or(Ok(()), Err)
     }
 
+    /// Each hot loop's name, and its bytes and seconds for one cell or grain.
+    #[cfg(feature = "kernels")]
+    #[doc(hidden)]
+    pub fn time_kernels(mut self) -> Vec<(&'static str, f64, f64)> {
+        rayon::scope(|_| self.inner.time_kernels())
+    }
+
     /// The simulated time.
     pub fn time(&self) -> f64 {
         self.inner.time()

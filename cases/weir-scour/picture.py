@@ -10,10 +10,12 @@ from typing import Any
 
 import matplotlib.pyplot as plt
 import numpy as np
-import vtk
 from matplotlib.collections import EllipseCollection
 from matplotlib.patches import Polygon
-from vtk.numpy_interface.dataset_adapter import WrapDataObject
+from vtkmodules.numpy_interface.dataset_adapter import WrapDataObject
+from vtkmodules.vtkCommonDataModel import vtkImageData
+from vtkmodules.vtkFiltersCore import vtkCellDataToPointData, vtkProbeFilter
+from vtkmodules.vtkIOXML import vtkXMLUnstructuredGridReader
 
 WINDOW = (-40, 330, 0, 165)
 BEADS = "#8a5a2b"
@@ -23,7 +25,7 @@ def frame(results: Path, series: str, time: float) -> tuple[float, Any]:
     """The frame of a series that is nearest to a time."""
     entries = ET.parse(results / f"{series}.pvd").findall(".//DataSet")
     nearest = min(entries, key=lambda entry: abs(float(entry.attrib["timestep"]) - time))
-    reader = vtk.vtkXMLUnstructuredGridReader()
+    reader = vtkXMLUnstructuredGridReader()
     reader.SetFileName(str(results / nearest.attrib["file"]))
     reader.Update()
     return float(nearest.attrib["timestep"]), reader.GetOutput()
@@ -31,11 +33,11 @@ def frame(results: Path, series: str, time: float) -> tuple[float, Any]:
 
 def draw_water(axes: Any, grid: Any) -> Any:
     x, z = np.meshgrid(np.linspace(*WINDOW[:2], 741), np.linspace(*WINDOW[2:], 331))
-    pixels = vtk.vtkImageData()
+    pixels = vtkImageData()
     pixels.SetDimensions(x.shape[1], 1, x.shape[0])
     pixels.SetOrigin(1e-3 * WINDOW[0], grid.GetCenter()[1], 1e-3 * WINDOW[2])
     pixels.SetSpacing(5e-4, 1, 5e-4)
-    smooth, probe = vtk.vtkCellDataToPointData(), vtk.vtkProbeFilter()
+    smooth, probe = vtkCellDataToPointData(), vtkProbeFilter()
     smooth.SetInputData(grid)
     probe.SetSourceConnection(smooth.GetOutputPort())
     probe.SetInputData(pixels)

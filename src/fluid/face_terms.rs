@@ -116,7 +116,7 @@ impl<'a> FaceTerms<'a> {
             let ratio = sum_of_lanes(behind * across) / (sum_of_lanes(across * across) + f32::MIN_POSITIVE);
             rise = across * (2.0 * ratio).min(0.75 + 0.25 * ratio).clamp(0.0, 2.0);
         }
-        rise = rise * reach;
+        rise *= reach;
         if let Some(skew) = self.skew.get(index) {
             rise += self.gradient[upwind].along(&skew.offset);
         }

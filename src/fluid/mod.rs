@@ -5,6 +5,8 @@ mod carrier;
 mod face_terms;
 mod fields;
 mod inlet;
+#[cfg(feature = "kernels")]
+mod kernels;
 mod model;
 mod momentum;
 mod pressure;

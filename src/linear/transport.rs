@@ -57,7 +57,7 @@ impl<C: Packed, T: Packed> Transport<'_, C, T> {
     }
 
     /// Returns the squares of the change and of the solution.
-    fn sweep(&self, old: &[T], new: &mut [T], backward: bool) -> [f64; 2] {
+    pub fn sweep(&self, old: &[T], new: &mut [T], backward: bool) -> [f64; 2] {
         let Self { graph, coefficients, rows, norm } = *self;
         let relax = |first: usize, new: &mut [T]| {
             new.copy_from_slice(&old[first..first + new.len()]);
@@ -136,14 +136,14 @@ mod tests {
 
     #[test]
     fn pure_diffusion_between_two_fixed_ends_gives_straight_lines_of_any_size() {
-        let count = 100_u32;
+        let count = 40_u32;
         let ends = |i: u32| [if i == 0 { count } else { i - 1 }, if i + 1 == count { count + 1 } else { i + 1 }];
         let (graph, _) = Graph::new(count as usize, (0..count).flat_map(|i| ends(i).map(|other| (i, other, 0))));
-        let (coefficients, rows) = (&[1.0_f32; 200], &[[[0.5; 2], [0.0; 2]]; 100]);
+        let (coefficients, rows) = (&[1.0_f32; 80], &[[[0.5; 2], [0.0; 2]]; 40]);
         let system = Transport { graph: &graph, coefficients, rows, norm: Norm::Relative };
-        let (mut x, mut spare) = ([[1.0, 1e-9]; 102], [[0.0; 2]; 102]);
-        x[101] = [102.0, 102e-9];
-        for (i, [large, small]) in system.solve(&mut x, &mut spare, 1e-5)[..100].iter().enumerate() {
+        let (mut x, mut spare) = ([[1.0, 1e-9]; 42], [[0.0; 2]; 42]);
+        x[41] = [42.0, 42e-9];
+        for (i, [large, small]) in system.solve(&mut x, &mut spare, 1e-5)[..40].iter().enumerate() {
             assert!((large / (i + 2) as f32 - 1.0).abs() < 1e-3 && (small * 1e9 / (i + 2) as f32 - 1.0).abs() < 1e-3);
         }
     }

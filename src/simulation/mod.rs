@@ -5,6 +5,8 @@ mod boundaries;
 mod changes;
 mod checkpoint;
 mod clock;
+#[cfg(feature = "kernels")]
+mod kernels;
 mod memory;
 mod models;
 mod pace;

@@ -29,7 +29,7 @@ use std::path::Path;
 /// A cell with less water or air than this counts as pure.
 const TRACE: f64 = 1e-9;
 /// A cell whose smoothed fraction is this near to pure has no surface near it.
-const FAR: f32 = 1e-6;
+const FAR: f64 = 1e-6;
 /// On a skewed mesh, a surface that is level to this share of a cell has no curvature that the mesh could measure.
 const LEVEL_ENOUGH: f64 = 0.03;
 
@@ -43,7 +43,7 @@ struct Slope {
 
 pub(super) struct Surface {
     columns: Vec<Column>,
-    smoothed: Vec<f32>,
+    smoothed: Vec<f64>,
     slopes: Vec<Slope>,
     heights: Vec<f64>,
     curvatures: Vec<f32>,
@@ -88,20 +88,19 @@ impl Surface {
     /// Finds the surface's normal, height and curvature from the state.
     pub fn measure(&mut self, model: &Model, state: &State, room: &mut Workspace) {
         let (stencil, water) = (&model.stencil, &state.water_fraction);
-        let smooth = |from: &[f32], to: &mut [f32]| {
+        let smooth = |from: &[f64], to: &mut [f64]| {
             parallel::fill(&mut to[..stencil.cells], |cell| {
                 let others = stencil.graph.row(cell);
                 let mut sum = 2.0 * from[cell];
                 for &other in others {
                     sum += from[other as usize];
                 }
-                sum / (others.len() + 2) as f32
+                sum / (others.len() + 2) as f64
             });
             stencil.extend(to);
         };
-        let ((rough, ..), smoothest) = (room.lend::<f32, u8, u8>([water.len(), 0, 0]), &mut self.smoothed[..]);
-        parallel::fill(smoothest, |index| water[index] as f32);
-        smooth(smoothest, rough);
+        let ((rough, ..), smoothest) = (room.lend::<f64, u8, u8>([water.len(), 0, 0]), &mut self.smoothed[..]);
+        smooth(water, rough);
         smooth(rough, smoothest);
         if model.properties.surface_tension > 0.0 || !stencil.skew.is_empty() {
             smooth(smoothest, rough);
@@ -184,7 +183,7 @@ impl Surface {
         if jump == 0.0 {
             return 0.0;
         }
-        let mixedness = |cell: usize| (self.smoothed[cell] * (1.0 - self.smoothed[cell])).abs() + TRACE as f32;
+        let mixedness = |cell: usize| (self.smoothed[cell] * (1.0 - self.smoothed[cell]) + TRACE) as f32;
         let (a, b) = (mixedness(owner), mixedness(far));
         let curvature = f64::from((a * self.curvatures[owner] + b * self.curvatures[far]) / (a + b));
         (model.properties.surface_tension * curvature - model.water_head(self.height_at(model, water, face))) * jump

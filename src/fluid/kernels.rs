@@ -1,0 +1,52 @@
+//! The hot loops of the fluid, one at a time, for the benchmark.
+
+use super::Fluid;
+use super::face_terms::FaceTerms;
+use crate::linear::{Multigrid, Norm, Quad, Transport};
+use crate::parallel;
+
+/// Takes a kernel's name, the bytes of the arrays that it reads and writes for a hexahedron, and the kernel. That
+/// returns how many passes it made.
+pub(crate) type Timer<'a> = dyn FnMut(&'static str, f64, &mut dyn FnMut() -> usize) + 'a;
+
+impl Fluid {
+    /// Spoils the state.
+    pub fn time_kernels(&mut self, time: &mut Timer) {
+        let Self { model, state, carrier, pressure, surface, turbulence, room, .. } = self;
+        let (stencil, step) = (&model.stencil, state.last_step);
+        let (cells, graph) = (stencil.cells, &stencil.graph);
+        let mut once = |name: &'static str, bytes: f64, kernel: &mut dyn FnMut()| {
+            time(name, bytes, &mut || {
+                kernel();
+                1
+            });
+        };
+        once("velocity gradient and mass flux", 232.0, &mut || carrier.update(model, state, step));
+        once("momentum through the faces", 336.0, &mut || {
+            let (faces, (gains, ..)) =
+                (FaceTerms::new(model, carrier, state, false), room.lend::<_, u8, u8>([stencil.interior, 0, 0]));
+            parallel::fill(gains, |face| faces.interior(face));
+        });
+        if let Some(sst) = turbulence {
+            let around = (surface.as_ref(), None);
+            once("k and omega, with two sweeps", 800.0, &mut || {
+                sst.advance((model, carrier), state, room, around, step)
+            });
+        }
+        if let Some(surface) = surface {
+            once("water fraction", 850.0, &mut || surface.advect(model, state, room, 0.0, &pressure.residual));
+        }
+
+        let (coefficients, rows) = (vec![1.0_f32; graph.others.len()], vec![[Quad::splat(0.1), Quad::ONE]; cells]);
+        let system = Transport { graph, coefficients: &coefficients, rows: &rows, norm: Norm::Absolute };
+        let [old, mut new] = [(); 2].map(|()| vec![Quad::ONE; stencil.values()]);
+        once("Gauss-Seidel sweep", 116.0, &mut || _ = system.sweep(&old, &mut new, false));
+
+        let inside = &stencil.faces[..stencil.interior];
+        let weights: Vec<f32> = inside.iter().map(|face| face.conductance).collect();
+        let edges = inside.iter().map(|face| [face.owner, face.far]).collect();
+        let mut multigrid = Multigrid::new(cells, edges, weights.iter().copied().map(f64::from).collect());
+        multigrid.refresh(&weights, &vec![1e-4 * weights[0]; cells]);
+        time("multigrid iteration", 400.0, &mut || multigrid.solve(|cell| (cell % 97) as f32, 1e-4).1);
+    }
+}
