@@ -118,7 +118,7 @@ pub(crate) struct Grains {
     conditions: u32,
     steps: u64,
     largest_diameter: f64,
-    /// A speed that no grain has been seen, or is expected, to pass.
+    /// A speed that no grain has lately been seen, or is expected, to pass.
     top_speed: f64,
     any_leaving: bool,
     initial: Amount,

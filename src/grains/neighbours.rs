@@ -94,6 +94,9 @@ impl Grains {
         let fastest = parallel::largest(bodies.len(), |i| bodies[i].velocity.norm_squared()).0.max(0.0).sqrt();
         if fastest > self.top_speed {
             self.top_speed = 1.5 * fastest;
+        } else {
+            // One fast grain must not shorten the step for the rest of the run.
+            self.top_speed = (1.5 * self.expected_speed()).max(0.8 * self.top_speed).min(self.top_speed);
         }
         // Images are listed only two periods away.
         let widest =

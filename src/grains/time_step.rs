@@ -28,7 +28,7 @@ pub(crate) struct StableStep {
 }
 
 impl Grains {
-    /// A function of the state alone. It shortens when grains turn out faster than their start suggested.
+    /// A function of the state alone. It shortens when grains turn out faster than expected, and recovers.
     pub fn stable_step(&self) -> StableStep {
         let walls = self.walls.surfaces.iter().filter(|surface| surface.active);
         let of_walls =

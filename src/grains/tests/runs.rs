@@ -180,3 +180,16 @@ fn a_wall_that_is_driven_into_a_sleeping_bed_pushes_the_grains_aside() {
     // The displaced volume alone lifts the centre of mass by 1 mm, and the bed dilates besides.
     assert!(height(&grains) - before > 1e-3);
 }
+
+#[test]
+fn the_step_shortens_for_a_fast_grain_and_recovers_once_it_has_slowed() {
+    let rig = Rig::new([0.1; 3]).periodic("x").listed("one", &[&[0.05, 0.05, 0.05, DIAMETER, 1.0]]);
+    let mut grains = rig.grains();
+    let usual = grains.stable_step().step;
+    grains.kick(|_| Vec3::x() * 30.0 * MASS);
+    grains.run(1e-3);
+    assert!(grains.stable_step().step < 0.55 * usual);
+    flood(&mut grains, 0.0, 1.0);
+    grains.run(0.2);
+    assert!(grains.stable_step().step > 0.9 * usual);
+}
