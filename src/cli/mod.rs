@@ -1,5 +1,6 @@
 //! The commands, and their exit codes.
 
+mod allocator;
 mod progress;
 mod run;
 mod signals;
@@ -86,6 +87,7 @@ impl CaseArgs {
 
 /// Carries out the command in the arguments of the process.
 pub fn main() -> ExitCode {
+    allocator::return_large_arrays();
     let CommandLine { command, threads } = CommandLine::parse();
     // All the work is done inside the pool, since a parallel loop costs far more when started from outside.
     let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.map_or(0, usize::from)).stack_size(8 << 20).build();

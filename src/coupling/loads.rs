@@ -24,6 +24,8 @@ pub(super) struct Grain {
     pub id: u64,
     pub diameter: f64,
     pub velocity: Vec3,
+    /// Infinite if it is fixed.
+    pub mass: f64,
 }
 
 /// The fluid as the kernel shows it to a grain.
@@ -60,6 +62,13 @@ impl Edge {
 fn ramp(value: f64, [from, to]: [f64; 2]) -> f64 {
     let along = ((value - from) / (to - from)).clamp(0.0, 1.0);
     along * along * (3.0 - 2.0 * along)
+}
+
+/// Lift comes from the flow along the bed, so it fades as the grain leaves, and ends when it leaves as fast as that flow
+/// passes. A lift above the drag would otherwise feed on the slip that it makes, and shoot the grain out.
+fn stalled(lift: f64, slip: &Vec3, normal: &Vec3, mass_per_step: f64) -> f64 {
+    let (passing, leaving) = (slip.cross(normal).norm(), (-slip.dot(normal)).max(0.0));
+    if passing > leaving { (lift / passing).min(mass_per_step) * (passing - leaving) } else { 0.0 }
 }
 
 pub(super) struct Loads {
@@ -127,7 +136,8 @@ impl Loads {
                 true => (1.0 + gust / mean).powi(2) * drag_at(SURFACE_POROSITY),
                 false => wet.drag,
             };
-            wet.lift = edge.normal * (edge.share * self.lift.ratio(gust, self.lift_coefficient) * at_surface * speed);
+            let lift = edge.share * self.lift.ratio(gust, self.lift_coefficient) * at_surface * speed;
+            wet.lift = edge.normal * stalled(lift, &slip, &edge.normal, grain.mass / step);
             wet.drag += edge.share * (at_surface - wet.drag);
         } else {
             wet.noise = 0.0;

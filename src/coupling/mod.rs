@@ -129,8 +129,12 @@ impl Coupling {
         grains.change_immersion(|grains, index, wet| {
             let seen: SVector<f64, 10> = averaging.gather(&self.flow, index);
             let (mass, solid, host) = (seen[3], seen[7], wet.cell as usize);
-            let grain =
-                Grain { id: grains.id(index), diameter: grains.diameter(index), velocity: grains.velocity(index) };
+            let grain = Grain {
+                id: grains.id(index),
+                diameter: grains.diameter(index),
+                velocity: grains.velocity(index),
+                mass: if grains.is_fixed(index) { f64::INFINITY } else { grains.mass(index) },
+            };
             let (density, most_own) = (mass / (1.0 - solid), peak * grain.diameter.powi(3));
             let flow = Flow {
                 velocity: Vec3::new(seen[0], seen[1], seen[2]) * mass.recip(),

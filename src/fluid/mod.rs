@@ -245,6 +245,11 @@ impl Fluid {
         Ok(report)
     }
 
+    /// Frees the workspace until the next step, so that writing a frame does not raise the peak of memory.
+    pub fn make_room(&mut self) {
+        self.room = Workspace::default();
+    }
+
     pub fn step_limit(&self, courant: f64) -> StepLimit {
         if self.frozen {
             return StepLimit { step: f64::INFINITY, rule: "frozen flow", place: None };

@@ -59,7 +59,7 @@ impl Output {
 
     /// What `record` will read at `time`.
     pub fn needs(&self, time: f64, last: bool) -> Needs {
-        let frame = self.is_due(Cadence::Frames, time, last);
+        let frame = self.is_frame_due(time, last);
         let due = || self.plan.samples.iter().filter(|sample| self.is_due(sample.cadence, time, last));
         Needs {
             fluid: frame || due().any(|sample| sample.needs().fluid),
@@ -73,7 +73,7 @@ impl Output {
     /// twice for one time.
     pub fn record(&mut self, snapshot: &Snapshot, last: bool) -> Result<(), OutputError> {
         let time = snapshot.time;
-        if self.is_due(Cadence::Frames, time, last) {
+        if self.is_frame_due(time, last) {
             self.frames.write(&mut self.folder, snapshot, self.plan.settings.contacts)?;
         }
         for (n, sample) in self.plan.samples.iter().enumerate() {
@@ -99,6 +99,10 @@ impl Output {
     /// Makes the case's comparisons from the samples written so far, and plots them.
     pub fn compare(&mut self) -> Result<Vec<Comparison>, OutputError> {
         self.plan.comparisons.iter().map(|planned| planned.run(&mut self.folder)).collect()
+    }
+
+    pub fn is_frame_due(&self, time: f64, last: bool) -> bool {
+        self.is_due(Cadence::Frames, time, last)
     }
 
     fn is_due(&self, cadence: Cadence, time: f64, last: bool) -> bool {

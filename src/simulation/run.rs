@@ -5,6 +5,7 @@ use super::results::{Existing, hold};
 use super::resume::{self, Origin, Saved};
 use super::summary::{Status, Summary};
 use super::{Plan, Simulation, State, Stop, as_run, build_mesh, warnings, words};
+use crate::fluid::Fluid;
 use crate::input::{InputError, require};
 use crate::output::{Folder, Output, OutputError, next_multiple};
 use std::fs::File;
@@ -170,6 +171,9 @@ impl Run {
 
     fn record(&mut self, last: bool) -> Result<(), OutputError> {
         let started = Instant::now();
+        if self.output.is_frame_due(self.simulation.time(), last) {
+            self.simulation.models.fluid.iter_mut().for_each(Fluid::make_room);
+        }
         self.simulation.record(&mut self.output, last)?;
         self.simulation.seconds.output += started.elapsed().as_secs_f64();
         Ok(())

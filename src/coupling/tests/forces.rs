@@ -143,3 +143,19 @@ fn fine_crowded_grains_settle_steadily_at_the_longest_step_allowed() {
         assert!(error.abs() < 0.02);
     }
 }
+
+#[test]
+fn lift_throws_no_grain_out_faster_than_the_flow_passes() {
+    let text = format!(
+        "gravity = [0, 0, -9.81]\ncoupling.lift = 'zanke'\n{}
+        fluid = {{ density = 1000, viscosity = 1e-3, initial_velocity = [1.3, 0, 0], frozen = true }}
+        domain = {{ min = [0, 0, 0], max = [0.04, 0.02, 0.03], cells = [4, 1, 30], periodic = ['x', 'y'] }}",
+        group(false)
+    );
+    let (mut rig, mut fastest) = (Rig::new(&text, &lattice([20, 10, 4], 2e-3, 2e-3)), 0.0);
+    for _ in 0..20 {
+        rig.step(5e-4);
+        fastest = (0..rig.grains.len()).map(|grain| rig.grains.velocity(grain).z).fold(fastest, f64::max);
+    }
+    assert!((0.1..1.3).contains(&fastest), "{fastest} m/s");
+}
