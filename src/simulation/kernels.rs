@@ -7,7 +7,7 @@ const REPEATS: usize = 15;
 /// Enough for a dense bed to renew its lists of contacts.
 const GRAIN_STEPS: usize = 50;
 /// What a step reads and writes for a grain with three contacts of its own.
-const BYTES_PER_GRAIN: f64 = 400.0;
+const BYTES_PER_GRAIN: f64 = 500.0;
 
 /// A kernel's name, its bytes for each cell or grain, and its seconds for each.
 pub(crate) type Timing = (&'static str, f64, f64);
