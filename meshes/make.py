@@ -54,6 +54,19 @@ def tank_tets() -> None:
     gmsh.model.mesh.optimize("Netgen")
 
 
+def step_tets() -> None:
+    """A duct with a step down, meshed with Gmsh's defaults, slivers and all."""
+    occ = gmsh.model.occ
+    occ.cut([(3, occ.addBox(0, 0, 0, 0.4, 0.04, 0.1))], [(3, occ.addBox(0, 0, 0, 0.08, 0.04, 0.05))])
+    occ.synchronize()
+    gmsh.model.addPhysicalGroup(3, [1], name="fluid")
+    gmsh.model.addPhysicalGroup(2, entities(2, 0, 0), name="inlet")
+    gmsh.model.addPhysicalGroup(2, entities(2, 0, 0.4), name="outlet")
+    name_the_rest(2, "walls")
+    gmsh.option.setNumber("Mesh.MeshSizeMax", 0.011)
+    gmsh.model.mesh.generate(3)
+
+
 def cylinder_triangles() -> None:
     """The channel of Schäfer and Turek (1996), in the x-y plane."""
     occ = gmsh.model.occ
@@ -83,5 +96,5 @@ def write(model: Callable[[], None], path: Path, version: float = 4.1, binary: b
 
 
 if __name__ == "__main__":
-    for shape in (channel_tets, tank_tets, cylinder_triangles):
+    for shape in (channel_tets, tank_tets, step_tets, cylinder_triangles):
         write(shape, Path(__file__).with_name(shape.__name__.replace("_", "-") + ".msh"))

@@ -35,6 +35,7 @@ use std::sync::Arc;
 const LEAST_POROSITY: f64 = 0.1;
 /// Grains that follow the fluid within a step push it back, a step late. This bounds the gain of that loop.
 const MOST_BACKFLOW: f64 = 1.0;
+const FIRST_BACKFLOW: f64 = 0.1;
 
 /// It keeps nothing from step to step that the grains and the fluid do not.
 pub(crate) struct Coupling {
@@ -74,7 +75,7 @@ impl Coupling {
             averaging: Averaging::new(mesh, width * grain_size),
             width: width * grain_size,
             loads: Loads::new(settings, seed),
-            exchange: Exchange { porosity, force, loose: vec![0.0; cells], drag, grain_size },
+            exchange: Exchange { porosity, force, held_drag: vec![0.0; cells], drag, grain_size },
             solid: Field::default(),
             flow: Field::default(),
             vectors: Field::default(),
@@ -162,7 +163,7 @@ impl Coupling {
         if fluid.is_frozen() {
             return;
         }
-        let (averaging, Exchange { porosity, force, drag, loose, .. }) = (&self.averaging, &mut self.exchange);
+        let (averaging, Exchange { porosity, force, drag, held_drag, .. }) = (&self.averaging, &mut self.exchange);
         self.before.resize(averaging.cells.len(), Default::default());
         parallel::fill(&mut self.before, |slot| {
             let cell = averaging.cells[slot] as usize;
@@ -179,16 +180,12 @@ impl Coupling {
             reaction.push(wet.drag / (1.0 + relaxation)) * averaging.gather(&self.mass, grain).x.recip()
         });
         averaging.spread(&mut self.reaction, |grain| {
-            self.pulls[grain].push(if is_held(grain) { 0.0 } else { self.pulls[grain].w })
+            self.pulls[grain].push(if is_held(grain) { self.pulls[grain].w } else { 0.0 })
         });
-        parallel::fill(loose, |cell| match self.reaction.values.get(averaging.slot(cell)) {
-            Some(pull) if pull[4] > 0.0 => pull[4] / pull[3],
-            _ => 0.0,
-        });
-        parallel::fill_pair(force, drag, |cell| {
+        parallel::fill_triple(force, drag, held_drag, |cell| {
             let slot = averaging.slot(cell);
             let pull = self.reaction.values.get(slot).map_or_else(SVector::zeros, |pull| pull * self.before[slot].1);
-            (pull.xyz(), pull[3])
+            (pull.xyz(), pull[3], pull[4])
         });
     }
 
@@ -204,13 +201,28 @@ impl Coupling {
 
     /// The longest step that keeps fine, crowded grains stable, by their latest drag.
     pub fn step_limit(&self, fluid: &Fluid, grains: &Grains) -> StepLimit {
+        self.backflow_limit(fluid, grains, |grain| !grains.is_fixed(grain), MOST_BACKFLOW)
+    }
+
+    /// The pressure in a bed takes several steps to build, so a run starts with short ones, however slow its flow.
+    pub fn first_step_limit(&self, fluid: &Fluid, grains: &Grains) -> StepLimit {
+        self.backflow_limit(fluid, grains, |_| true, FIRST_BACKFLOW)
+    }
+
+    fn backflow_limit(
+        &self,
+        fluid: &Fluid,
+        grains: &Grains,
+        counts: impl Fn(usize) -> bool + Sync,
+        most: f64,
+    ) -> StepLimit {
         let (rate, grain) = parallel::largest(if fluid.is_frozen() { 0 } else { grains.len() }, |grain| {
             let wet = &grains.immersion()[grain];
             let porosity = self.exchange.porosity[wet.cell as usize];
             let backflow = (1.0 - porosity) / porosity;
-            if grains.is_fixed(grain) || backflow < 0.2 { 0.0 } else { backflow * wet.drag / grains.mass(grain) }
+            if backflow < 0.2 || !counts(grain) { 0.0 } else { backflow * wet.drag / grains.mass(grain) }
         });
         let place = (rate > 0.0).then(|| grains.position(grain));
-        StepLimit { step: MOST_BACKFLOW / rate.max(0.0), rule: "drag in a dense bed", place }
+        StepLimit { step: most / rate.max(0.0), rule: "drag in a dense bed", place }
     }
 }

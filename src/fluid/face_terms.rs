@@ -118,7 +118,9 @@ impl<'a> FaceTerms<'a> {
         }
         rise *= reach;
         if let Some(skew) = self.skew.get(index) {
-            rise += self.gradient[upwind].along(&skew.offset);
+            // The step aside to the face's centre feeds on noise, so it may carry no more than viscosity damps.
+            let damped = 2.0 * viscous.to_array()[3];
+            rise += self.gradient[upwind].along(&skew.offset) * (damped / (damped + lifted.abs() + f32::MIN_POSITIVE));
         }
         viscous - rise * lifted - to_quad(&self.velocity[upwind]) * mass_flux
     }

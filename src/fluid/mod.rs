@@ -4,6 +4,7 @@ mod boundary;
 mod carrier;
 mod face_terms;
 mod fields;
+mod flux_memory;
 mod inlet;
 #[cfg(feature = "kernels")]
 mod kernels;
@@ -69,8 +70,8 @@ pub(crate) struct Exchange {
     pub force: Vec<Vec3>,
     /// How much that force falls as the fluid speeds up.
     pub drag: Vec<f64>,
-    /// The share of that slope which comes from grains that touch nothing.
-    pub loose: Vec<f64>,
+    /// The part of that slope which comes from grains that are fixed or touch something.
+    pub held_drag: Vec<f64>,
     /// The diameter that sets the size of the pores.
     pub grain_size: f64,
 }
@@ -133,7 +134,7 @@ impl Fluid {
             }
         }
         state.viscous_force.resize(porosity.map_or(0, <[f64]>::len), Vec3::zeros());
-        state.flux_excess.resize(porosity.map_or(0, |_| faces), 0.0);
+        state.flux_excess.resize(if porosity.is_some() || !stencil.skew.is_empty() { faces } else { 0 }, 0.0);
         let mut fluid = Self {
             frozen: setup.fluid.frozen,
             carrier: Carrier::new(stencil),
@@ -233,7 +234,9 @@ impl Fluid {
         report.courant = check(model, state)?;
         if exchange.is_some() {
             store_viscous_force(model, carrier, state);
-            suspension::store_flux_excess(model, state, carrier, &momentum.resistance, &pressure.displaced);
+        }
+        if !state.flux_excess.is_empty() {
+            flux_memory::store_flux_excess(model, state, momentum, &pressure.displaced);
         }
         lap(&mut seconds.momentum);
         match surface {

@@ -32,6 +32,8 @@ pub(super) struct Momentum {
     known: Vec<Vec3>,
     /// The force per volume that changes εu by one, from inertia and drag.
     pub resistance: Vec<f64>,
+    /// The resistance of inertia alone, over the density.
+    pub inertia_rate: f64,
     /// For each boundary face, the body force per volume in its cell times the distance to the face.
     pub load_on_boundary: Vec<f64>,
     pub suspension: Suspension,
@@ -43,6 +45,7 @@ impl Momentum {
         Self {
             known: vec![Vec3::zeros(); stencil.cells],
             resistance: vec![0.0; stencil.cells],
+            inertia_rate: 0.0,
             load_on_boundary: vec![0.0; stencil.faces.len() - stencil.interior],
             suspension: Suspension::default(),
         }
@@ -55,6 +58,7 @@ impl Momentum {
         let has_history = second_order && !state.previous_velocity.is_empty() && step <= MOST_GROWTH * state.last_step;
         let ratio = if has_history { step / state.last_step } else { 0.0 };
         let (rate, newest, oldest) = (step.recip(), (1.0 + 2.0 * ratio) / (1.0 + ratio), ratio * ratio / (1.0 + ratio));
+        self.inertia_rate = newest * rate;
         let old = &*state;
         let reaction = |exchange: &Exchange, cell: usize| {
             let stress = properties.density(old.water(cell)) * old.acceleration[cell] + old.viscous_force[cell];
@@ -81,8 +85,8 @@ impl Momentum {
             (known, newest * density * rate + drag / porosity)
         });
         if let Some(exchange) = exchange {
-            let load = |cell: usize| exchange.loose[cell] * reaction(exchange, cell);
-            self.suspension.balance(model, &self.resistance, load, &mut self.known);
+            let load = |cell: usize| reaction(exchange, cell);
+            self.suspension.balance((model, old, exchange), &self.resistance, load, &mut self.known);
         }
         parallel::fill(&mut self.load_on_boundary, |index| {
             let face = &stencil.faces[stencil.interior + index];

@@ -14,7 +14,7 @@ use super::stencil::{Face, widen};
 use super::surface::Surface;
 use super::workspace::Workspace;
 use crate::geometry::Vec3;
-use crate::linear::{Multigrid, to_vector};
+use crate::linear::Multigrid;
 use crate::parallel;
 
 /// Single precision gains no more than this in one solution.
@@ -139,10 +139,7 @@ impl Pressure {
             let ((owner, far), share) = (face.sides(), owner_share(face, resistance));
             let mut free = area.dot(&(velocity[far] + (velocity[owner] - velocity[far]) * share));
             if let Some(skew) = stencil.skew.get(index) {
-                for (cell, share) in [(owner, share), (far, 1.0 - share)] {
-                    let at_centre = state.porosity[cell] * to_vector(drive.carrier.gradient[cell].along(&skew.offset));
-                    free += share * (area.dot(&at_centre) + widen(&skew.tangent).dot(&pushed(cell)));
-                }
+                free += widen(&skew.tangent).dot(&(pushed(owner) * share + pushed(far) * (1.0 - share)));
             }
             free += f64::from(state.flux_excess.get(index).copied().unwrap_or(0.0));
             let work = piezometric[owner] - piezometric[far] + drive.work(model, state, index);

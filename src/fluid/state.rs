@@ -21,7 +21,7 @@ pub(crate) struct State {
     pub(super) porosity: Vec<f64>,
     /// ∇·τ, in the cells that hold grains.
     pub(super) viscous_force: Vec<Vec3>,
-    /// How far each flux near grains exceeds that of the cells' velocities.
+    /// How far each flux near grains or on a skewed mesh exceeds that of the cells' velocities.
     pub(super) flux_excess: Vec<f32>,
     pub(super) previous_velocity: Vec<Vec3>,
     pub(super) previous_flux: Vec<f64>,

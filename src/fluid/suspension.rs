@@ -1,29 +1,22 @@
-//! What moving grains do to the faces. Cell velocities that alternate from cell to cell carry no flux, so the pressure
-//! cannot resist them, and neither does drag where the grains go along. Two things would drive them:
+//! What grains do to the faces. Cell velocities that alternate from cell to cell carry no flux, so the pressure cannot
+//! resist them. Two things keep them away:
 //!
-//! - The weight of a suspension changes at its edge, and the cells see only the mean pressure gradient of their faces.
-//!   So the reaction f of loose grains acts on the faces, as the work f·d, just as gravity does at a free surface.
-//! - Grains displace fluid on a scale too fine for the cells' velocities. The faces remember that part of their flux.
-//!   Otherwise the pressure would have to start it afresh in every step, and would grow as the step shrinks.
+//! - The grains' reaction f jumps at the edge of a bed or a suspension, and the cells see only the mean pressure gradient
+//!   of their faces. So f acts on the faces, as the work f·d, just as gravity does at a free surface.
+//! - On the faces, drag cannot see such velocities either. The drag of held grains therefore also pulls each cell's εu
+//!   towards that of its faces. Inside an even bed this and the first rule cancel.
 
-use super::carrier::Carrier;
+use super::Exchange;
 use super::model::Model;
-use super::pressure::owner_share;
 use super::state::State;
 use super::stencil::{Face, widen};
 use crate::geometry::Vec3;
-use crate::linear::to_vector;
 use crate::parallel;
-
-/// Displacement by less than about this share of a face's flux is too little to be remembered.
-const NOTICED: f64 = 0.01;
-/// The share of a remembered flux that lasts to the next step, once the grains have passed.
-const LASTING: f64 = 0.95;
 
 /// Without grains its fields are empty.
 #[derive(Default)]
 pub(super) struct Suspension {
-    /// The reaction of the loose grains, per volume.
+    /// The reaction of the grains, per volume.
     load: Vec<Vec3>,
     /// The same, as the cells get it from their faces.
     force: Vec<Vec3>,
@@ -33,7 +26,7 @@ impl Suspension {
     /// Moves `load(cell)`, a part of the cells' momentum `sources`, onto the faces.
     pub fn balance(
         &mut self,
-        model: &Model,
+        (model, state, exchange): (&Model, &State, &Exchange),
         resistance: &[f64],
         load: impl Fn(usize) -> Vec3 + Sync,
         sources: &mut [Vec3],
@@ -44,6 +37,8 @@ impl Suspension {
         stencil.extend(&mut self.load);
         let mut forces = std::mem::take(&mut self.force);
         forces.resize(stencil.cells, Vec3::zeros());
+        let grip = |cell: usize| exchange.held_drag[cell] / exchange.porosity[cell];
+        let flow = |cell: usize| state.velocity[cell] * state.porosity[cell];
         parallel::update_pair(&mut forces, sources, |cell, force, source| {
             let own = self.load[cell];
             *force = Vec3::zeros();
@@ -51,15 +46,21 @@ impl Suspension {
                 return;
             }
             // A direction that is one cell across has no faces, and its part of the load stays in the cell.
-            let mut moved = Vec3::zeros();
+            let (mut rest, own_grip, own_flow) = (Vec3::zeros(), grip(cell), flow(cell));
             for (link, weight) in stencil.links(cell).zip(stencil.weights(cell)) {
-                let (face, weight) = (&stencil.faces[link.face], widen(weight));
-                let [near, far] = [face.owner, face.far].map(|side| resistance.get(side as usize).copied());
-                let of_face = near.zip(far).map_or(resistance[cell], |(near, far)| face.mix(far, near));
-                *force += weight * (link.sign * self.work(face) * resistance[cell] / of_face);
-                moved += weight * (link.sign * own.dot(&widen(&face.span)));
+                let (face, weight) = (&stencil.faces[link.face], widen(weight) * link.sign);
+                let (mut share, mut pull) = (1.0, -own);
+                if let Some(&beyond) = resistance.get(link.other) {
+                    let far_part = 0.5 + link.sign * (f64::from(face.weight) - 0.5);
+                    let per_resistance = (resistance[cell] + far_part * (beyond - resistance[cell])).recip();
+                    let gripped = (own_grip + far_part * (grip(link.other) - own_grip)) * per_resistance;
+                    share = resistance[cell] * per_resistance;
+                    pull += (flow(link.other) - own_flow) * (gripped * share * far_part * beyond);
+                }
+                *force += weight * (self.work(face) * share);
+                rest += weight * pull.dot(&widen(&face.span));
             }
-            *source += (*force - moved) * model.mesh.cell_volume[cell];
+            *source += (*force + rest) * model.mesh.cell_volume[cell];
         });
         self.force = forces;
     }
@@ -77,38 +78,4 @@ impl Suspension {
             .get(far)
             .map_or(0.0, |beyond| self.load[owner].lerp(beyond, face.weight.into()).dot(&widen(&face.span)))
     }
-}
-
-/// `displaced` is the volume per second that each cell's grains displace.
-pub(super) fn store_flux_excess(
-    model: &Model,
-    state: &mut State,
-    carrier: &Carrier,
-    resistance: &[f64],
-    displaced: &[f64],
-) {
-    let (stencil, mut excess) = (&model.stencil, std::mem::take(&mut state.flux_excess));
-    parallel::update(&mut excess[..stencil.interior], |index, excess| {
-        let face = &stencil.faces[index];
-        let (owner, far) = face.sides();
-        let moved = displaced[owner].abs() + displaced[far].abs();
-        if moved == 0.0 && excess.abs() < 1e-30 {
-            *excess = 0.0;
-            return;
-        }
-        let from_side = |cell: usize| {
-            let shift = stencil.skew.get(index).map(|skew| to_vector(carrier.gradient[cell].along(&skew.offset)));
-            state.porosity[cell] * model.mesh.face_area[index].dot(&(state.velocity[cell] + shift.unwrap_or_default()))
-        };
-        let share = owner_share(face, resistance);
-        let present = state.flux[index] - share * from_side(owner) - (1.0 - share) * from_side(far);
-        let stirred = moved / (moved + NOTICED * state.flux[index].abs() + f64::MIN_POSITIVE);
-        // Drag wears it away, and it does not outlast a passing surface.
-        let [near, beyond] = [owner, far].map(|cell| model.properties.density(state.water(cell)));
-        let inertia = near.min(beyond) / (state.last_step * face.mix(resistance[owner], resistance[far]));
-        let purity = (1.0 - 4.0 * state.water(owner) * (1.0 - state.water(far))).clamp(0.0, 1.0);
-        let kept = stirred * present + (1.0 - stirred) * LASTING * f64::from(*excess);
-        *excess = (inertia * purity * kept) as f32;
-    });
-    state.flux_excess = excess;
 }

@@ -12,6 +12,8 @@ use crate::parallel;
 const DRY_BATCH: f64 = 100.0;
 /// Unless the case sets a floor, a step has collapsed at this share of the mean step of its stage.
 const COLLAPSE: f64 = 1e-4;
+/// A fixed step that would need more parts than this belongs to a run that is diverging.
+const MOST_PARTS: u64 = 10_000;
 /// A count of steps this near to a whole number is that number.
 const ROUNDING: f64 = 1e-6;
 
@@ -57,10 +59,23 @@ impl Simulation {
         let limits = self.fluid().map(|fluid| fluid.step_limit(courant)).into_iter();
         let limits = limits.chain(self.grains().map(|grains| self.travel_limit(grains, courant)));
         let coupled = self.models.coupling.as_ref().zip(self.fluid().zip(self.grains()));
-        let limits = limits.chain(coupled.map(|(coupling, (fluid, grains))| coupling.step_limit(fluid, grains)));
+        let limits = limits.chain(coupled.map(|(coupling, (fluid, grains))| match self.steps.fluid {
+            0 => coupling.first_step_limit(fluid, grains),
+            _ => coupling.step_limit(fluid, grains),
+        }));
         let most =
             self.settings().time.max_step.map(|most| StepLimit { step: most.0, rule: "`time.max_step`", place: None });
         limits.chain(most).fold(StepLimit { step: f64::INFINITY, rule: "nothing", place: None }, StepLimit::min)
+    }
+
+    /// Into how many parts a fixed step is cut, since fine, crowded grains diverge on a long one at any Courant number.
+    pub(super) fn parts_of(&self, stride: &Stride) -> u64 {
+        match (&self.models.coupling, self.fluid().zip(self.grains()), self.settings().time.step) {
+            (Some(coupling), Some((fluid, grains)), Some(_)) => {
+                ((stride.step / coupling.step_limit(fluid, grains).step).ceil() as u64).clamp(1, MOST_PARTS)
+            }
+            _ => 1,
+        }
     }
 
     /// The fluid's hold on a grain is renewed once a step, so a grain must not outrun its cell or its own diameter.

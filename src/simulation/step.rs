@@ -34,11 +34,15 @@ impl Simulation {
 
     pub(super) fn take(&mut self, stride: &Stride) -> Result<(), Stop> {
         let started = Instant::now();
-        let report = self.advance(stride).map_err(|fault| self.diverged(stride, &fault))?;
-        (self.last_step.courant, self.last_step.pressure_iterations) = (report.courant, report.pressure_iterations);
-        self.steps.fluid += u64::from(self.fluid().is_some());
+        let parts = self.parts_of(stride);
+        let part = Stride { step: stride.step / parts as f64, ..*stride };
+        for _ in 0..parts {
+            let report = self.advance(&part).map_err(|fault| self.diverged(stride, &fault))?;
+            (self.last_step.courant, self.last_step.pressure_iterations) = (report.courant, report.pressure_iterations);
+            self.steps.fluid += u64::from(self.fluid().is_some());
+            self.seconds.add_fluid(&report.seconds);
+        }
         self.clock.advance(stride, &self.marks());
-        self.seconds.add_fluid(&report.seconds);
         self.seconds.stepping += started.elapsed().as_secs_f64();
         Ok(())
     }

@@ -3,6 +3,7 @@
 use super::words::{self, number, place};
 use super::{Plan, Simulation};
 use crate::fluid::{BoundaryKind, Fluid};
+use crate::geometry::Vec3;
 use crate::input::units::vector;
 use crate::mesh::Quality;
 
@@ -14,6 +15,8 @@ const MOST_NON_ORTHOGONAL: f64 = 70.0;
 const MOST_COURANT: f64 = 4.0;
 /// No solid is this light, in kg/m3, and none is heavier in g/cm3.
 const LIGHTEST_SOLID: f64 = 23.0;
+/// Without added mass, crowded grains that are lighter than this share of the fluid diverge at any step.
+const LEAST_DENSITY_RATIO: f64 = 0.3;
 const MOST_FRAMES: f64 = 20_000.0;
 
 pub(super) fn of_case(simulation: &Simulation) -> Vec<String> {
@@ -53,9 +56,16 @@ pub(super) fn of_case(simulation: &Simulation) -> Vec<String> {
         warnings.push(format!("`time.end` comes before stage {stage} begins"));
     }
     let is_in_liquid = plan.base.fluid.as_ref().is_some_and(|fluid| fluid.density.0 > 500.0);
-    for (name, material) in plan.base.material.iter().filter(|(_, own)| is_in_liquid && own.density.0 < LIGHTEST_SOLID)
-    {
-        warnings.push(format!("`material.{name}.density` is {0} kg/m3; was \"{0} g/cm3\" meant?", material.density.0));
+    let lightest_stable = plan.base.fluid.as_ref().map_or(0.0, |fluid| LEAST_DENSITY_RATIO * fluid.density.0);
+    for (name, material) in &plan.base.material {
+        let (density, mut groups) = (material.density.0, plan.base.particles.values());
+        if is_in_liquid && density < LIGHTEST_SOLID {
+            warnings.push(format!("`material.{name}.density` is {density} kg/m3; was \"{density} g/cm3\" meant?"));
+        } else if density < lightest_stable && groups.any(|group| &group.material == name && !group.fixed) {
+            warnings.push(format!(
+                "grains of `{name}` are so much lighter than the fluid that a crowd of them is unstable"
+            ));
+        }
     }
     if let Some(frames) = plan.base.output.every.map(|every| plan.end / every.0).filter(|&count| count > MOST_FRAMES) {
         warnings.push(format!("`output.every` asks for {} frames, which may fill the disk", number(frames)));
@@ -94,6 +104,15 @@ pub(super) fn of_stage(simulation: &Simulation) -> Vec<String> {
         warnings.push(format!("`time.courant` is above {MOST_COURANT}, so the steps cannot follow a changing flow"));
     }
     let gravity = vector(&settings.gravity).norm();
+    let is_endless = |period: &Vec3| period.normalize().dot(&vector(&settings.gravity)).abs() > 0.999 * gravity;
+    let is_undriven = settings.fluid.as_ref().is_some_and(|fluid| vector(&fluid.acceleration) == Vec3::zeros());
+    if is_undriven && settings.has_grains() && simulation.mesh().periods.iter().any(is_endless) {
+        warnings.push(
+            "`gravity` lies along a periodic direction, so no floor bears the weight and the mixture speeds up; \
+             balance it with `fluid.acceleration`, or read the grains' speed against the fluid's"
+                .to_owned(),
+        );
+    }
     if (900.0..1100.0).contains(&gravity) || (9000.0..11000.0).contains(&gravity) {
         warnings.push(format!("`gravity` is {} m/s2; a bare number is in metres and seconds", number(gravity)));
     }

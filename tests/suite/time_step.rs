@@ -102,3 +102,51 @@ fn a_dry_run_is_sampled_as_often_as_asked() {
         Vec::from_iter((0..=10).map(|n| f64::from(n) / 1e4))
     );
 }
+
+/// A column of water, a third full of fine sand.
+fn sand() -> Project {
+    Project::new(
+        "gravity = [0, 0, -9.81]
+        time = { end = 0.1, step = 1e-3 }
+        domain = { min = [0, 0, 0], max = [1.6e-3, 1.6e-3, 4.8e-3], cells = [4, 4, 12], periodic = ['x', 'y'] }
+        boundary.default.type = 'wall'
+        fluid = { density = 1000, viscosity = 1e-3 }
+        material.sand = { density = 2500, youngs_modulus = 1e5, poisson_ratio = 0.3, restitution = 0.5, friction = 0.3 }
+        sample.inlet = { type = 'point', at = [8e-4, 8e-4, 6e-4] }
+        [particles.bed]
+        material = 'sand'
+        diameter = 2e-4
+        fill.box = { min = [0, 0, 0], max = [1.6e-3, 1.6e-3, 2e-3] }
+        solid_fraction = 0.55",
+    )
+}
+
+#[test]
+fn a_fixed_step_is_cut_into_parts_where_fine_sand_would_diverge() {
+    let project = sand();
+    project.run("");
+    assert!(project.summary("results")["fluid_steps"].as_u64().unwrap() > 200);
+    // Settling frees some 1e-8 J in all, and nearly all of it goes into drag.
+    assert!(project.column("results/history.csv", "grain_kinetic_energy").iter().all(|&energy| energy < 1e-9));
+}
+
+#[test]
+fn a_short_run_of_slow_flow_builds_the_whole_pressure_of_a_fixed_bed() {
+    let flow = "[boundary.z_min]\ntype = 'inlet'\nvelocity = [0, 0, 1e-3]\n[boundary.z_max]\ntype = 'outlet'";
+    let pressures = ["", "--set time.max_step=1e-4"].map(|steps| {
+        let project = sand().with(flow);
+        project.run(&format!(
+            "--set time.step= --set gravity=[0,0,0] --set particles.bed.fixed=true --set time.end=0.02 {steps}"
+        ));
+        *project.column("results/samples/inlet.csv", "pressure").last().unwrap()
+    });
+    assert!(pressures[1] > 5.0 && (pressures[0] / pressures[1] - 1.0).abs() < 0.01, "{pressures:?}");
+}
+
+#[test]
+fn a_weight_that_nothing_bears_and_grains_too_light_to_be_stable_are_pointed_out() {
+    let project = sand();
+    let said = project
+        .run("--set time.end=0 --set domain.periodic=['x','y','z'] --set boundary= --set material.sand.density=100");
+    assert_says(&said, &["no floor bears the weight", "lighter than the fluid"]);
+}

@@ -72,6 +72,10 @@ fn a_packed_bed_drops_the_pressure_of_its_drag_law_on_cells_of_half_to_four_diam
                 100.0 * (whole / gradient - 1.0)
             );
             assert!((inner / gradient - 1.0).abs() < 0.03);
+            let flows = rig.fluid.velocity().iter().zip(rig.fluid.porosity()).map(|(u, porosity)| u.z * porosity);
+            let worst = flows.fold(0.0, |worst: f64, flow| worst.max((flow / speed - 1.0).abs()));
+            println!("  the flow through a cell is off by at most {:.1} %", 100.0 * worst);
+            assert!(worst < 0.15);
         }
     }
 }

@@ -127,3 +127,10 @@ fn still_water_stays_still_on_tetrahedra() {
     println!("tetrahedra: {:.1e} m/s", top_speed(&fluid));
     assert!(top_speed(&fluid) < 1e-6);
 }
+
+#[test]
+fn nothing_outruns_ritters_front_in_a_dam_break_on_tetrahedra() {
+    let mut fluid = build(&(water("laminar", [0.1, 1.0, 0.1]) + "domain.mesh = 'meshes/tank-tets.msh'"));
+    run(&mut fluid, 0.14, 0.5, |_| ());
+    assert!((1.2..2.0 * (9.81_f64 * 0.1).sqrt()).contains(&top_speed(&fluid)), "{} m/s", top_speed(&fluid));
+}

@@ -115,3 +115,14 @@ fn sst_gives_the_bulk_speed_of_a_channel_with_any_first_cell() {
         }
     }
 }
+
+#[test]
+fn a_fast_flow_on_raw_tetrahedra_does_not_run_away() {
+    let mut fluid = build(
+        "domain.mesh = 'meshes/step-tets.msh'
+        fluid = { density = 1000, viscosity = 1e-3 }
+        boundary = { inlet = { type = 'inlet', velocity = [1, 0, 0] }, outlet.type = 'outlet' }",
+    );
+    // The vortex that the step sheds at the start doubles the speed.
+    run(&mut fluid, 0.3, 0.8, |fluid| assert!(top_speed(fluid) < 3.0, "{} m/s", top_speed(fluid)));
+}
