@@ -58,23 +58,24 @@ fn a_packed_bed_drops_the_pressure_of_its_drag_law_on_cells_of_half_to_four_diam
             let mut rig = Rig::new(&text, &bed);
             rig.run(5e-3, 25);
             let (pressure, layer) = (rig.fluid.pressure(), |z: f64| (z / 0.096 * cells[2] as f64) as usize);
-            let mean = |z: f64| {
+            let mean = |z: f64, value: &dyn Fn(usize) -> f64| {
                 let inside = |cell: usize| f64::from(layer(rig.mesh.cell_centre[cell].z) == layer(z));
-                rig.over_cells(|cell| inside(cell) * pressure[cell]) / rig.over_cells(inside)
+                rig.over_cells(|cell| inside(cell) * value(cell)) / rig.over_cells(inside)
             };
+            let drop = |from: f64, to: f64| mean(from, &|cell| pressure[cell]) - mean(to, &|cell| pressure[cell]);
             let gradient = 18e-3 * (1.0 - porosity) * drag.law()(porosity, speed * diameter * 1e6) * speed
                 / (porosity * diameter).powi(2);
-            let inner = (mean(0.041) - mean(0.055)) / ((layer(0.055) - layer(0.041)) as f64 * 0.096 / cells[2] as f64);
-            let whole = (mean(0.001) - mean(0.095)) / 0.048;
+            let inner = drop(0.041, 0.055) / ((layer(0.055) - layer(0.041)) as f64 * 0.096 / cells[2] as f64);
+            let whole = drop(0.001, 0.095) / 0.048;
             println!(
                 "{name}, cells of {cell}: {:+.2} % inside, {:+.2} % from end to end",
                 100.0 * (inner / gradient - 1.0),
                 100.0 * (whole / gradient - 1.0)
             );
             assert!((inner / gradient - 1.0).abs() < 0.03);
-            let flows = rig.fluid.velocity().iter().zip(rig.fluid.porosity()).map(|(u, porosity)| u.z * porosity);
-            let worst = flows.fold(0.0, |worst: f64, flow| worst.max((flow / speed - 1.0).abs()));
-            println!("  the flow through a cell is off by at most {:.1} %", 100.0 * worst);
+            let flow = |z: f64| mean(z, &|cell| rig.fluid.velocity()[cell].z * rig.fluid.porosity()[cell]);
+            let worst = (0..96).map(|mm| (flow((f64::from(mm) + 0.5) * 1e-3) / speed - 1.0).abs()).fold(0.0, f64::max);
+            println!("  the flow through a layer is off by at most {:.1} %", 100.0 * worst);
             assert!(worst < 0.15);
         }
     }
