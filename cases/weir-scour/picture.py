@@ -55,7 +55,8 @@ def draw_water(axes: Any, grid: Any) -> Any:
 def draw_solids(axes: Any, grains: Any) -> None:
     angles = np.linspace(0, np.pi, 100)
     weir = [(95, 0), *zip(95 * np.cos(angles), 44 + 95 * np.sin(angles), strict=True), (-95, 0)]
-    axes.add_patch(Polygon(weir, color="#c8c8c8", zorder=2))
+    for solid in (weir, [(295, 0), (295, 44), (700, 44), (700, 0)]):
+        axes.add_patch(Polygon(solid, color="#c8c8c8", zorder=2))
     places, sizes = 1e3 * np.asarray(grains.Points)[:, [0, 2]], 1e3 * np.asarray(grains.PointData["diameter"])
     beads = EllipseCollection(sizes, sizes, 0, units="xy", offsets=places, offset_transform=axes.transData)
     beads.set(facecolor="#d9b382", edgecolor=BEADS, linewidth=0.2, zorder=3)

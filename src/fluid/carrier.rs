@@ -3,6 +3,7 @@
 use super::model::Model;
 use super::state::State;
 use super::stencil::Stencil;
+use super::surface::Surface;
 use super::tensor::Tensor;
 use crate::parallel;
 
@@ -51,8 +52,11 @@ impl Carrier {
         }
     }
 
-    pub fn update_viscosity(&mut self, model: &Model, state: &State) {
-        let viscosity = |index: usize| model.properties.kinematic_viscosity(state.water(index)) + state.eddy(index);
+    pub fn update_viscosity(&mut self, model: &Model, state: &State, surface: Option<&Surface>) {
+        let viscosity = |index: usize| {
+            let calming = surface.map_or(0.0, |surface| surface.calming(index));
+            model.properties.kinematic_viscosity(state.water(index)) + state.eddy(index) + calming
+        };
         parallel::fill(&mut self.viscosity, |index| viscosity(index) as f32);
     }
 }

@@ -15,21 +15,26 @@ use crate::parallel;
 const NOTICED: f64 = 0.01;
 /// The share of a remembered flux that lasts to the next step, once the grains have passed.
 const LASTING: f64 = 0.95;
-/// The share that an irregular face remembers. All of it would let faces and cells drift apart.
-const KEPT_WHEN_IRREGULAR: f64 = 0.9;
-/// A face whose centre lies aside by this share of the distance between its cells is fully irregular.
-const IRREGULAR: f32 = 0.03;
+/// What an irregular face forgets while convection crosses it, and while viscosity does. So the step has no say.
+const FORGOTTEN: [f64; 2] = [1.0, 0.2];
+/// The least and the most that it forgets in a step. With none, faces and cells would drift apart.
+const FORGOTTEN_IN_A_STEP: [f64; 2] = [0.002, 0.1];
 
 /// `displaced` is the volume per second that each cell's grains displace, and is empty without grains.
-pub(super) fn store_flux_excess(model: &Model, state: &mut State, momentum: &Momentum, displaced: &[f64]) {
+pub(super) fn store_flux_excess(
+    model: &Model,
+    state: &mut State,
+    momentum: &Momentum,
+    viscosity: &[f32],
+    displaced: &[f64],
+) {
     let (stencil, resistance) = (&model.stencil, &momentum.resistance[..]);
     let mut excess = std::mem::take(&mut state.flux_excess);
     parallel::update(&mut excess[..stencil.interior], |index, excess| {
         let face = &stencil.faces[index];
         let (owner, far) = face.sides();
         let moved = displaced.get(owner).map_or(0.0, |own| own.abs() + displaced[far].abs());
-        let aside = stencil.skew.get(index).map_or(0.0, |skew| skew.offset.norm_squared() / face.span.norm_squared());
-        let irregular = f64::from((aside / (IRREGULAR * IRREGULAR)).min(1.0));
+        let irregular = stencil.irregularity(index);
         if moved == 0.0 && irregular < 1e-4 && excess.abs() < 1e-30 {
             *excess = 0.0;
             return;
@@ -39,7 +44,12 @@ pub(super) fn store_flux_excess(model: &Model, state: &mut State, momentum: &Mom
         let present =
             state.flux[index] - model.mesh.face_area[index].dot(&(flow(owner) * share + flow(far) * (1.0 - share)));
         let stirred = moved / (moved + NOTICED * state.flux[index].abs() + f64::MIN_POSITIVE);
-        let unstirred = irregular * KEPT_WHEN_IRREGULAR * present + (1.0 - irregular) * LASTING * f64::from(*excess);
+        let (viscosity, conductance) =
+            (face.mix(viscosity[owner].into(), viscosity[far].into()), f64::from(face.conductance));
+        let fading = FORGOTTEN[0] * state.flux[index].abs() / conductance + FORGOTTEN[1] * viscosity;
+        let forgotten = state.last_step * fading / f64::from(face.span.norm_squared());
+        let forgotten = forgotten.clamp(FORGOTTEN_IN_A_STEP[0], FORGOTTEN_IN_A_STEP[1]);
+        let unstirred = irregular * (1.0 - forgotten) * present + (1.0 - irregular) * LASTING * f64::from(*excess);
         // Drag wears it away, and it does not outlast a passing surface.
         let lighter = model.properties.density(state.water(owner).min(state.water(far)));
         let inertia = lighter * momentum.inertia_rate / face.mix(resistance[owner], resistance[far]);

@@ -219,7 +219,7 @@ impl Fluid {
                 lap(&mut seconds.turbulence);
             }
             if corrector == 1 {
-                carrier.update_viscosity(model, state);
+                carrier.update_viscosity(model, state, surface.as_ref());
             }
             momentum.predict(model, carrier, state, room, exchange.is_some());
             lap(&mut seconds.momentum);
@@ -236,7 +236,7 @@ impl Fluid {
             store_viscous_force(model, carrier, state);
         }
         if !state.flux_excess.is_empty() {
-            flux_memory::store_flux_excess(model, state, momentum, &pressure.displaced);
+            flux_memory::store_flux_excess(model, state, momentum, &carrier.viscosity, &pressure.displaced);
         }
         lap(&mut seconds.momentum);
         match surface {

@@ -15,6 +15,8 @@ pub(super) type Vec3f = Vector3<f32>;
 
 /// Deviations from an orthogonal mesh below this are round-off.
 const NEGLIGIBLE: f64 = 1e-6;
+/// A face whose centre lies aside by this share of the distance between its cells is fully irregular.
+const IRREGULAR: f32 = 0.03;
 
 #[inline(always)]
 pub(super) fn narrow(v: &Vec3) -> Vec3f {
@@ -246,6 +248,13 @@ impl Stencil {
     pub fn vector_gradient(&self, cell: usize, field: &[Vec3]) -> Tensor {
         let own = field[cell];
         self.gradients(cell, |other| to_quad(&(field[other] - own)))
+    }
+
+    /// From 0 where the line between two centres meets the centre of their face, to 1 as on tetrahedra.
+    #[inline(always)]
+    pub fn irregularity(&self, face: usize) -> f64 {
+        let aside = |skew: &Skew| skew.offset.norm_squared() / self.faces[face].span.norm_squared();
+        self.skew.get(face).map_or(0.0, |skew| (aside(skew) / (IRREGULAR * IRREGULAR)).min(1.0).into())
     }
 
     /// Gives each boundary face the value of its cell.

@@ -30,6 +30,9 @@ use std::path::Path;
 const TRACE: f64 = 1e-9;
 /// A cell whose smoothed fraction is this near to pure has no surface near it.
 const FAR: f64 = 1e-6;
+/// On irregular cells, ripples as short as a cell grow by themselves. A viscosity of this times h √(g h) stops them.
+/// On tetrahedra from Gmsh, 0.02 to 0.05 do so.
+const CALMING: f64 = 0.03;
 /// On a skewed mesh, a surface that is level to this share of a cell has no curvature that the mesh could measure.
 const LEVEL_ENOUGH: f64 = 0.03;
 
@@ -47,6 +50,8 @@ pub(super) struct Surface {
     slopes: Vec<Slope>,
     heights: Vec<f64>,
     curvatures: Vec<f32>,
+    /// The viscosity that each cell gains when the surface is in it. Empty on an orthogonal mesh.
+    calming: Vec<f32>,
     compression: f64,
 }
 
@@ -61,6 +66,13 @@ impl Surface {
             slopes: vec![Slope::default(); stencil.cells],
             heights: vec![0.0; stencil.cells],
             curvatures: vec![0.0; stencil.cells],
+            calming: parallel::collect(if stencil.skew.is_empty() { 0 } else { stencil.cells }, |cell| {
+                let irregularity = stencil.links(cell).map(|link| stencil.irregularity(link.face));
+                let size = stencil.links(cell).map(|link| stencil.faces[link.face].span.norm()).fold(0.0, f32::max);
+                let (size, share) =
+                    (f64::from(size), irregularity.sum::<f64>() / stencil.graph.row(cell).len().max(1) as f64);
+                (CALMING * share * size * (model.gravity.strength * size).sqrt()) as f32
+            }),
             compression,
         })
     }
@@ -187,6 +199,14 @@ impl Surface {
         let (a, b) = (mixedness(owner), mixedness(far));
         let curvature = f64::from((a * self.curvatures[owner] + b * self.curvatures[far]) / (a + b));
         (model.properties.surface_tension * curvature - model.water_head(self.height_at(model, water, face))) * jump
+    }
+
+    /// The kinematic viscosity that a cell gains at the surface.
+    #[inline(always)]
+    pub fn calming(&self, cell: usize) -> f64 {
+        self.calming
+            .get(cell)
+            .map_or(0.0, |&most| f64::from(most) * 4.0 * self.smoothed[cell] * (1.0 - self.smoothed[cell]))
     }
 
     pub fn gradient(&self, cell: usize) -> Vec3f {

@@ -121,7 +121,7 @@ fn a_drop_holds_laplaces_pressure() {
 
 #[test]
 fn still_water_stays_still_on_tetrahedra() {
-    let mut fluid = build(&(water("laminar", [1.0, 1.0, 0.103]) + "domain.mesh = 'meshes/tank-tets.msh'"));
+    let mut fluid = build(&(water("laminar", [1.0, 1.0, 0.0713]) + "domain.mesh = 'meshes/step-tets.msh'"));
     let step = fluid.step_limit(0.5).step;
     (0..1000).for_each(|_| _ = fluid.advance(step, None).unwrap());
     println!("tetrahedra: {:.1e} m/s", top_speed(&fluid));

@@ -1,0 +1,71 @@
+#!/usr/bin/env python3
+"""Time thalweg alone on one thread, on two, and at ten times the size, and give its peak memory.
+
+    scaling.py BINARY [--repeats N] [WORKLOAD ...]
+
+Each time is the best of the repeats, which take turns so that a busy spell of the machine slows all alike.
+"""
+
+import argparse
+import csv
+import json
+import os
+import subprocess
+import tempfile
+from dataclasses import dataclass
+from pathlib import Path
+
+import workloads
+
+
+@dataclass(order=True)
+class Measured:
+    nanoseconds: float
+    """For one step of one cell or grain."""
+    iterations: float
+    bytes_each: float
+
+
+def measure(binary: str, case: Path, threads: int) -> Measured:
+    command = [binary, "run", str(case), "--threads", str(threads), "--force"]
+    process = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+    _, status, usage = os.wait4(process.pid, 0)
+    if status != 0:
+        raise SystemExit(f"failed: {' '.join(command)}")
+    summary = json.loads((case / "results/summary.json").read_text())
+    with (case / "results/history.csv").open() as history:
+        iterations = [float(row.get("pressure_iterations", 0)) for row in csv.DictReader(history)][1:]
+    items, steps = ("cells", "fluid_steps") if summary["fluid_steps"] else ("particles", "particle_steps")
+    nanoseconds = 1e9 * summary["seconds"]["stepping"] / (summary[items] * summary[steps])
+    return Measured(nanoseconds, sum(iterations) / len(iterations), 1024 * usage.ru_maxrss / summary[items])
+
+
+def compare(binary: str, name: str, repeats: int, root: Path) -> None:
+    for scale in (1, 10):
+        (root / str(scale)).mkdir()
+        workloads.ALL[name](scale).write_case(root / str(scale))
+    runs = (("1", 1), ("1", 2), ("10", 2))
+    rounds = [[measure(binary, root / scale, threads) for scale, threads in runs] for _ in range(repeats)]
+    one, two, large = (min(repeated) for repeated in zip(*rounds, strict=True))
+    print(
+        f"{name:10} one thread {one.nanoseconds:.0f} ns, two {two.nanoseconds:.1f} ns"
+        f" ({one.nanoseconds / two.nanoseconds:.2f} times); at ten times the size"
+        f" {large.nanoseconds / two.nanoseconds - 1:+.0%} and {large.bytes_each:.0f} B each;"
+        f" pressure iterations {two.iterations:.1f} and {large.iterations:.1f}",
+        flush=True,
+    )
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("binary")
+    parser.add_argument("workload", nargs="*", default=["chute", "cavity", "dam-break"])
+    parser.add_argument("--repeats", type=int, default=2)
+    arguments = parser.parse_args()
+    for name in arguments.workload:
+        with tempfile.TemporaryDirectory() as scratch:
+            compare(arguments.binary, name, arguments.repeats, Path(scratch))
+
+
+if __name__ == "__main__":
+    main()
