@@ -133,14 +133,12 @@ fn a_fixed_step_is_cut_into_parts_where_fine_sand_would_diverge() {
 #[test]
 fn a_short_run_of_slow_flow_builds_the_whole_pressure_of_a_fixed_bed() {
     let flow = "[boundary.z_min]\ntype = 'inlet'\nvelocity = [0, 0, 1e-3]\n[boundary.z_max]\ntype = 'outlet'";
-    let pressures = ["", "--set time.max_step=1e-4"].map(|steps| {
-        let project = sand().with(flow);
-        project.run(&format!(
-            "--set time.step= --set gravity=[0,0,0] --set particles.bed.fixed=true --set time.end=0.02 {steps}"
-        ));
-        *project.column("results/samples/inlet.csv", "pressure").last().unwrap()
-    });
-    assert!(pressures[1] > 5.0 && (pressures[0] / pressures[1] - 1.0).abs() < 0.01, "{pressures:?}");
+    let project = sand().with(flow);
+    let filled = "--set particles.bed.fixed=true --set particles.bed.fill.box.max.2=4.8e-3";
+    project.run(&format!("--set time.step= --set time.end=0.02 --set gravity=[0,0,0] {filled}"));
+    // Koch and Hill's law, over the 4.2 mm between the gauge and the outlet.
+    let pressure = *project.column("results/samples/inlet.csv", "pressure").last().unwrap();
+    assert!((pressure / 62.89 - 1.0).abs() < 0.03, "{pressure} Pa");
 }
 
 #[test]

@@ -167,9 +167,12 @@ impl Surface {
         let crossed = stencil.links(cell).filter(|link| (water[link.other] - water[cell]).abs() > TRACE);
         let heights = crossed.map(|link| self.height_at(model, water, link.face));
         let (low, high) = heights.fold((f64::MAX, f64::MIN), |(low, high), z| (low.min(z), high.max(z)));
-        // One face says nothing of the slope, but its direction does.
+        // A surface that lies on one face has a single height, and only its direction tells whether it is level.
+        let is_on_face =
+            stencil.graph.row(cell).iter().any(|&other| (water[other as usize] - water[cell]).abs() > 0.99);
         let tilt = 1.0 + f64::from(own.dot(&narrow(&model.gravity.up)) / (own.norm() + f32::MIN_POSITIVE));
-        let unevenness = ((high - low).max(0.0) / (LEVEL_ENOUGH * stencil.thickness(cell))).max(4.0 * tilt - 2.0);
+        let unevenness = (high - low).max(0.0) / (LEVEL_ENOUGH * stencil.thickness(cell));
+        let unevenness = if is_on_face { unevenness.max(4.0 * tilt - 2.0) } else { unevenness };
         curvature * unevenness.min(1.0).powi(2)
     }
 
