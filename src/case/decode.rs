@@ -8,10 +8,9 @@ const FORMAT: i64 = 1;
 pub(super) const UNKNOWN_KEY: &str = "unknown key";
 
 /// Keys, or values of keys, that the case format sets aside for models that this version lacks. `*` is any name.
-const UNSUPPORTED: [(&[&str], Option<&str>, &str); 8] = [
+const UNSUPPORTED: [(&[&str], Option<&str>, &str); 7] = [
     (&["capillary"], None, "liquid bridges are"),
     (&["particles", "*", "bonds"], None, "bonds are"),
-    (&["particles", "*", "inject"], None, "injection is"),
     (&["material", "*", "wear"], None, "wear is"),
     (&["sample", "*", "type"], Some("wear-profile"), "wear is"),
     (&["fluid", "method"], Some("lattice-boltzmann"), "the lattice-boltzmann method is"),

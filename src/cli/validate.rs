@@ -118,7 +118,7 @@ fn run(args: &CaseArgs, interrupted: &AtomicBool) -> Result<Summary, Error> {
 }
 
 fn row(case: &str, comparison: &Comparison, seconds: f64) -> [String; 7] {
-    let is_made = comparison.rms_error.is_some();
+    let is_made = comparison.points > 0;
     [
         case.to_owned(),
         comparison.name.clone(),

@@ -20,6 +20,8 @@ pub(super) struct Field<const N: usize> {
 }
 
 pub(super) struct Averaging {
+    /// The kernel's standard deviation.
+    pub width: f64,
     pub sides: Sides,
     pub footprints: Footprints,
     /// The cells in reach, in rising order.
@@ -32,7 +34,14 @@ pub(super) struct Averaging {
 impl Averaging {
     pub fn new(mesh: Arc<Mesh>, width: f64) -> Self {
         let slots = vec![NONE; mesh.cells()];
-        Self { sides: Sides::new(mesh, width), footprints: Footprints::default(), cells: Vec::new(), slots, sweeps: 0 }
+        Self {
+            width,
+            sides: Sides::new(mesh, width),
+            footprints: Footprints::default(),
+            cells: Vec::new(),
+            slots,
+            sweeps: 0,
+        }
     }
 
     /// `place` gives a grain's position, and a guess of its host cell. Tells whether anything has changed.

@@ -1,28 +1,30 @@
-//! The fluid's force on one grain: V (−∇p + ∇·τ) + drag + lift.
+//! The fluid's force on one sphere: V (−∇p + ∇·τ) + drag + lift + ½ρV (Du/Dt − dv/dt).
 //!
-//! At the surface of a bed the drag is (1 + u′/u)² times that at ε = 0.5, as the smoothed porosity cannot show the bed's
-//! edge (Gruber, Kloss and Goniva 2012). The gust u′ = n σ⁺ u* follows a unit Ornstein-Uhlenbeck process n.
+//! A parcel takes the force on a real grain for each that it stands for. At the surface of a bed the drag is (1 + u′/u)²
+//! times its mean (Gruber, Kloss and Goniva 2012). The gust u′ = n σ⁺ u* follows a unit Ornstein-Uhlenbeck process n.
 
 use super::CouplingSettings;
+use super::bed_layer::knob;
 use super::drag::Law;
+use super::edge::{Edge, ramp};
 use super::lift::Lift;
 use super::lone::{Disturbed, Solitude};
+use super::variation::Variation;
+use super::vorticity::Sphere;
 use super::zanke::{WallLayer, drift};
 use crate::geometry::Vec3;
-use crate::grains::{Immersion, random};
+use crate::grains::{Immersion, Substance, random};
 use std::f64::consts::PI;
 
+/// Without a layer, the smoothed porosity cannot show the bed's edge, and the gusts act on the drag at this one.
 const SURFACE_POROSITY: f64 = 0.5;
-const BED_SOLID: f64 = 0.6;
-/// A grain starts to count as part of the surface, and does so fully, at these shares of the steepest ∇ε that a bed's
-/// edge has after smoothing...
-const SURFACE_SLOPE: [f64; 2] = [0.3, 0.7];
-/// ...and at these solid fractions, which leave out grains in flight.
-const SURFACE_SOLID: [f64; 2] = [0.1, 0.25];
+/// Between these solid fractions, the eddies fade from a grain's view.
+const SCREENING_SOLID: [f64; 2] = [0.05, 0.3];
 
 pub(super) struct Grain {
+    /// Of its whole clump.
     pub id: u64,
-    pub diameter: f64,
+    pub substance: Substance,
     pub velocity: Vec3,
     /// Infinite if it is fixed.
     pub mass: f64,
@@ -42,26 +44,15 @@ pub(super) struct Flow {
     pub responds: bool,
 }
 
-/// The edge of a bed, where it passes a grain.
-#[derive(Default)]
-pub(super) struct Edge {
-    /// From 0 to 1: how far the grain is part of the surface.
-    share: f64,
-    normal: Vec3,
-}
-
-impl Edge {
-    /// `blur` gives the standard deviation by which an edge with a given normal is smoothed.
-    pub fn new(solid: f64, porosity_gradient: Vec3, blur: impl Fn(&Vec3) -> f64) -> Self {
-        let Some(normal) = porosity_gradient.try_normalize(1e-30) else { return Self::default() };
-        let steepness = porosity_gradient.norm() * blur(&normal) * (2.0 * PI).sqrt() / BED_SOLID;
-        Self { share: ramp(steepness, SURFACE_SLOPE) * ramp(solid, SURFACE_SOLID), normal }
+impl Grain {
+    /// How many real grains the sphere stands for.
+    fn count(&self) -> f64 {
+        self.substance.volume / (PI / 6.0 * self.substance.diameter.powi(3))
     }
-}
 
-fn ramp(value: f64, [from, to]: [f64; 2]) -> f64 {
-    let along = ((value - from) / (to - from)).clamp(0.0, 1.0);
-    along * along * (3.0 - 2.0 * along)
+    fn sphere(&self, flow: &Flow) -> Sphere {
+        Sphere { diameter: self.substance.diameter, density: flow.density, viscosity: flow.viscosity }
+    }
 }
 
 /// Lift comes from the flow along the bed, so it fades as the grain leaves, and ends when it leaves as fast as that flow
@@ -73,10 +64,8 @@ fn stalled(lift: f64, slip: &Vec3, normal: &Vec3, mass_per_step: f64) -> f64 {
 
 pub(super) struct Loads {
     drag: Law,
-    lift: Lift,
-    lift_coefficient: f64,
+    settings: CouplingSettings,
     fluctuating_drag: bool,
-    correlation_time: Option<f64>,
     wall_layer: WallLayer,
     seed: u64,
 }
@@ -85,63 +74,139 @@ impl Loads {
     pub fn new(settings: &CouplingSettings, seed: u64) -> Self {
         Self {
             drag: settings.drag.law(),
-            lift: settings.lift,
-            lift_coefficient: settings.lift_coefficient.0,
+            settings: settings.clone(),
             fluctuating_drag: settings.fluctuating_drag.unwrap_or(settings.lift != Lift::None),
-            correlation_time: settings.correlation_time.map(|time| time.0),
             wall_layer: WallLayer::new(),
             // The grains' sizes and places are drawn from the plain seed.
             seed: !seed,
         }
     }
 
-    pub fn needs_edges(&self) -> bool {
-        self.fluctuating_drag || self.lift != Lift::None
+    pub fn has_gusts(&self) -> bool {
+        self.fluctuating_drag || self.settings.lift != Lift::None
     }
 
-    /// Sets the forces of the step with the given length and number.
+    pub fn needs_variation(&self) -> bool {
+        let CouplingSettings { added_mass, saffman_lift, magnus_lift, viscous_torque, dispersion, .. } = self.settings;
+        added_mass || saffman_lift || magnus_lift || viscous_torque || dispersion
+    }
+
+    /// Sets the drag, the bed's lift and the stress for the step with the given length and number.
     #[inline]
     pub fn apply(&self, wet: &mut Immersion, grain: &Grain, flow: &Flow, edge: &Edge, (step, number): (f64, u64)) {
-        let (volume, porosity) = (PI / 6.0 * grain.diameter.powi(3), 1.0 - flow.solitude.solid);
+        let Substance { volume, diameter, coarseness, share } = grain.substance;
         let is_alone = flow.responds && !flow.solitude.is_crowded();
         if !is_alone {
             wet.wake = Vec3::zeros();
         }
-        wet.fluid_velocity = flow.velocity - wet.wake;
-        let slip = wet.fluid_velocity - grain.velocity;
-        let speed = slip.norm();
-        let reynolds = speed * grain.diameter * flow.density / flow.viscosity;
-        let drag_at =
-            |porosity: f64| 3.0 * PI * flow.viscosity * grain.diameter * (self.drag)(porosity, porosity * reynolds);
-        (wet.drag, wet.lift) = (drag_at(porosity), Vec3::zeros());
+        wet.fluid_velocity = (flow.velocity - wet.wake).lerp(&edge.seepage, edge.bedded);
+        let (mut solid, mut quickening) = (flow.solitude.solid, Vec3::zeros());
+        if let Some(layer) = edge.layer {
+            let seepage = edge.seepage - edge.normal * edge.normal.dot(&edge.seepage);
+            wet.fluid_velocity -= seepage * (layer.share * edge.bedded);
+            quickening = layer.direction * (layer.share * layer.speed);
+            solid += layer.share * (layer.solid - solid);
+        }
+        let slip = wet.fluid_velocity + quickening - grain.velocity;
+        let (speed, stokes) = (slip.norm(), 3.0 * PI * flow.viscosity * diameter * grain.count());
+        let reynolds = speed * diameter * flow.density / flow.viscosity;
+        let drag_at = |porosity: f64| stokes * (self.drag)(porosity, porosity * reynolds);
+        (wet.drag, wet.lift, wet.added_mass) = (drag_at(1.0 - solid), Vec3::zeros(), 0.0);
+        // A parcel then loses to a film the same share of its speed as a real grain.
+        wet.viscosity = (flow.viscosity * coarseness) as f32;
         if is_alone {
             let viscosity = flow.viscosity + flow.density * flow.eddy_viscosity;
             let disturbed = Disturbed {
-                volume,
+                volume: volume / share,
                 cell_volume: flow.cell_volume,
                 slip,
-                drag: wet.drag,
+                drag: wet.drag / share,
                 density: flow.density,
                 viscosity,
             };
             wet.drag *= flow.solitude.follow(&mut wet.wake, &disturbed, step);
         }
-        if edge.share > 0.0 {
-            let [mean, fluctuation] = self.wall_layer.at(reynolds);
-            let span = self.correlation_time.map_or(step * speed / (mean * grain.diameter), |time| step / time);
+        let (mut gusting, mut lifting) = (1.0, 0.0);
+        if edge.share > 0.0 && self.has_gusts() {
+            let ([mean, fluctuation], lasting) = (self.wall_layer.at(reynolds), self.settings.correlation_time);
+            let span = lasting
+                .map_or(step * speed / (mean.powf(knob(20)) * diameter * coarseness.powf(knob(14))), |time| {
+                    step / time.0
+                });
             let fresh = random::normal(self.seed, grain.id, number);
             wet.noise = if wet.noise == 0.0 { fresh } else { drift(wet.noise, span, fresh) };
             let gust = wet.noise * fluctuation;
-            let at_surface = match self.fluctuating_drag {
-                true => (1.0 + gust / mean).powi(2) * drag_at(SURFACE_POROSITY),
-                false => wet.drag,
+            let at_surface = match (self.fluctuating_drag, edge.layer) {
+                (true, None) => (1.0 + gust / mean).powi(2) * drag_at(SURFACE_POROSITY) / wet.drag,
+                (true, Some(_)) => (1.0 + gust / mean).powi(2),
+                (false, _) => 1.0,
             };
-            let lift = edge.share * self.lift.ratio(gust, self.lift_coefficient) * at_surface * speed;
-            wet.lift = edge.normal * stalled(lift, &slip, &edge.normal, grain.mass / step);
-            wet.drag += edge.share * (at_surface - wet.drag);
+            lifting = edge.share * self.settings.lift.ratio(gust, self.settings.lift_coefficient.0) * at_surface;
+            gusting += edge.share * (at_surface - 1.0);
         } else {
             wet.noise = 0.0;
         }
+        (wet.bedded, wet.layer) = (edge.bedded as f32, Default::default());
+        let mut passing = speed;
+        if let Some(layer) = edge.layer {
+            let force = layer.share * layer.force * coarseness;
+            let lying = (force * volume / wet.drag).min(knob(19) * layer.speed);
+            let most = if self.settings.lift == Lift::Zanke {
+                knob(22) * layer.mean_force * coarseness * volume / wet.drag
+            } else {
+                f64::INFINITY
+            };
+            wet.fluid_velocity += quickening.lerp(&(layer.direction * lying), layer.rest);
+            // Of a parcel that lies still, only the top layer of grains holds the stream back.
+            let of_stream = quickening.lerp(&(layer.direction * (lying / coarseness)), layer.rest);
+            wet.layer = [of_stream, edge.normal * layer.share.sqrt()].map(|own| own.cast::<f32>().into());
+            passing = (wet.fluid_velocity - grain.velocity).norm().min(most);
+            if knob(21) > 0.0 {
+                lifting *= layer.rest;
+            }
+        }
+        if lifting > 0.0 {
+            wet.lift = edge.normal * stalled(lifting * wet.drag * passing, &slip, &edge.normal, grain.mass / step);
+        }
+        wet.drag *= gusting;
         wet.force = volume * flow.stress_force + wet.lift;
+    }
+
+    /// Adds the optional forces to those of `apply`. Returns the change of the grain's `spin` over the step.
+    pub fn add_options(
+        &self,
+        wet: &mut Immersion,
+        (grain, spin): (&Grain, Vec3),
+        (flow, variation): (&Flow, &Variation),
+        (step, number): (f64, u64),
+    ) -> Vec3 {
+        let (settings, sphere, Substance { volume, coarseness, .. }) =
+            (&self.settings, grain.sphere(flow), grain.substance);
+        wet.added_mass = if settings.added_mass { 0.5 * flow.density * volume } else { 0.0 };
+        let (inertia, slip) = (grain.mass + wet.added_mass, wet.fluid_velocity - grain.velocity);
+        if settings.dispersion {
+            let (times, draw) =
+                ([slip.norm(), inertia / wet.drag, step], [self.seed.wrapping_add(1), grain.id, number]);
+            let screened = ramp(flow.solitude.solid, [knob(35), knob(36)]);
+            wet.fluid_velocity += variation.eddies.advance(&mut wet.eddy, times, draw) * (1.0 - screened);
+        }
+        // A parcel that rolls as fast as a real grain turns more slowly.
+        let relative_spin = variation.vorticity / 2.0 - spin * coarseness;
+        let mut lift = Vec3::zeros();
+        if settings.saffman_lift {
+            lift += sphere.saffman(&slip, &variation.vorticity) * grain.count();
+        }
+        if settings.magnus_lift {
+            lift += sphere.magnus(&slip, &relative_spin) * grain.count();
+        }
+        // Lift only turns the slip. Held over a step in which it would turn it far, it would make it grow.
+        let force = lift.cap_magnitude(0.5 * slip.norm() * (inertia / step + wet.drag) + f64::MIN_POSITIVE)
+            + variation.convection * wet.added_mass;
+        (wet.lift, wet.force) = (wet.lift + force, wet.force + force);
+        if !settings.viscous_torque {
+            return Vec3::zeros();
+        }
+        let rate = sphere.spin_drag(&relative_spin) * grain.count() / (0.1 * grain.mass * sphere.diameter.powi(2));
+        relative_spin * (-(-rate * step).exp_m1() / coarseness)
     }
 }

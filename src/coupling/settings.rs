@@ -19,6 +19,13 @@ pub(crate) struct CouplingSettings {
     pub lift_coefficient: Number,
     /// How long Zanke's random number lasts. By default, a time that follows from the slip and the diameter.
     pub correlation_time: Option<Time>,
+    pub added_mass: bool,
+    pub saffman_lift: bool,
+    pub magnus_lift: bool,
+    pub viscous_torque: bool,
+    pub lubrication: bool,
+    /// Whether the eddies that the mesh does not resolve carry suspended grains about.
+    pub dispersion: bool,
 }
 
 impl Default for CouplingSettings {
@@ -31,6 +38,12 @@ impl Default for CouplingSettings {
             fluctuating_drag: None,
             lift_coefficient: Quantity(0.4),
             correlation_time: None,
+            added_mass: false,
+            saffman_lift: false,
+            magnus_lift: false,
+            viscous_torque: false,
+            lubrication: false,
+            dispersion: false,
         }
     }
 }

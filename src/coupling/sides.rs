@@ -132,10 +132,12 @@ impl Sides {
     }
 
     /// Gauss's gradient, with none across the boundary.
-    pub fn gradient(&self, cell: usize, field: &[f64]) -> Vec3 {
-        let part =
-            |side: &Side| Some(side.normal * (side.slope * (field.get(side.other as usize)? - field[cell]) as f32));
-        self.of_cell.row(cell).iter().filter_map(part).sum::<Vector3<f32>>().cast()
+    pub fn gradient(&self, cell: usize, field: impl Fn(usize) -> f64) -> Vec3 {
+        let (own, inner) = (field(cell), self.of_cell.row(cell).iter().filter(|side| side.other != NONE));
+        inner
+            .map(|side| side.normal * (side.slope * (field(side.other as usize) - own) as f32))
+            .sum::<Vector3<f32>>()
+            .cast()
     }
 
     /// The extent of a cell along a unit vector.

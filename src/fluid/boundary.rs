@@ -4,7 +4,7 @@ use super::Setup;
 use super::inlet::Inlet;
 use super::model::Gravity;
 use super::properties::Properties;
-use super::settings::{BoundaryKind, BoundarySettings};
+use super::settings::{BoundaryKind, BoundarySettings, Profile};
 use super::state::State;
 use super::surface::submerged_share;
 use crate::geometry::Vec3;
@@ -38,6 +38,12 @@ pub(super) enum Condition {
     },
 }
 
+impl Condition {
+    pub fn is_wall(&self) -> bool {
+        matches!(self, Self::Wall { .. })
+    }
+}
+
 pub(super) struct Boundaries {
     /// By boundary face, from the first.
     pub conditions: Vec<Condition>,
@@ -61,7 +67,8 @@ impl Boundaries {
                 BoundaryKind::Inlet => {
                     let shares: Vec<f64> = patch.faces.clone().map(|face| wet(face).unwrap_or(1.0)).collect();
                     let (inlet, velocities) =
-                        Inlet::new(mesh, patch, settings, &shares, setup).map_err(|e| e.under(key))?;
+                        Inlet::new((mesh, patch), settings, &shares, (setup, gravity), properties)
+                            .map_err(|e| e.under(key))?;
                     conditions.extend(shares.iter().zip(velocities).map(|(&wet, velocity)| match wet > 0.0 {
                         true => Condition::Inlet { inlet: inlets.len(), velocity, wet },
                         false => Condition::Slip { wetting },
@@ -127,7 +134,8 @@ fn wall(mesh: &Mesh, patch: &Patch, settings: &BoundarySettings, wetting: f64) -
 /// Refuses keys that would have no effect on this kind of boundary, and impossible values.
 fn check(settings: &BoundarySettings, setup: &Setup, gravity: &Gravity) -> Result<(), InputError> {
     use BoundaryKind::{Atmosphere, Inlet, Outlet, Slip, Wall};
-    let keys: [(&str, bool, &[BoundaryKind], &str); 10] = [
+    let is_logarithmic = settings.profile == Some(Profile::LogLaw);
+    let keys: [(&str, bool, &[BoundaryKind], &str); 11] = [
         ("velocity", settings.velocity.is_some(), &[Wall, Inlet], "a wall or an inlet"),
         ("flow_rate", settings.flow_rate.is_some(), &[Inlet], "an inlet"),
         ("file", settings.file.is_some(), &[Inlet], "an inlet"),
@@ -136,7 +144,8 @@ fn check(settings: &BoundarySettings, setup: &Setup, gravity: &Gravity) -> Resul
         ("pressure", settings.pressure.is_some(), &[Outlet, Atmosphere], "an outlet or an atmosphere"),
         ("turbulence_intensity", settings.turbulence_intensity.is_some(), &[Inlet], "an inlet"),
         ("turbulence_length", settings.turbulence_length.is_some(), &[Inlet], "an inlet"),
-        ("roughness", settings.roughness.is_some(), &[Wall], "a wall"),
+        ("roughness", settings.roughness.is_some() && !is_logarithmic, &[Wall], "a wall, or a `log-law` inlet"),
+        ("bed_level", settings.bed_level.is_some(), &[Inlet], "an inlet"),
         ("contact_angle", settings.contact_angle.is_some(), &[Wall, Slip], "a wall or a slip boundary"),
     ];
     for (key, given, kinds, owners) in keys {
@@ -146,6 +155,11 @@ fn check(settings: &BoundarySettings, setup: &Setup, gravity: &Gravity) -> Resul
         require(setup.free_surface.is_some(), "water_level", "needs a [free_surface]")?;
         require(gravity.strength > 0.0, "water_level", "needs `gravity`, which says which way is up")?;
     }
+    require(
+        settings.bed_level.is_none() || gravity.strength > 0.0,
+        "bed_level",
+        "needs `gravity`, which says which way is up",
+    )?;
     require(settings.roughness.is_none_or(|height| height.0 >= 0.0), "roughness", "must not be negative")?;
     let angle = settings.contact_angle.map_or(0.0, |angle| angle.0);
     require((0.0..=std::f64::consts::PI).contains(&angle), "contact_angle", "must lie between 0 and 180 deg")

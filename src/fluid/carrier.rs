@@ -1,11 +1,15 @@
 //! The flow of mass that momentum and turbulence both ride on, and the velocity gradient that both need.
 
+use super::Exchange;
 use super::model::Model;
 use super::state::State;
 use super::stencil::Stencil;
 use super::surface::Surface;
 use super::tensor::Tensor;
 use crate::parallel;
+
+/// Between these solid fractions, a face becomes part of a bed.
+const SEALING_SOLID: [f64; 2] = [0.36, 0.44];
 
 #[derive(Clone, Copy, Default)]
 pub(super) struct Passage {
@@ -50,6 +54,20 @@ impl Carrier {
                 Passage { mass_flux: rate * carried[index], density: 2.0 * a * b / (a + b) }
             });
         }
+    }
+
+    /// Gives the faces in a bed the lesser viscosity of their two cells, which keeps the stream's stress out of the pores.
+    pub fn seal_beds(&mut self, stencil: &Stencil, exchange: &Exchange) {
+        let interior = if exchange.bed_distance.is_empty() { 0 } else { stencil.interior };
+        parallel::update(&mut self.passages[..interior], |index, passage| {
+            let (face, (owner, far)) = (&stencil.faces[index], stencil.faces[index].sides());
+            let solid = 1.0 - exchange.porosity[owner].min(exchange.porosity[far]);
+            if solid > SEALING_SOLID[0] {
+                let share = ((solid - SEALING_SOLID[0]) / (SEALING_SOLID[1] - SEALING_SOLID[0])).min(1.0);
+                let (a, b) = (f64::from(self.viscosity[owner]), f64::from(self.viscosity[far]));
+                passage.density *= (1.0 + share * (a.min(b) / face.mix(a, b) - 1.0)) as f32;
+            }
+        });
     }
 
     pub fn update_viscosity(&mut self, model: &Model, state: &State, surface: Option<&Surface>) {

@@ -54,7 +54,7 @@ impl<'a> FaceTerms<'a> {
             velocity: &state.velocity,
             water: &state.water_fraction,
             flux: &state.flux,
-            is_uniform: state.water_fraction.is_empty() && state.k.is_empty() && !has_grains,
+            is_uniform: state.water_fraction.is_empty() && state.eddy_viscosity.is_empty() && !has_grains,
         }
     }
 

@@ -1,8 +1,9 @@
 //! What the fluid shows to the output and to the grains.
 
 use super::boundary::Condition;
+use super::turbulence::subgrid_energy;
 use super::{Fluid, State, WaterBudget};
-use crate::geometry::Vec3;
+use crate::geometry::{Mat3, Vec3};
 use crate::parallel;
 
 impl Fluid {
@@ -72,6 +73,31 @@ impl Fluid {
         self.density_in(cell) * (state.acceleration[cell] + gravity.strength * gravity.up) + state.viscous_force[cell]
     }
 
+    /// ∂u_row/∂x_column.
+    pub fn velocity_gradient_in(&self, cell: usize) -> Mat3 {
+        self.model.stencil.vector_gradient(cell, &self.state.velocity).matrix()
+    }
+
+    /// The kinetic energy of the eddies that the mesh does not resolve.
+    pub fn eddy_energy_in(&self, cell: usize) -> f64 {
+        let of_les = || subgrid_energy(self.state.eddy(cell), self.model.mesh.cell_volume[cell]);
+        self.state.k.get(cell).copied().unwrap_or_else(of_les)
+    }
+
+    /// The strength of the gravity that presses grains onto a bed.
+    pub fn gravity(&self) -> f64 {
+        self.model.gravity.strength
+    }
+
+    /// The acceleration that holds a channel's flow rate.
+    pub fn driving_acceleration(&self) -> f64 {
+        self.state.driving.unwrap_or_default().acceleration
+    }
+
+    pub(super) fn top_speed(&self) -> f64 {
+        parallel::largest(self.model.stencil.cells, |cell| self.state.velocity[cell].norm()).0
+    }
+
     fn pore_volume(&self, cell: usize) -> f64 {
         self.state.porosity[cell] * self.model.mesh.cell_volume[cell]
     }
@@ -91,20 +117,29 @@ impl Fluid {
 
     /// The force of pressure and viscous stress on a patch of the mesh.
     pub fn patch_force(&self, patch: usize) -> Vec3 {
-        let (model, state) = (&self.model, &self.state);
-        let (stencil, patch) = (&model.stencil, &model.mesh.patches[patch]);
+        let (mesh, patch) = (&self.model.mesh, &self.model.mesh.patches[patch]);
         parallel::sum(if patch.planar { 0 } else { patch.faces.len() }, |index| {
-            let index = patch.faces.start + index;
-            let face = &stencil.faces[index];
-            let ((cell, far), density) = (face.sides(), self.density_in(face.owner as usize));
-            let below = (model.mesh.cell_centre[cell] - model.mesh.face_centre(index)).dot(&model.gravity.up);
-            let pressure = self.pressure_in(cell) + density * model.gravity.strength * below;
-            let viscosity = match model.boundaries.conditions[index - stencil.interior] {
-                Condition::Open { .. } => 0.0,
-                _ => model.properties.viscosity(state.water(cell)) + density * state.eddy(far),
-            };
-            let shear = viscosity * f64::from(face.conductance) * (state.velocity[cell] - state.velocity[far]);
-            pressure * model.mesh.face_area[index] + shear
+            let (area, (pressure, shear)) =
+                (mesh.face_area[patch.faces.start + index], self.stress_on(patch.faces.start + index));
+            pressure * area + shear * area.norm()
         })
+    }
+
+    /// The pressure and the viscous stress on each boundary face that the flow meets.
+    pub fn boundary_stress(&self) -> Vec<(f64, Vec3)> {
+        let stencil = &self.model.stencil;
+        parallel::collect(stencil.faces.len() - stencil.interior, |index| self.stress_on(stencil.interior + index))
+    }
+
+    fn stress_on(&self, index: usize) -> (f64, Vec3) {
+        let (model, state, face) = (&self.model, &self.state, &self.model.stencil.faces[index]);
+        let ((cell, far), density) = (face.sides(), self.density_in(face.owner as usize));
+        let below = (model.mesh.cell_centre[cell] - model.mesh.face_centre(index)).dot(&model.gravity.up);
+        let viscosity = match model.boundaries.conditions[index - model.stencil.interior] {
+            Condition::Open { .. } => 0.0,
+            _ => model.properties.viscosity(state.water(cell)) + density * state.eddy(far),
+        };
+        let shear = (state.velocity[cell] - state.velocity[far]) * (viscosity / f64::from(face.span.norm()));
+        (self.pressure_in(cell) + density * model.gravity.strength * below, shear)
     }
 }

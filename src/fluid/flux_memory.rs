@@ -39,10 +39,9 @@ pub(super) fn store_flux_excess(
             *excess = 0.0;
             return;
         }
-        let flow = |cell: usize| state.velocity[cell] * state.porosity[cell];
         let share = owner_share(face, resistance);
-        let present =
-            state.flux[index] - model.mesh.face_area[index].dot(&(flow(owner) * share + flow(far) * (1.0 - share)));
+        let present = state.flux[index]
+            - model.mesh.face_area[index].dot(&state.superficial(far).lerp(&state.superficial(owner), share));
         let stirred = moved / (moved + NOTICED * state.flux[index].abs() + f64::MIN_POSITIVE);
         let (viscosity, conductance) =
             (face.mix(viscosity[owner].into(), viscosity[far].into()), f64::from(face.conductance));

@@ -1,66 +1,57 @@
-//! How an inlet's flow is spread over its faces and over time, and the turbulence that it brings.
+//! How much flows through an inlet, and when.
 
 use super::Setup;
-use super::settings::{BoundaryKind, BoundarySettings, Profile};
+use super::inlet_profile::Section;
+use super::model::Gravity;
+use super::properties::Properties;
+use super::settings::BoundarySettings;
 use crate::geometry::Vec3;
 use crate::input::table::Table;
 use crate::input::units::{Dimension, vector};
 use crate::input::{InputError, require};
 use crate::mesh::{Mesh, Patch};
-use std::collections::HashSet;
 use std::path::Path;
 
 pub(super) struct Inlet {
     /// The mean speed against time, where a table gives it.
     schedule: Vec<(f64, f64)>,
-    pub intensity: f64,
-    pub eddy_size: f64,
+    first_face: usize,
+    turbulence: Vec<[f64; 2]>,
 }
 
 impl Inlet {
     /// Also returns the velocity on each face, which is wet by `shares`.
     pub fn new(
-        mesh: &Mesh,
-        patch: &Patch,
+        (mesh, patch): (&Mesh, &Patch),
         settings: &BoundarySettings,
         shares: &[f64],
-        setup: &Setup,
+        (setup, gravity): (&Setup, &Gravity),
+        properties: &Properties,
     ) -> Result<(Self, Vec<Vec3>), InputError> {
-        let areas: Vec<f64> = patch.faces.clone().zip(shares).map(|(f, wet)| wet * mesh.face_area[f].norm()).collect();
-        let area: f64 = areas.iter().sum();
-        require(area > 0.0, "water_level", "lies below the whole inlet")?;
+        let section = Section::new((mesh, patch), settings, shares, (setup, gravity))?;
         let (speed, schedule) = match (settings.velocity, settings.flow_rate, &settings.file) {
-            (Some(_), None, None) => (0.0, Vec::new()),
-            (None, Some(rate), None) => (rate.0 / area, Vec::new()),
+            (Some(velocity), None, None) => (vector(&velocity).norm(), Vec::new()),
+            (None, Some(rate), None) => (rate.0 / section.area, Vec::new()),
             (None, None, Some(file)) => {
-                (1.0, read_schedule(&setup.folder.join(file), area).map_err(|e| e.under("file"))?)
+                (1.0, read_schedule(&setup.folder.join(file), section.area).map_err(|e| e.under("file"))?)
             }
             _ => return Err(InputError::at_key("type", "an inlet needs one of `velocity`, `flow_rate` and `file`")),
         };
+        let is_share = settings.turbulence_intensity.is_none_or(|intensity| (0.0..=1.0).contains(&intensity.0));
+        require(is_share, "turbulence_intensity", "must lie between 0 and 1")?;
+        require(settings.turbulence_length.is_none_or(|size| size.0 > 0.0), "turbulence_length", "must be positive")?;
 
-        let rim = rim(mesh, patch, setup);
-        let from_rim = |point: &Vec3| rim.iter().map(|edge| distance(point, edge)).fold(f64::INFINITY, f64::min);
-        let mut shape = vec![1.0; areas.len()];
-        if settings.profile == Some(Profile::Parabolic) {
-            require(!rim.is_empty(), "profile", "a parabola needs a wall beside the inlet")?;
-            let wet_faces = patch.faces.clone().zip(shares).filter(|(_, wet)| **wet > 0.0).map(|(face, _)| face);
-            let corners = wet_faces.flat_map(|face| mesh.face_triangles(face)).flatten();
-            let depths: Vec<f64> = patch.faces.clone().map(|face| from_rim(&mesh.face_centre(face))).collect();
-            let deepest = corners.map(|point| from_rim(&point)).chain(depths.iter().copied()).fold(0.0, f64::max);
-            shape = depths.iter().map(|depth| depth * (2.0 * deepest - depth)).collect();
-            let mean = shape.iter().zip(&areas).map(|(value, area)| value * area).sum::<f64>() / area;
-            shape.iter_mut().for_each(|value| *value /= mean);
-        }
+        let peak = schedule.iter().map(|row| row.1.abs()).reduce(f64::max).unwrap_or(speed.abs());
+        let openings = section.openings(settings, properties.kinematic_viscosity(1.0) / peak.max(1e-12));
         let mean = |face: usize| settings.velocity.as_ref().map_or(-speed * mesh.face_area[face].normalize(), vector);
-        let velocities = patch.faces.clone().zip(shape).map(|(face, shape)| shape * mean(face)).collect();
+        let velocities = patch.faces.clone().zip(&openings).map(|(face, opening)| opening.shape * mean(face)).collect();
+        let turbulence = openings.iter().map(|opening| opening.turbulence).collect();
+        Ok((Self { schedule, first_face: patch.faces.start, turbulence }, velocities))
+    }
 
-        let perimeter: f64 = rim.iter().map(|[from, to]| (to - from).norm()).sum();
-        let diameter = if rim.is_empty() { area.sqrt() } else { 4.0 * area / perimeter };
-        let intensity = settings.turbulence_intensity.map_or(0.05, |value| value.0);
-        let eddy_size = settings.turbulence_length.map_or(0.07 * diameter, |length| length.0);
-        require((0.0..=1.0).contains(&intensity), "turbulence_intensity", "must lie between 0 and 1")?;
-        require(eddy_size > 0.0, "turbulence_length", "must be positive")?;
-        Ok((Self { schedule, intensity, eddy_size }, velocities))
+    /// The fluctuation over the speed, and the size of the eddies, on a face of the mesh.
+    pub fn turbulence(&self, face: usize) -> [f64; 2] {
+        self.turbulence[face - self.first_face]
     }
 
     /// What the velocities on the faces are multiplied by at a time. A table holds its ends.
@@ -98,22 +89,4 @@ fn read_schedule(path: &Path, area: f64) -> Result<Vec<(f64, f64)>, InputError> 
         return Err(table.error(row, "the time is earlier than on the row before"));
     }
     Ok(times.into_iter().zip(speeds).collect())
-}
-
-/// The edges that a patch shares with walls.
-fn rim(mesh: &Mesh, patch: &Patch, setup: &Setup) -> Vec<[Vec3; 2]> {
-    let edges = |face: usize| {
-        let corners = mesh.face_points.row(face);
-        corners.iter().zip(corners.iter().cycle().skip(1)).map(|(&a, &b)| [a.min(b), a.max(b)])
-    };
-    let own: HashSet<[u32; 2]> = patch.faces.clone().flat_map(edges).collect();
-    let walls = mesh.patches.iter().zip(setup.boundaries);
-    let walls = walls.filter(|(patch, (_, settings))| !patch.planar && settings.kind == BoundaryKind::Wall);
-    let shared = walls.flat_map(|(patch, _)| patch.faces.clone()).flat_map(edges).filter(|edge| own.contains(edge));
-    shared.map(|edge| edge.map(|point| mesh.points[point as usize])).collect()
-}
-
-fn distance(point: &Vec3, [from, to]: &[Vec3; 2]) -> f64 {
-    let along = ((point - from).dot(&(to - from)) / (to - from).norm_squared()).clamp(0.0, 1.0);
-    (point - from.lerp(to, along)).norm()
 }

@@ -2,10 +2,12 @@
 
 mod boundary;
 mod carrier;
+mod channel;
 mod face_terms;
 mod fields;
 mod flux_memory;
 mod inlet;
+mod inlet_profile;
 #[cfg(feature = "kernels")]
 mod kernels;
 mod model;
@@ -34,6 +36,7 @@ use crate::input::{InputError, require};
 use crate::mesh::Mesh;
 use crate::parallel;
 use carrier::Carrier;
+use channel::Channel;
 use face_terms::FaceTerms;
 use model::Model;
 use momentum::Momentum;
@@ -42,7 +45,7 @@ use std::path::Path;
 use std::sync::Arc;
 use std::time::Instant;
 use surface::Surface;
-use turbulence::Sst;
+use turbulence::Closure;
 use workspace::Workspace;
 
 /// Correctors before the last need only bring the pressure near.
@@ -72,8 +75,15 @@ pub(crate) struct Exchange {
     pub drag: Vec<f64>,
     /// The part of that slope which comes from grains that are fixed or touch something.
     pub held_drag: Vec<f64>,
-    /// The diameter that sets the size of the pores.
-    pub grain_size: f64,
+    /// How far from a wall the eddies in or at a bed seem to be. Infinite elsewhere, and empty in a laminar flow.
+    pub bed_distance: Vec<f32>,
+}
+
+impl Exchange {
+    #[inline(always)]
+    fn bed_distance(&self, cell: usize) -> Option<f64> {
+        self.bed_distance.get(cell).filter(|distance| distance.is_finite()).map(|&distance| distance.into())
+    }
 }
 
 #[derive(Debug, Clone, Copy, Default)]
@@ -105,7 +115,8 @@ pub(crate) struct Fluid {
     momentum: Momentum,
     pressure: Pressure,
     surface: Option<Surface>,
-    turbulence: Option<Sst>,
+    turbulence: Closure,
+    channel: Option<Channel>,
     room: Workspace,
 }
 
@@ -141,7 +152,8 @@ impl Fluid {
             momentum: Momentum::new(&model),
             pressure: Pressure::new(&model),
             surface: setup.free_surface.map(|settings| Surface::new(&model, settings)).transpose()?,
-            turbulence: (setup.fluid.turbulence == Turbulence::KOmegaSst).then(|| Sst::new(&model)),
+            turbulence: Closure::new(&model, setup.fluid.turbulence),
+            channel: Channel::new(setup.fluid, &model.mesh, model.drive)?,
             room: Workspace::default(),
             model,
             state,
@@ -151,18 +163,16 @@ impl Fluid {
         if is_new {
             fluid.start(velocity);
         }
-        let state = &mut fluid.state;
-        match &fluid.turbulence {
-            Some(sst) if state.k.is_empty() => sst.start(&fluid.model, state, velocity.norm()),
-            Some(_) => {}
-            None => (state.k, state.omega, state.eddy_viscosity) = Default::default(),
-        }
+        let speed = if fluid.channel.is_some() { fluid.top_speed() } else { velocity.norm() };
+        fluid.turbulence.adopt(&fluid.model, &mut fluid.state, speed);
+        fluid.state.driving.take_if(|_| fluid.channel.is_none());
         Ok(fluid)
     }
 
     /// Finds the pressure of the fluid at rest, and then the nearest flow to `velocity` that the boundaries allow.
     fn start(&mut self, velocity: Vec3) {
         let Self { model, state, carrier, momentum, pressure, surface, room, .. } = self;
+        let (cells, (low, high)) = (model.stencil.cells, model.mesh.bounds());
         surface.iter_mut().for_each(|surface| surface.measure(model, state, room));
         momentum.begin(model, state, 1.0, None);
         pressure.begin(model, state, &momentum.resistance, 1.0, None);
@@ -175,6 +185,13 @@ impl Fluid {
         momentum.load_on_boundary.fill(0.0);
         pressure.forget_guess();
         state.velocity.fill(model.in_plane(velocity));
+        self.channel.iter().filter(|_| velocity == Vec3::zeros()).for_each(|channel| channel.start(model, state));
+        if matches!(self.turbulence, Closure::Wale) && !model.mesh.periods.is_empty() {
+            parallel::update(&mut state.velocity[..cells], |cell, velocity| {
+                *velocity += model.in_plane(turbulence::stirring(&model.mesh.cell_centre[cell], &(high - low)))
+                    * velocity.norm();
+            });
+        }
         model.boundaries.apply(&model.mesh, state);
         let drive = Drive { momentum, carrier, surface: None, starts_flow: true };
         pressure.correct(model, state, &drive, room, model.tolerance);
@@ -183,7 +200,7 @@ impl Fluid {
     }
 
     /// Changes the porosity without moving the fluid. The water that this adds or removes counts as initial.
-    fn impose_porosity(&mut self, porosity: &[f64]) {
+    pub fn impose_porosity(&mut self, porosity: &[f64]) {
         self.state.porosity[..porosity.len()].copy_from_slice(porosity);
         let held = self.water_volume();
         self.state.budget.initial += held - self.state.budget.held;
@@ -200,6 +217,9 @@ impl Fluid {
             return Ok(report);
         }
         let Self { model, state, carrier, momentum, pressure, surface, turbulence, room, .. } = self;
+        if let Some(channel) = &self.channel {
+            model.drive = model.in_plane(channel.steer(model, state, step));
+        }
         let (seconds, mut clock) = (&mut report.seconds, Instant::now());
         let mut lap = |part: &mut f64| *part += std::mem::replace(&mut clock, Instant::now()).elapsed().as_secs_f64();
 
@@ -214,13 +234,12 @@ impl Fluid {
             model.boundaries.apply(&model.mesh, state);
             carrier.update(model, state, step);
             lap(&mut seconds.momentum);
-            if let Some(sst) = turbulence.as_mut().filter(|_| corrector == 1) {
-                sst.advance((model, carrier), state, room, (surface.as_ref(), exchange), step);
-                lap(&mut seconds.turbulence);
-            }
             if corrector == 1 {
+                turbulence.advance((model, carrier), state, room, (surface.as_ref(), exchange), step);
+                lap(&mut seconds.turbulence);
                 carrier.update_viscosity(model, state, surface.as_ref());
             }
+            exchange.into_iter().for_each(|exchange| carrier.seal_beds(&model.stencil, exchange));
             momentum.predict(model, carrier, state, room, exchange.is_some());
             lap(&mut seconds.momentum);
             let tolerance = model.tolerance * if corrector < model.correctors { EARLY_SLACK } else { 1.0 };

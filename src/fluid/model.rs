@@ -1,4 +1,4 @@
-//! The parts of a fluid problem that do not change from step to step.
+//! The parts of a fluid problem that do not change within a step.
 
 use super::Setup;
 use super::boundary::Boundaries;
@@ -17,7 +17,7 @@ pub(super) struct Model {
     pub properties: Properties,
     pub gravity: Gravity,
     pub boundaries: Boundaries,
-    /// The acceleration that has no potential: the case's own, and gravity along periodic directions.
+    /// The acceleration that has no potential: the case's own, gravity along periodic directions, and a channel's.
     pub drive: Vec3,
     pub correctors: usize,
     pub tolerance: f64,

@@ -22,6 +22,8 @@ pub(crate) struct FluidSettings {
     /// Drives the fluid alone, as in a periodic channel.
     #[serde(default)]
     pub acceleration: [Acceleration; 3],
+    /// Along the first periodic direction. The acceleration is then found that holds it.
+    pub flow_rate: Option<FlowRate>,
     /// Holds the flow as it is, while the grains move.
     #[serde(default)]
     pub frozen: bool,
@@ -49,6 +51,7 @@ pub(crate) enum Turbulence {
     #[default]
     Laminar,
     KOmegaSst,
+    Wale,
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -104,13 +107,15 @@ pub(crate) struct BoundarySettings {
     pub profile: Option<Profile>,
     /// Of an inlet or an outlet: a height, measured against gravity from the origin.
     pub water_level: Option<Length>,
+    /// Of an inlet: the height of a bed in front of it, below which nothing enters.
+    pub bed_level: Option<Length>,
     /// Of an outlet, over and above the hydrostatic pressure.
     pub pressure: Option<Pressure>,
     /// Of an inlet: velocity fluctuation over speed.
     pub turbulence_intensity: Option<Number>,
     /// Of an inlet: the size of the eddies.
     pub turbulence_length: Option<Length>,
-    /// A wall's equivalent sand roughness.
+    /// The equivalent sand roughness of a wall, or of the channel that leads to an inlet.
     pub roughness: Option<Length>,
     /// Between a wall and the free surface, through the water.
     pub contact_angle: Option<Angle>,
@@ -124,4 +129,6 @@ pub(crate) enum Profile {
     Uniform,
     /// Developed laminar flow: a parabola between two walls or in a pipe.
     Parabolic,
+    /// Developed turbulent flow.
+    LogLaw,
 }

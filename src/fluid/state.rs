@@ -1,5 +1,6 @@
 //! All of the fluid that outlives a step.
 
+use super::channel::Driving;
 use crate::geometry::Vec3;
 use serde::{Deserialize, Serialize};
 
@@ -35,6 +36,8 @@ pub(crate) struct State {
     pub(super) omega: Vec<f64>,
     /// Kinematic. On a wall it is what gives the wall law's shear stress.
     pub(super) eddy_viscosity: Vec<f64>,
+    /// Of a channel with a given flow rate.
+    pub(super) driving: Option<Driving>,
     pub(super) budget: WaterBudget,
 }
 
@@ -83,6 +86,12 @@ impl State {
         self.eddy_viscosity.get(cell).copied().unwrap_or(0.0)
     }
 
+    /// εu.
+    #[inline(always)]
+    pub(super) fn superficial(&self, cell: usize) -> Vec3 {
+        self.velocity[cell] * self.porosity[cell]
+    }
+
     /// Whether each field is either absent or of the right length for a mesh.
     pub(super) fn fits(&self, cells: usize, values: usize, faces: usize) -> bool {
         let needed = [self.velocity.len(), self.porosity.len(), self.pressure.len(), self.acceleration.len()];
@@ -92,6 +101,7 @@ impl State {
             (self.previous_velocity.len(), values),
             (self.water_fraction.len(), values),
             (self.k.len(), values),
+            (self.eddy_viscosity.len(), values),
             (self.previous_flux.len(), faces),
             (self.flux_excess.len(), faces),
             (self.carried_mass.len(), faces),
@@ -99,7 +109,8 @@ impl State {
         needed == [values, values, cells, cells]
             && self.flux.len() == faces
             && optional.iter().all(|&(length, right)| length == 0 || length == right)
-            && [self.omega.len(), self.eddy_viscosity.len()] == [self.k.len(); 2]
+            && self.omega.len() == self.k.len()
+            && self.eddy_viscosity.len() >= self.k.len()
             && self.previous_flux.is_empty() == self.previous_velocity.is_empty()
             && self.carried_mass.is_empty() == self.water_fraction.is_empty()
     }

@@ -38,7 +38,6 @@ impl Suspension {
         let mut forces = std::mem::take(&mut self.force);
         forces.resize(stencil.cells, Vec3::zeros());
         let grip = |cell: usize| exchange.held_drag[cell] / exchange.porosity[cell];
-        let flow = |cell: usize| state.velocity[cell] * state.porosity[cell];
         parallel::update_pair(&mut forces, sources, |cell, force, source| {
             let own = self.load[cell];
             *force = Vec3::zeros();
@@ -46,7 +45,7 @@ impl Suspension {
                 return;
             }
             // A direction that is one cell across has no faces, and its part of the load stays in the cell.
-            let (mut rest, own_grip, own_flow) = (Vec3::zeros(), grip(cell), flow(cell));
+            let (mut rest, own_grip, own_flow) = (Vec3::zeros(), grip(cell), state.superficial(cell));
             for (link, weight) in stencil.links(cell).zip(stencil.weights(cell)) {
                 let (face, weight) = (&stencil.faces[link.face], widen(weight) * link.sign);
                 let (mut share, mut pull) = (1.0, -own);
@@ -55,7 +54,7 @@ impl Suspension {
                     let per_resistance = (resistance[cell] + far_part * (beyond - resistance[cell])).recip();
                     let gripped = (own_grip + far_part * (grip(link.other) - own_grip)) * per_resistance;
                     share = resistance[cell] * per_resistance;
-                    pull += (flow(link.other) - own_flow) * (gripped * share * far_part * beyond);
+                    pull += (state.superficial(link.other) - own_flow) * (gripped * share * far_part * beyond);
                 }
                 *force += weight * (self.work(face) * share);
                 rest += weight * pull.dot(&widen(&face.span));

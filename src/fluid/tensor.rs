@@ -1,7 +1,8 @@
 //! The gradient of a vector field, in single precision.
 
 use super::stencil::Vec3f;
-use crate::linear::Quad;
+use crate::geometry::Mat3;
+use crate::linear::{Quad, to_vector};
 
 /// The derivatives along x, y and z.
 #[derive(Clone, Copy, Default)]
@@ -12,6 +13,12 @@ impl Tensor {
     #[inline(always)]
     pub fn along(&self, offset: &Vec3f) -> Quad {
         self.0[0] * offset.x + self.0[1] * offset.y + self.0[2] * offset.z
+    }
+
+    /// ∂u_row/∂x_column.
+    #[inline(always)]
+    pub fn matrix(&self) -> Mat3 {
+        Mat3::from_columns(&self.0.map(to_vector))
     }
 
     #[inline(always)]

@@ -21,13 +21,14 @@ pub(crate) struct Failure {
 }
 
 impl Grains {
-    /// Takes `count` steps. Indices may change here, and nowhere else.
+    /// Takes `count` steps. Indices may change here and in `feed`, and nowhere else.
     pub fn advance(&mut self, step: f64, count: usize) -> Result<(), Failure> {
         if self.is_frozen() {
             self.sweep(Phase::Open { duration: step * count as f64, afresh: true }, step);
             self.steps += count as u64;
             return Ok(());
         }
+        self.gather_films();
         let mut done = 0;
         while done < count {
             let until_review = (sleep::REVIEW_STEPS - self.steps % sleep::REVIEW_STEPS) as usize;
@@ -77,13 +78,24 @@ impl Grains {
         let (gravity, backward) = (self.gravity, self.steps % 2 == 1);
         let (walls, tethers, halos) = (&self.walls, &self.tethers[..], &self.halos[..]);
         let wall_speed = walls.surfaces.iter().map(|surface| surface.motion().norm()).fold(0.0, f64::max);
-        Sweep { phase, step, gravity, scene, walls, wall_speed, tethers, halos, backward }.run(Share {
+        let sweep =
+            Sweep { phase, step, gravity, scene, walls, wall_speed, tethers, halos, films: &self.films, backward };
+        let mut events = sweep.run(Share {
             blocks: &mut self.blocks,
             bodies: &mut self.bodies,
             loads: &mut self.loads,
             probes: &mut self.next_probes,
             immersion: &mut self.immersion,
-        })
+        });
+        if !self.clumps.all.is_empty() && events.runaway.is_none() {
+            events.strayed |= self.move_clumps(if phase == Phase::Close { 0.0 } else { step });
+        }
+        events
+    }
+
+    pub(super) fn gather_films(&mut self) {
+        self.films.clear();
+        self.films.extend(self.immersion.iter().take_while(|_| self.lubrication).map(|wet| wet.viscosity));
     }
 
     fn failure(&self, grain: usize, step: f64) -> Failure {

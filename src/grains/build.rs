@@ -1,10 +1,11 @@
 //! Sets the grains up, from the case alone or from a saved state.
 
-use super::create::{self, Seed};
-use super::materials::{Materials, index_of};
+use super::clumps::{Clump, Clumps};
+use super::create::{self, Seed, Stream};
+use super::materials::Materials;
 use super::sleep::Rest;
 use super::space::Space;
-use super::store::{Body, Load, Tag, Tether, volume};
+use super::store::{Body, Load, Tag, Tether};
 use super::sweep::Phase;
 use super::walls::Walls;
 use super::{Grains, Group, Settings, State, Surroundings};
@@ -18,15 +19,16 @@ impl Grains {
         let mut grains = Self::restored(settings, surroundings, &state)?;
         let saved = grains.len();
         let is_new = |name: &str| !state.groups.iter().any(|group| group.name == name);
-        let seeds = create::seeds(settings, surroundings, &grains.walls, &grains.bodies, is_new)?;
-        grains.add(&seeds);
+        let seeds = create::seeds(settings, surroundings, &grains, is_new)?;
+        grains.add(&seeds, false);
+        grains.open_streams(settings, surroundings, &state)?;
         create::check_room(grains.largest_diameter, surroundings).map_err(|error| error.under("particles"))?;
         grains.space = Space::new(grains.space.bounds, surroundings.periodic, grains.largest_diameter);
         grains.walls.margin = grains.largest_diameter / 4.0;
 
         let changed = grains.conditions != state.conditions || grains.len() > saved;
         grains.rest = if changed { Vec::new() } else { state.rest() };
-        if settings.contact.sleep {
+        if grains.sleep {
             grains.rest.resize(grains.len(), Rest::default());
         }
         grains.bodies.iter_mut().zip(&grains.tags).for_each(|(body, tag)| body.release(tag.mass));
@@ -58,15 +60,9 @@ impl Grains {
         )?;
         let mut groups = Vec::new();
         for (name, group) in settings.groups {
-            let material = index_of(settings, &group.material, &format!("particles.{name}.material"))?;
+            let group = Group::new(name, group, settings).map_err(|error| error.under(&format!("particles.{name}")))?;
             let saved = state.groups.iter().find(|saved| saved.name == *name);
-            groups.push(Group {
-                name: name.clone(),
-                material: material as u8,
-                properties: settings.materials[material].clone(),
-                fixed: group.fixed,
-                smallest_diameter: saved.map_or(0.0, |saved| saved.smallest_diameter),
-            });
+            groups.push(Group { smallest_diameter: saved.map_or(0.0, |saved| saved.smallest_diameter), ..group });
         }
         let mut walls = Walls::new(settings, surroundings)?;
         for wall in walls.surfaces.iter_mut().filter(|surface| !surface.is_boundary()) {
@@ -91,6 +87,13 @@ impl Grains {
             next_probes: Vec::new(),
             immersion: state.immersion.clone(),
             rest: Vec::new(),
+            sleep: settings.contact.sleep,
+            is_wet: !state.immersion.is_empty(),
+            films: Vec::new(),
+            lubrication: surroundings.lubrication,
+            clumps: Clumps::new(state.clumps.clone()),
+            streams: Vec::new(),
+            seed: surroundings.seed,
             blocks: Vec::new(),
             common_pairing: only_material.map(|own| materials.pairing(own, own)),
             conditions: conditions(settings, surroundings, &materials, &walls),
@@ -103,6 +106,7 @@ impl Grains {
             largest_diameter: state.largest_diameter,
             top_speed: state.top_speed,
             initial: state.budget.initial,
+            injected: state.budget.injected,
             left: state.budget.left,
             outside: Vec::new(),
         };
@@ -111,23 +115,63 @@ impl Grains {
         Ok(grains)
     }
 
-    fn add(&mut self, seeds: &[Seed]) {
-        let first_id = self.tags.iter().map(|tag| tag.id + 1).fold(self.initial.count, u64::max);
-        for (id, &Seed { group, position, diameter, velocity, spin }) in (first_id..).zip(seeds) {
-            let (own, radius) = (&mut self.groups[group], diameter / 2.0);
-            let mass = own.properties.density.0 * volume(diameter);
-            own.smallest_diameter =
-                if own.smallest_diameter > 0.0 { own.smallest_diameter.min(diameter) } else { diameter };
-            self.largest_diameter = self.largest_diameter.max(diameter);
-            self.initial.add(mass);
-            self.bodies.push(Body { position, radius, velocity, inverse_mass: 0.0, spin, inverse_inertia: 0.0 });
-            self.tethers.push(Tether { anchor: position, margin: 0.0 });
-            self.tags.push(Tag { id, mass, group: group as u32, leaving: false });
-            self.loads.push(Load::default());
+    pub(super) fn add(&mut self, seeds: &[Seed], injected: bool) {
+        let mut id = self.tags.iter().map(|tag| tag.id + 1).fold(self.initial.count + self.injected.count, u64::max);
+        for seed in seeds {
+            let Seed { group, position, diameter, velocity, spin } = *seed;
+            self.allow_size(group, diameter);
+            let own = &self.groups[group];
+            let clump = own.shape.as_ref().map(|shape| (Clump::new(id, shape, seed, self.seed), shape));
+            for member in 0..clump.map_or(1, |(_, shape)| shape.members.len()) {
+                let (arm, diameter) = clump.map_or((Vec3::zeros(), diameter), |(clump, shape)| {
+                    (clump.arm(shape, member), diameter * shape.members[member].diameter)
+                });
+                let (position, velocity, member) = (position + arm, velocity + spin.cross(&arm), member as u8);
+                let mass = own.properties.density.0 * own.substance(member, diameter).volume;
+                if injected { &mut self.injected } else { &mut self.initial }.add(mass);
+                let mut body =
+                    Body { position, radius: diameter / 2.0, velocity, inverse_mass: 0.0, spin, inverse_inertia: 0.0 };
+                body.release(mass);
+                self.bodies.push(body);
+                self.tethers.push(Tether { anchor: position, margin: 0.0 });
+                self.tags.push(Tag { id, mass, group: group as u32, leaving: false, member });
+                self.loads.push(Load::default());
+                id += 1;
+            }
+            self.clumps.all.extend(clump.map(|(clump, _)| clump));
         }
-        if !self.immersion.is_empty() {
+        if self.is_wet {
             self.immerse();
         }
+        if self.sleep {
+            self.rest.resize(self.len(), Rest::default());
+        }
+    }
+
+    /// Lets the step and the search know that a group has, or will have, a grain of this diameter.
+    fn allow_size(&mut self, group: usize, diameter: f64) {
+        let own = &mut self.groups[group];
+        let [least, most] = own.member_sizes().map(|size| size * diameter);
+        own.smallest_diameter = if own.smallest_diameter > 0.0 { own.smallest_diameter.min(least) } else { least };
+        self.largest_diameter = self.largest_diameter.max(most);
+    }
+
+    fn open_streams(
+        &mut self,
+        settings: &Settings,
+        surroundings: &Surroundings,
+        state: &State,
+    ) -> Result<(), InputError> {
+        for (index, (name, group)) in settings.groups.iter().enumerate() {
+            let Some(inject) = &group.inject else { continue };
+            let stream = Stream::new((index, &self.groups[index]), group, inject, surroundings);
+            let mut stream = stream.map_err(|error| error.under(&format!("particles.{name}")))?;
+            stream.progress =
+                state.groups.iter().find(|own| own.name == *name).map(|own| own.stream).unwrap_or_default();
+            stream.sizes.into_iter().for_each(|diameter| self.allow_size(index, diameter));
+            self.streams.push(stream);
+        }
+        Ok(())
     }
 
     fn hold_still_grains(&mut self) {
@@ -136,6 +180,7 @@ impl Grains {
                 body.hold();
             }
         }
+        self.hold_clumps();
     }
 
     /// Takes out the grains that lie outside the domain, and sorts the others.
@@ -170,6 +215,9 @@ fn conditions(settings: &Settings, surroundings: &Surroundings, materials: &Mate
     for group in settings.groups.values() {
         let material = settings.materials.get_full(&group.material);
         add(&material.map_or([0.0; 3], |(index, _, own)| [index as f64, own.density.0, group.fixed.into()]));
+    }
+    for inject in settings.groups.values().filter_map(|group| group.inject.as_ref()) {
+        add(&inject.velocity.map(|part| part.0));
     }
     for wall in walls.surfaces.iter().filter(|surface| surface.active) {
         add(wall.velocity.as_slice());

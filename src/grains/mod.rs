@@ -3,9 +3,12 @@
 mod advance;
 mod batch;
 mod build;
+mod clumps;
 mod create;
+mod group;
 mod lanes;
 mod law;
+mod lubrication;
 mod materials;
 mod motion;
 mod neighbours;
@@ -15,6 +18,7 @@ pub(crate) mod random;
 mod report;
 mod search;
 mod settings;
+mod shape;
 mod sleep;
 mod space;
 mod state;
@@ -27,6 +31,7 @@ mod wall_contacts;
 mod walls;
 
 pub(crate) use advance::Failure;
+pub(crate) use group::Substance;
 pub(crate) use report::{Amount, Budget};
 pub(crate) use settings::{ContactSettings, GroupSettings, MaterialSettings, WallSettings};
 pub(crate) use state::State;
@@ -34,6 +39,7 @@ pub(crate) use store::Immersion;
 
 use crate::geometry::{Triangle, Vec3};
 use crate::parallel;
+use group::Group;
 use indexmap::IndexMap;
 use std::path::Path;
 
@@ -54,6 +60,8 @@ pub(crate) struct Surroundings<'a> {
     pub periodic: [bool; 3],
     pub gravity: Vec3,
     pub seed: u64,
+    /// Whether films of fluid resist the grains' approach.
+    pub lubrication: bool,
     /// Where the case's files are found from.
     pub folder: &'a Path,
     /// Whether a point lies in the domain.
@@ -78,16 +86,7 @@ pub(crate) enum BarrierKind {
     Open,
 }
 
-struct Group {
-    name: String,
-    material: u8,
-    properties: MaterialSettings,
-    fixed: bool,
-    /// Over the whole run. Zero if the group never had a grain.
-    smallest_diameter: f64,
-}
-
-/// The grains, kept in k-d order, and cut into blocks that own their contacts.
+/// The spheres, kept in k-d order, and cut into blocks that own their contacts.
 pub(crate) struct Grains {
     bodies: Vec<store::Body>,
     tags: Vec<store::Tag>,
@@ -103,6 +102,14 @@ pub(crate) struct Grains {
     immersion: Vec<Immersion>,
     /// Empty unless grains may sleep.
     rest: Vec<sleep::Rest>,
+    sleep: bool,
+    is_wet: bool,
+    /// Each grain's `Immersion::viscosity`, for its neighbours to read. Empty without lubrication.
+    films: Vec<f32>,
+    lubrication: bool,
+    clumps: clumps::Clumps,
+    streams: Vec<create::Stream>,
+    seed: u64,
     blocks: Vec<sweep::Block>,
     /// Each block's `drift`, for its neighbours to read.
     drifts: Vec<pairs::Drift>,
@@ -122,6 +129,7 @@ pub(crate) struct Grains {
     top_speed: f64,
     any_leaving: bool,
     initial: Amount,
+    injected: Amount,
     left: Amount,
     /// How many grains of each group lay outside the domain at set-up.
     outside: Vec<usize>,
@@ -135,6 +143,25 @@ impl Grains {
     #[inline]
     pub fn id(&self, index: usize) -> u64 {
         self.tags[index].id
+    }
+
+    /// The id of the first sphere of its clump, or else its own.
+    #[inline]
+    pub fn whole(&self, index: usize) -> u64 {
+        self.tags[index].whole()
+    }
+
+    pub fn has_clumps(&self) -> bool {
+        self.groups.iter().any(|group| group.shape.is_some())
+    }
+
+    pub fn has_streams(&self) -> bool {
+        !self.streams.is_empty()
+    }
+
+    #[inline]
+    pub fn substance(&self, index: usize) -> Substance {
+        self.groups[self.group(index)].substance(self.tags[index].member, self.diameter(index))
     }
 
     /// The place of the grain's group among those of the case.
@@ -187,6 +214,7 @@ impl Grains {
 
     /// Gives each grain an `Immersion`, unless it has one.
     pub fn immerse(&mut self) {
+        self.is_wet = true;
         self.immersion.resize(self.len(), Immersion::default());
     }
 
@@ -195,10 +223,14 @@ impl Grains {
         &self.immersion
     }
 
-    /// Calls `change(grains, index, immersion)` for each grain. Meanwhile `immersion()` is empty.
-    pub fn change_immersion(&mut self, change: impl Fn(&Self, usize, &mut Immersion) + Sync) {
+    /// Sets `results` to `change(grains, index, immersion)` for each grain. Meanwhile `immersion()` is empty.
+    pub fn change_immersion<R: Send>(
+        &mut self,
+        results: &mut [R],
+        change: impl Fn(&Self, usize, &mut Immersion) -> R + Sync,
+    ) {
         let mut immersion = std::mem::take(&mut self.immersion);
-        parallel::update(&mut immersion, |index, wet| change(self, index, wet));
+        parallel::update_pair(&mut immersion, results, |index, wet, result| *result = change(self, index, wet));
         self.immersion = immersion;
     }
 
@@ -206,8 +238,22 @@ impl Grains {
     pub fn kick(&mut self, impulse: impl Fn(usize) -> Vec3 + Sync) {
         parallel::update(&mut self.bodies, |index, body| {
             if body.is_mobile() {
-                body.velocity += impulse(index) * body.inverse_mass;
+                let ballast = self.immersion.get(index).map_or(0.0, |wet| f64::from(wet.ballast));
+                let inverse_mass = body.inverse_mass;
+                body.velocity += impulse(index)
+                    * if ballast > 0.0 { inverse_mass / (1.0 + ballast * inverse_mass) } else { inverse_mass };
             }
         });
+        self.move_clumps(0.0);
+    }
+
+    /// Adds its `change` to the spin of each grain that is neither fixed nor asleep.
+    pub fn twist(&mut self, change: &[Vec3]) {
+        parallel::update(&mut self.bodies, |index, body| {
+            if body.is_mobile() {
+                body.spin += change[index];
+            }
+        });
+        self.move_clumps(0.0);
     }
 }

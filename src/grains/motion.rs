@@ -25,7 +25,11 @@ pub(super) struct Hold {
 impl Hold {
     #[inline]
     pub fn new(wet: &Immersion, body: &Body, step: f64) -> Self {
-        let (rate, half) = (wet.drag * body.inverse_mass, step / 2.0);
+        // Added mass slows every acceleration alike, as a shorter kick would.
+        let (rate, half) = (
+            wet.drag * body.inverse_mass,
+            step / (2.0 + 2.0 * (wet.added_mass + f64::from(wet.ballast)) * body.inverse_mass),
+        );
         let x = rate * half;
         let effective = half * (1.0 + 0.5 * x) / (1.0 + x + 0.5 * x * x);
         Self { pull: (wet.force_at_rest() * body.inverse_mass).push(rate).into(), gain: [0.0, 0.0, 0.0, effective] }

@@ -3,6 +3,7 @@
 use super::Grains;
 use super::batch::History;
 use super::lanes::LANES;
+use super::lubrication;
 use super::pairs::Pairs;
 use super::search::{Pair, Search};
 use super::space::Image;
@@ -46,10 +47,15 @@ impl Memory {
 impl Grains {
     pub(super) fn search_again(&mut self, step: f64) {
         self.each_wet_block(|block, immersion, bodies| block.book_holds(immersion, bodies));
-        let walls = self.blocks.iter().flat_map(|block| block.walls.remembered()).collect();
-        let pairs = self.blocks.par_drain(..).map(|block| block.pairs.remembered().collect()).collect();
-        self.sort(Memory { pairs, walls }, step);
+        let memory = self.take_memory();
+        self.sort(memory, step);
         self.each_wet_block(|block, immersion, bodies| block.take_holds(immersion, bodies, step));
+    }
+
+    /// Leaves no blocks, until the next sort.
+    pub(super) fn take_memory(&mut self) -> Memory {
+        let walls = self.blocks.iter().flat_map(|block| block.walls.remembered()).collect();
+        Memory { pairs: self.blocks.par_drain(..).map(|block| block.pairs.remembered().collect()).collect(), walls }
     }
 
     fn each_wet_block(&mut self, work: impl Fn(&mut Block, &mut [Immersion], &[Body]) + Sync) {
@@ -67,6 +73,9 @@ impl Grains {
                 tag.leaving |= !space.bounds.grown(2.0 * body.radius).contains(&body.position);
             },
         );
+        if !self.clumps.all.is_empty() {
+            self.clumps.leave_together(&mut self.tags);
+        }
         let mut staying = Vec::with_capacity(self.len());
         for (index, tag) in (0u32..).zip(&self.tags) {
             if tag.leaving { self.left.add(tag.mass) } else { staying.push(index) }
@@ -112,6 +121,8 @@ impl Grains {
     pub(super) fn build_lists(&mut self, memory: Memory) {
         let count = self.len();
         self.kinds = self.tags.iter().map(|tag| self.groups[tag.group as usize].material).collect();
+        self.clumps.index(&self.tags);
+        self.gather_films();
         self.publish();
         let mut inherited = vec![(Vec::new(), Vec::new()); count.div_ceil(BLOCK)];
         for contact in memory.pairs.into_iter().flatten() {
@@ -122,13 +133,17 @@ impl Grains {
             }
         }
         memory.walls.into_iter().for_each(|contact| inherited[contact.grain as usize / BLOCK].1.push(contact));
+        let reach = if self.lubrication { 1.0 + lubrication::REACH } else { 1.0 };
         let sphere =
-            |grain: usize| (self.tethers[grain].anchor, self.bodies[grain].radius + self.tethers[grain].margin);
+            |grain: usize| (self.tethers[grain].anchor, self.bodies[grain].radius * reach + self.tethers[grain].margin);
         let search = Search::new(count, &self.space, sphere);
         let block = |(block, (pairs, walls)): (usize, (Vec<_>, _))| {
             let range = block * BLOCK..count.min((block + 1) * BLOCK);
-            let pairs =
-                Pairs::new(range.clone(), search.pairs(range.clone(), &self.space), &pairs, self.materials.rolling);
+            let mut found = search.pairs(range.clone(), &self.space);
+            if !self.clumps.all.is_empty() {
+                found.retain(|pair| self.whole(pair.first as usize) != self.whole(pair.second as usize));
+            }
+            let pairs = Pairs::new(range.clone(), found, &pairs, self.materials.rolling);
             let nearby = self.walls.nearby(search.leaves(range.clone()), sphere, &self.space);
             Block::new(range, pairs, WallContacts::new(nearby, walls), &self.bodies)
         };
@@ -142,6 +157,7 @@ impl Grains {
         self.probes.resize(self.bodies.len(), Default::default());
         self.next_probes.resize(self.bodies.len(), Default::default());
         parallel::fill_pair(&mut self.probes, &mut self.next_probes, |i| [self.bodies[i].probe(&self.space); 2].into());
+        self.weigh_clumps();
     }
 }
 

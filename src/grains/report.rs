@@ -3,7 +3,7 @@
 use super::Grains;
 use super::batch::{Batch, ROWS, Terms};
 use super::pairs::Scene;
-use super::store::vector;
+use super::store::{Body, Probe, vector};
 use super::wall_contacts::{Touch, WallContacts, add_touches};
 use crate::geometry::{Bounds, Triangle, Vec3};
 use crate::parallel;
@@ -25,10 +25,12 @@ impl Amount {
     }
 }
 
-/// initial = left + held.
+/// initial + injected = left + held.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Budget {
     pub initial: Amount,
+    #[serde(default)]
+    pub injected: Amount,
     pub left: Amount,
     pub held: Amount,
 }
@@ -66,14 +68,16 @@ impl Grains {
         let sum = parallel::sum(self.len(), |i| {
             let body = &self.bodies[i];
             let rotation = 0.2 * body.radius.powi(2) * body.spin.norm_squared();
-            Vec3::new(0.5 * body.velocity.norm_squared(), rotation, -self.gravity.dot(&self.position(i))) * self.mass(i)
-        });
+            let alone = f64::from(self.groups[self.group(i)].shape.is_none());
+            let kinetic = [0.5 * body.velocity.norm_squared(), rotation].map(|energy| alone * energy);
+            Vec3::new(kinetic[0], kinetic[1], -self.gravity.dot(&self.position(i))) * self.mass(i)
+        }) + self.clump_energies();
         Energies { translation: sum.x, rotation: sum.y, potential: sum.z }
     }
 
     pub fn budget(&self) -> Budget {
         let held = Amount { count: self.len() as u64, mass: parallel::sum(self.len(), |i| self.mass(i)) + 0.0 };
-        Budget { initial: self.initial, left: self.left, held }
+        Budget { initial: self.initial, injected: self.injected, left: self.left, held }
     }
 
     /// How many grains are asleep.
@@ -89,8 +93,15 @@ impl Grains {
         walls.map(|wall| (wall.name.as_str(), moved(&wall.triangles, wall.offset))).collect()
     }
 
+    /// Those of the last step have its middle's velocities.
+    fn present_probes(&self) -> Vec<Probe> {
+        parallel::collect(self.len(), |i| {
+            Body { inverse_mass: self.probes[i].angular[3].into(), ..self.bodies[i] }.probe(&self.space)
+        })
+    }
+
     pub fn contacts(&self) -> Vec<ContactLine> {
-        let probes = parallel::collect(self.len(), |i| self.bodies[i].probe(&self.space));
+        let probes = self.present_probes();
         let terms = Terms::new(&self.materials, None, &self.space, 0.0);
         let (mut batch, mut lines) = (Batch::EMPTY, Vec::new());
         let mut add = |grain: u32, reach: Vec3, force: &[f32; 4]| {
@@ -127,7 +138,7 @@ impl Grains {
     /// Calls `found(touch, force on the grain)`. A fixed grain is part of the wall that it touches.
     fn each_wall_contact(&self, mut found: impl FnMut(&Touch, &[f32; 4])) {
         let terms = Terms::new(&self.materials, None, &self.space, 0.0);
-        let scene = Scene { probes: &[], drifts: &[], kinds: &self.kinds, space: &self.space, terms };
+        let scene = Scene { probes: &self.probes, drifts: &[], kinds: &self.kinds, space: &self.space, terms };
         let mut batch = Batch::EMPTY;
         for block in &self.blocks {
             let mut walls = WallContacts::new(block.walls.nearby.clone(), block.walls.remembered().collect());

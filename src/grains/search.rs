@@ -41,6 +41,16 @@ pub(super) struct Found {
     pub starts: Vec<u32>,
 }
 
+impl Found {
+    pub fn retain(&mut self, keep: impl Fn(&Pair) -> bool) {
+        let (all, mut from) = (std::mem::take(&mut self.pairs), 0);
+        for end in &mut self.starts[1..] {
+            self.pairs.extend(all[from..*end as usize].iter().filter(|pair| keep(pair)));
+            (from, *end) = (*end as usize, self.pairs.len() as u32);
+        }
+    }
+}
+
 pub(super) struct Search {
     /// The x, y, z and radius of each leaf's spheres, about the domain's centre.
     leaves: Vec<[[f32; LANES]; 4]>,

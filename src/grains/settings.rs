@@ -1,7 +1,7 @@
 //! The tables `[material.*]`, `[contact]`, `[particles.*]` and `[wall.*]`.
 
 use crate::geometry::{RegionSettings, RotationSettings};
-use crate::input::units::{Density, Length, Number, Pressure, Speed, Tension};
+use crate::input::units::{Density, Length, MassRate, Number, Pressure, Speed, Tension, Time};
 use serde::de::{self, IntoDeserializer, value};
 use serde::{Deserialize, Deserializer, Serialize};
 use std::path::PathBuf;
@@ -55,18 +55,45 @@ pub(crate) struct PairSettings {
 #[serde(deny_unknown_fields)]
 pub(crate) struct GroupSettings {
     pub material: String,
-    /// Of a fill, or of a file that has no column of diameters.
+    /// Of a fill, a stream, or a file that has no column of diameters.
     pub diameter: Option<DiameterSettings>,
+    /// Each grain becomes a parcel of so many times its diameter, which stands for the grains of its volume.
+    pub coarse_graining: Option<Number>,
+    pub clump: Option<ClumpSettings>,
     pub fill: Option<RegionSettings>,
     /// The grains' volume over that of the part of `fill` which lies in the domain.
     pub solid_fraction: Option<Number>,
     pub count: Option<usize>,
     /// A table of grains, in place of `fill`.
     pub file: Option<PathBuf>,
+    /// A stream of grains, in place of `fill`.
+    pub inject: Option<InjectSettings>,
     /// At the start, of a fill or of a file that has no columns of velocity.
     pub velocity: Option<[Speed; 3]>,
     #[serde(default)]
     pub fixed: bool,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct ClumpSettings {
+    /// x, y, z and diameter of each, at any scale.
+    pub spheres: Vec<[Length; 4]>,
+    /// Whether every clump starts as its spheres are listed, and not turned at random.
+    #[serde(default)]
+    pub aligned: bool,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct InjectSettings {
+    /// Where the grains' centres appear.
+    pub region: RegionSettings,
+    pub mass_rate: MassRate,
+    #[serde(default)]
+    pub velocity: [Speed; 3],
+    pub start: Option<Time>,
+    pub end: Option<Time>,
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize)]

@@ -59,7 +59,8 @@ impl Grains {
         let mut changed = vec![false; self.len()];
         for (grain, &sleepy) in sleepy.iter().flatten().enumerate().take(self.tags.len()) {
             let (body, rest, tag) = (&mut self.bodies[grain], &mut self.rest[grain], &self.tags[grain]);
-            if sleepy != rest.asleep && !self.groups[tag.group as usize].fixed {
+            let group = &self.groups[tag.group as usize];
+            if sleepy != rest.asleep && !group.fixed && group.shape.is_none() {
                 (rest.asleep, rest.force, changed[grain]) = (sleepy, fluid_force(grain), true);
                 if sleepy {
                     body.hold()

@@ -5,7 +5,7 @@
 
 use crate::geometry::{Bounds, Vec3};
 
-/// How many of the largest diameter a fixed-point coordinate spans. Listed pairs are never more than five apart.
+/// How many of the largest diameter a fixed-point coordinate spans. Listed pairs are never more than 5.25 apart.
 const SPAN: f64 = 8.0;
 /// Doubles of this size are whole numbers, so adding it leaves a rounded integer in the low bits.
 pub(super) const ROUNDER: f64 = (3u64 << 51) as f64;
@@ -85,6 +85,13 @@ impl Space {
             }
         }
         (point, periods)
+    }
+
+    /// The copy of `point` that is nearest to `other`.
+    #[inline]
+    pub fn copy_near(&self, point: &Vec3, other: &Vec3) -> Vec3 {
+        let shift = |apart: f64, period: f64| if period > 0.0 { period * (apart / period).round() } else { 0.0 };
+        point + (other - point).zip_map(&self.period, shift)
     }
 
     /// Calls `found` on each image of `other` that meets `own`.

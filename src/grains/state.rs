@@ -3,10 +3,12 @@
 //! Checkpoints hold these types by the names of their fields. A field may be added, with a default; none may change.
 
 use super::batch::History;
+use super::clumps::Clump;
+use super::create::Progress;
 use super::neighbours::{Memory, oriented};
 use super::sleep::Rest;
 use super::space::Image;
-use super::store::{Body, Immersion, Load, Tag, Tether, volume};
+use super::store::{Body, Immersion, Load, Tag, Tether};
 use super::wall_contacts::WallContact;
 use super::{Budget, Grains, Group};
 use crate::geometry::Vec3;
@@ -31,12 +33,18 @@ pub(crate) struct State {
     sleep: Vec<SleepState>,
     contacts: Vec<ContactState>,
     wall_contacts: Vec<WallContactState>,
+    pub(super) clumps: Vec<Clump>,
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub(super) struct GroupState {
     pub name: String,
     pub smallest_diameter: f64,
+    #[serde(default)]
+    pub stream: Progress,
+    /// The diameters of its clump's spheres, over the clump's.
+    #[serde(default)]
+    pub members: Vec<f64>,
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -62,6 +70,8 @@ struct Columns {
     anchor: Vec<Vec3>,
     margin: Vec<f64>,
     leaving: Vec<bool>,
+    /// Empty without clumps.
+    member: Vec<u8>,
 }
 
 /// Where the grain last stirred, the time since, the fluid's force when it fell asleep, and whether it sleeps.
@@ -75,8 +85,9 @@ type Arrays = (Vec<Body>, Vec<Tag>, Vec<Tether>, Vec<Load>);
 
 impl State {
     /// The same bed as the start of another run: walls in their first places, a new budget, and no fluid.
-    pub fn into_start(self) -> Self {
-        let budget = Budget { initial: self.budget.held, left: Default::default(), ..self.budget };
+    pub fn into_start(mut self) -> Self {
+        let budget = Budget { initial: self.budget.held, held: self.budget.held, ..Budget::default() };
+        self.groups.iter_mut().for_each(|group| group.stream = Progress::default());
         Self { steps: 0, budget, conditions: 0, walls: Vec::new(), immersion: Vec::new(), sleep: Vec::new(), ..self }
     }
 
@@ -87,6 +98,12 @@ impl State {
             groups.iter().position(|group| group.name == saved.name).ok_or(InputError::at_key("particles", missing))
         };
         let places = self.groups.iter().map(place).collect::<Result<Vec<_>, _>>()?;
+        for (saved, &place) in self.groups.iter().zip(&places) {
+            let key = format!("particles.{}.clump", saved.name);
+            let (old, new) = (&saved.members, members(&groups[place]));
+            let is_same = old.len() == new.len() && old.iter().zip(new).all(|(old, new)| (old - new).abs() < 1e-9);
+            require(is_same, &key, "is not the shape that the saved grains have")?;
+        }
         let (saved, count) = (&self.grains, self.grains.id.len());
         let vectors = [&saved.position, &saved.velocity, &saved.spin, &saved.contact_force, &saved.anchor];
         let lengths = [saved.group.len(), saved.diameter.len(), saved.contact_torque.len(), saved.contact_count.len()];
@@ -94,20 +111,23 @@ impl State {
             && vectors
                 .iter()
                 .all(|column| column.len() == count && column.iter().flatten().all(|part| part.is_finite()))
-            && [self.immersion.len(), self.sleep.len()].iter().all(|&length| length == 0 || length == count)
+            && [self.immersion.len(), self.sleep.len(), saved.member.len()]
+                .iter()
+                .all(|&length| length == 0 || length == count)
             && saved.group.iter().all(|&group| (group as usize) < places.len())
             && saved.diameter.iter().all(|&diameter| diameter > 0.0 && diameter <= self.largest_diameter)
             && saved.margin.iter().all(|&margin| margin >= 0.0 && margin <= 1.001 * self.largest_diameter);
         require(whole, "particles", "the saved grains are damaged")?;
         let grain = |i: usize| {
             let (group, radius) = (places[saved.group[i] as usize], saved.diameter[i] / 2.0);
-            let mass = groups[group].properties.density.0 * volume(saved.diameter[i]);
+            let member = saved.member.get(i).copied().unwrap_or(0);
+            let mass = groups[group].properties.density.0 * groups[group].substance(member, saved.diameter[i]).volume;
             let (position, velocity, spin) = (saved.position[i], saved.velocity[i], saved.spin[i]);
 
             let [x, y, z] = saved.contact_torque[i];
             (
                 Body { position, radius, velocity, inverse_mass: 0.0, spin, inverse_inertia: 0.0 },
-                Tag { id: saved.id[i], mass, group: group as u32, leaving: saved.leaving[i] },
+                Tag { id: saved.id[i], mass, group: group as u32, leaving: saved.leaving[i], member },
                 Tether { anchor: saved.anchor[i], margin: saved.margin[i] },
                 Load {
                     force: saved.contact_force[i].push(0.0).into(),
@@ -136,6 +156,10 @@ impl State {
     }
 }
 
+fn members(group: &Group) -> Vec<f64> {
+    group.shape.iter().flat_map(|shape| &shape.members).map(|member| member.diameter).collect()
+}
+
 impl Grains {
     pub fn state(&self) -> State {
         let (bodies, tags, loads) = (self.bodies.iter(), self.tags.iter(), self.loads.iter());
@@ -151,7 +175,8 @@ impl Grains {
             contact_count: loads.map(|load| load.torque[3] as u32).collect(),
             anchor: self.tethers.iter().map(|tether| tether.anchor).collect(),
             margin: self.tethers.iter().map(|tether| tether.margin).collect(),
-            leaving: tags.map(|tag| tag.leaving).collect(),
+            leaving: tags.clone().map(|tag| tag.leaving).collect(),
+            member: tags.take_while(|_| !self.clumps.all.is_empty()).map(|tag| tag.member).collect(),
         };
         let id = |grain: u32| self.id(grain as usize);
         let pairs = self.blocks.iter().flat_map(|block| block.pairs.remembered());
@@ -162,7 +187,12 @@ impl Grains {
             .collect();
         contacts.sort_unstable_by_key(|contact| (contact.0, contact.1, contact.2));
         let at_walls = self.blocks.iter().flat_map(|block| block.walls.remembered());
-        let group = |own: &Group| GroupState { name: own.name.clone(), smallest_diameter: own.smallest_diameter };
+        let group = |(index, own): (usize, &Group)| GroupState {
+            name: own.name.clone(),
+            smallest_diameter: own.smallest_diameter,
+            stream: self.streams.iter().find(|own| own.group == index).map(|own| own.progress).unwrap_or_default(),
+            members: members(own),
+        };
         let walls = self.walls.surfaces.iter().filter(|surface| !surface.is_boundary());
         State {
             steps: self.steps,
@@ -170,7 +200,8 @@ impl Grains {
             largest_diameter: self.largest_diameter,
             top_speed: self.top_speed,
             conditions: self.conditions,
-            groups: self.groups.iter().map(group).collect(),
+            groups: self.groups.iter().enumerate().map(group).collect(),
+            clumps: self.clumps.all.clone(),
             walls: walls
                 .map(|wall| WallState { name: wall.name.clone(), offset: wall.offset, anchor: wall.anchor })
                 .collect(),

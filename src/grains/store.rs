@@ -143,9 +143,18 @@ pub(super) struct Tag {
     pub group: u32,
     /// The grain has passed an open boundary, and goes at the next search.
     pub leaving: bool,
+    /// Its place among the spheres of its clump.
+    pub member: u8,
 }
 
-/// What a fluid does to a grain: m dv/dt = contacts + m g + force + drag (fluid_velocity - v).
+impl Tag {
+    #[inline]
+    pub fn whole(&self) -> u64 {
+        self.id - u64::from(self.member)
+    }
+}
+
+/// What a fluid does to a grain: (m + added_mass + ballast) dv/dt = contacts + m g + force + drag (fluid_velocity - v).
 #[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub(crate) struct Immersion {
@@ -154,14 +163,26 @@ pub(crate) struct Immersion {
     /// In kg/s.
     pub drag: f64,
     pub fluid_velocity: Vec3,
-    /// The momentum that `force` and `drag` gave the grain over the last advance.
+    pub added_mass: f64,
+    /// Inertia that the fluid does not feel.
+    pub ballast: f32,
+    /// Of the films between grains.
+    pub viscosity: f32,
+    /// The momentum that the fluid gave the grain over the last advance.
     pub impulse: Vec3,
     /// The coupling's own memory, like the fields below: grains only carry it.
     pub cell: u32,
-    /// The part of `force` that is lift.
+    /// The part of `force` that is not the fluid's stress.
     pub lift: Vec3,
     pub noise: f64,
     pub wake: Vec3,
+    pub eddy: [f32; 3],
+    /// Before the advance.
+    pub ballast_velocity: [f32; 3],
+    /// How far the grain is among the pores of a bed.
+    pub bedded: f32,
+    /// At a bed's surface: the layer's part of `fluid_velocity`, and the normal.
+    pub layer: [[f32; 3]; 2],
 }
 
 impl Immersion {

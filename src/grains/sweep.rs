@@ -1,6 +1,7 @@
 //! One pass over the blocks of grains, in which each finds its contacts, moves its grains and keeps them within the walls.
 
 use super::batch::Batch;
+use super::lubrication;
 use super::motion::{Hold, integrate};
 use super::pairs::{Drift, Pairs, Scene, Scratch};
 use super::prefetch::Lookahead;
@@ -49,6 +50,11 @@ impl Block {
         self.slack = 0.0;
     }
 
+    /// To be called when a grain has made a move that its own velocity does not tell.
+    pub fn allow_for(&mut self, moved: &Vec3) {
+        (self.drift.moves, self.slack) = (self.drift.moves.union(&Bounds::of([*moved])), 0.0);
+    }
+
     /// Whether so many of its grains move that all its memory is worth asking for.
     fn is_busy(&self) -> bool {
         self.mobile.len() > self.grains.len() / 3
@@ -93,6 +99,8 @@ pub(super) struct Sweep<'a> {
     pub wall_speed: f64,
     pub tethers: &'a [Tether],
     pub halos: &'a [Vec<u32>],
+    /// The viscosity at each grain. Empty without lubrication.
+    pub films: &'a [f32],
     /// Every other sweep runs backward, and so starts with what is still in the cache.
     pub backward: bool,
 }
@@ -208,6 +216,9 @@ impl<'a> Sweep<'a> {
             block.walls.evaluate((first, share.bodies), self.walls, &self.scene, batch, |touch, force, torque| {
                 sums[touch.grain as usize - first].add(force, 1.0, torque);
             });
+            if !self.films.is_empty() {
+                lubrication::add_forces(self, block, share.bodies, sums);
+            }
         }
         let (dry, share) = (block.holds.is_empty(), &mut share);
         let velocities = dispatch!(Level::new(), simd => match (self.phase, dry) {

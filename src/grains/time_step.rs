@@ -10,6 +10,7 @@ use super::Grains;
 use super::materials::{LINEAR_CONTACT_RADIUS, Spring};
 use super::store::volume;
 use super::walls::Finish;
+use crate::geometry::Vec3;
 use std::f64::consts::PI;
 
 const STEPS_PER_RAYLEIGH_TIME: f64 = 5.0;
@@ -81,11 +82,13 @@ impl Grains {
             let energy = (gravity[axis] * (bounds.min[axis] - place)).max(gravity[axis] * (bounds.max[axis] - place));
             if self.space.period[axis] > 0.0 { 0.0 } else { energy.max(0.0) }
         };
-        let grains = self.bodies.iter().filter(|body| body.is_mobile()).map(|body| {
-            (body.velocity.norm_squared() + 2.0 * (0..3).map(|axis| fall(body.position[axis], axis)).sum::<f64>())
-                .sqrt()
-        });
+        let landing = |position: &Vec3, velocity: &Vec3| {
+            (velocity.norm_squared() + 2.0 * (0..3).map(|axis| fall(position[axis], axis)).sum::<f64>()).sqrt()
+        };
+        let grains =
+            self.bodies.iter().filter(|body| body.is_mobile()).map(|body| landing(&body.position, &body.velocity));
         grains
+            .chain(self.streams.iter().map(|stream| landing(&stream.bounds.centre(), &stream.velocity)))
             .chain(self.walls.surfaces.iter().filter(|wall| wall.active).map(|wall| wall.velocity.norm()))
             .fold(0.0, f64::max)
     }

@@ -95,7 +95,8 @@ impl WallContacts {
                 batch.separation[row] =
                     scene.space.fixed(&(touch.normal * touch.distance.max(1e-3 * body.radius)), body.radius);
                 batch.linear[row] = quad(&(body.velocity - surface.velocity + touch.normal * into_wall), body.radius);
-                (batch.angular[0][row], batch.angular[1][row]) = (quad(&body.spin, body.inverse_mass), [0.0; 4]);
+                let inverse_mass = scene.probes[touch.grain as usize].angular[3];
+                (batch.angular[0][row], batch.angular[1][row]) = (quad(&body.spin, inverse_mass.into()), [0.0; 4]);
                 let own = scene.kinds[touch.grain as usize];
                 batch.pairing[row] = match surface.finish {
                     Finish::Material(other) => materials.pairing(own, other),

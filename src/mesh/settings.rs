@@ -3,7 +3,7 @@
 use super::block::BlockSettings;
 use super::grading::Grading;
 use super::{Mesh, blocks, cuboid, files};
-use crate::input::units::Length;
+use crate::input::units::{Length, Number};
 use crate::input::{InputError, require};
 use serde::{Deserialize, Serialize};
 use std::path::{Path, PathBuf};
@@ -20,6 +20,8 @@ pub(crate) struct DomainSettings {
     pub cells: Option<[usize; 3]>,
     /// Of a box, along each axis.
     pub grading: Option<[Grading<Length>; 3]>,
+    /// Multiplies the cells of a box or of blocks, in each direction that has more than one.
+    pub refine: Option<Number>,
     /// These add to the periodic pairs of a mesh file, and an empty list switches those off.
     pub periodic: Option<Vec<Axis>>,
     /// A Gmsh file, or an OpenFOAM polyMesh folder or case.
@@ -45,12 +47,16 @@ pub(super) const AXIS_NAMES: [&str; 3] = ["x", "y", "z"];
 impl DomainSettings {
     /// The number of cells that will be built. That of a mesh file is not known until it is read.
     pub fn planned_cells(&self) -> Option<u128> {
-        let product = |counts: &[usize]| counts.iter().fold(1_u128, |product, &n| product.saturating_mul(n as u128));
+        let product = |counts: &[usize]| counts.iter().map(|&n| self.refined(n) as u128).fold(1, u128::saturating_mul);
         match (&self.mesh, self.block.is_empty()) {
             (Some(_), _) => None,
             (None, true) => Some(self.cells.map_or(1, |cells| product(&cells))),
             (None, false) => Some(self.block.iter().map(|block| product(&block.cells)).fold(0, u128::saturating_add)),
         }
+    }
+
+    fn refined(&self, count: usize) -> usize {
+        self.refine.filter(|_| count > 1).map_or(count, |factor| ((count as f64 * factor.0).round() as usize).max(2))
     }
 
     pub(super) fn periodic_axes(&self) -> Vec<usize> {
@@ -75,6 +81,8 @@ impl DomainSettings {
             require(!(given && file), key, "belongs to a box, and cannot be given together with `mesh`")?;
             require(!(given && blocks), key, "belongs to a box, and cannot be given together with blocks")?;
         }
+        require(self.refine.is_none() || !file, "refine", "applies to a box or to blocks, and not to a `mesh` file")?;
+        require(self.refine.is_none_or(|factor| factor.0 > 0.0), "refine", "must be positive")?;
         for (key, length) in [("scale", self.scale), ("thickness", self.thickness)] {
             require(length.is_none() || file, key, "applies only to a `mesh` file")?;
             require(length.is_none_or(|length| length.0 > 0.0), key, "must be positive")?;
@@ -88,10 +96,13 @@ impl DomainSettings {
             let key = if self.block.is_empty() { "cells" } else { "block" };
             return Err(InputError::at_key(key, format!("makes {cells} cells; a mesh can hold {MOST_CELLS}")));
         }
+        let mut refined = self.clone();
+        let counts = refined.cells.iter_mut().flatten().chain(refined.block.iter_mut().flat_map(|own| &mut own.cells));
+        counts.for_each(|count| *count = self.refined(*count));
         match &self.mesh {
             Some(path) => files::read(&folder.join(path), self),
-            None if self.block.is_empty() => cuboid::build(self),
-            None => blocks::build(self),
+            None if self.block.is_empty() => cuboid::build(&refined),
+            None => blocks::build(&refined),
         }
     }
 }

@@ -45,7 +45,7 @@ impl Log {
 
     /// Appends `values`, row after row, unless the file has reached `time` already. NaN leaves its cell empty.
     pub fn append(&mut self, time: f64, columns: &[&str], values: &[f64]) -> Result<(), OutputError> {
-        if time <= self.last_time {
+        if time <= self.last_time || values.is_empty() {
             return Ok(());
         }
         let header = header(columns);

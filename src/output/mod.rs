@@ -17,7 +17,7 @@ mod vtk;
 
 pub(crate) use compare::{CompareArgs, CompareError, CompareSettings, Comparison, Verdict, compare_command};
 pub(crate) use folder::{Folder, OutputError};
-pub(crate) use sample::SampleSettings;
+pub(crate) use sample::{Memories, SampleSettings};
 pub(crate) use schedule::next_multiple;
 pub(crate) use settings::{OutputSettings, Plan, Setup};
 pub(crate) use snapshot::{ContactLine, FluidView, GrainView, Needs, Snapshot};
@@ -57,13 +57,30 @@ impl Output {
         self.plan.settings = settings.clone();
     }
 
+    /// What a checkpoint must hold for the samples to go on.
+    pub fn memories(&self) -> Memories {
+        self.plan.samples.iter().map(|sample| (sample.name.clone(), sample.memory.clone())).collect()
+    }
+
+    /// A sample whose keys have changed starts anew.
+    pub fn recall(&mut self, mut memories: Memories) {
+        for sample in &mut self.plan.samples {
+            if let Some(memory) = memories.remove(&sample.name).filter(|memory| memory.keys == sample.memory.keys) {
+                sample.memory = memory;
+            }
+        }
+    }
+
     /// What `record` will read at `time`.
     pub fn needs(&self, time: f64, last: bool) -> Needs {
         let frame = self.is_frame_due(time, last);
-        let due = || self.plan.samples.iter().filter(|sample| self.is_due(sample.cadence, time, last));
+        let due =
+            || self.plan.samples.iter().filter(|own| self.is_due(own.cadence, time, last) || own.is_watching(time));
         Needs {
             fluid: frame || due().any(|sample| sample.needs().fluid),
             grains: frame || due().any(|sample| sample.needs().grains),
+            frame,
+            stresses: due().any(|sample| sample.needs().stresses),
             contacts: frame && self.plan.settings.contacts,
             forces: due().any(|sample| sample.needs().forces),
         }
@@ -76,6 +93,7 @@ impl Output {
         if self.is_frame_due(time, last) {
             self.frames.write(&mut self.folder, snapshot, self.plan.settings.contacts)?;
         }
+        self.plan.samples.iter_mut().for_each(|sample| sample.watch(snapshot, self.previous.unwrap_or(time)));
         for (n, sample) in self.plan.samples.iter().enumerate() {
             if self.is_due(sample.cadence, time, last) {
                 self.logs[n].append(time, &sample.columns, &sample.measure(snapshot))?;

@@ -41,6 +41,9 @@ pub(crate) struct Setup<'a> {
     pub free_surface: bool,
     pub turbulence: bool,
     pub grains: bool,
+    /// The names of the groups of grains, and of the STL walls.
+    pub groups: &'a [&'a str],
+    pub walls: &'a [&'a str],
     /// The case's folder, where measured files are looked for first.
     pub folder: &'a Path,
     /// The folder given by `--reference`.

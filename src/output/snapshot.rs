@@ -28,6 +28,8 @@ pub(crate) struct FluidView<'a> {
     pub eddy_viscosity: Option<&'a [f64]>,
     /// The force of the fluid on each of the mesh's patches.
     pub patch_force: &'a [Vec3],
+    /// The pressure and the shear on each boundary face.
+    pub boundary_stress: &'a [(f64, Vec3)],
 }
 
 /// Values by grain, in any order.
@@ -37,12 +39,17 @@ pub(crate) struct GrainView<'a> {
     pub group: &'a [u32],
     pub position: &'a [Vec3],
     pub diameter: &'a [f64],
+    /// A sphere of a clump has its share of these.
+    pub volume: &'a [f64],
+    pub mass: &'a [f64],
+    /// The id of each sphere's clump. Empty in a run without clumps.
+    pub clump: &'a [u64],
     pub velocity: &'a [Vec3],
     pub angular_velocity: &'a [Vec3],
     /// Empty in a dry run.
     pub fluid_force: &'a [Vec3],
     pub contacts: &'a [ContactLine],
-    /// The force of the grains on each of the mesh's patches.
+    /// The force of the grains on each of the mesh's patches, and then on each STL wall.
     pub patch_force: &'a [Vec3],
 }
 
@@ -59,11 +66,14 @@ pub(crate) struct ContactLine {
 pub(crate) struct Needs {
     /// The fluid's fields.
     pub fluid: bool,
-    /// The arrays by grain, and the walls.
+    /// The arrays by grain.
     pub grains: bool,
+    /// The walls, and the arrays that only frames show.
+    pub frame: bool,
     pub contacts: bool,
     /// `patch_force`, of the fluid and of the grains.
     pub forces: bool,
+    pub stresses: bool,
 }
 
 impl<'a> FluidView<'a> {

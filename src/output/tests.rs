@@ -34,6 +34,8 @@ pub(super) fn plan(case: &str, folder: &Path) -> Result<(Mesh, Plan), InputError
         free_surface: true,
         turbulence: false,
         grains: true,
+        groups: &["sand", "gravel"],
+        walls: &["gate"],
         folder,
         reference: Some(&folder.join("reference")),
     };

@@ -20,6 +20,8 @@ pub(super) struct Models {
     pub coupling: Option<Coupling>,
     /// For each patch of the mesh, the key of its table and its settings.
     pub boundaries: Vec<(String, BoundarySettings)>,
+    /// Kept only for streams of grains.
+    locator: Option<Locator>,
 }
 
 impl Models {
@@ -40,7 +42,19 @@ impl Models {
                 state.fluid.map(Cow::into_owned),
             )
         });
-        Ok(Self { fluid: fluid.transpose()?, grains, coupling, boundaries })
+        let locator = grains.as_ref().is_some_and(Grains::has_streams).then(|| Locator::new(mesh));
+        Ok(Self { fluid: fluid.transpose()?, grains, coupling, boundaries, locator })
+    }
+
+    /// Adds the grains that fall due from a time to a duration later. They take the place of fluid, and do not push it.
+    pub fn feed(&mut self, mesh: &Mesh, period: [f64; 2]) {
+        if let Self { grains: Some(grains), locator: Some(locator), coupling, fluid, .. } = self
+            && grains.feed(period, &|point| locator.locate(mesh, point).is_some())
+            && let Some((coupling, fluid)) = coupling.as_mut().zip(fluid.as_mut())
+        {
+            coupling.locate(grains);
+            fluid.impose_porosity(coupling.porosity());
+        }
     }
 
     /// The first frame shows the fluid's forces, and the first step is limited by them.
@@ -67,6 +81,7 @@ fn new_grains(
         periodic: periodic_axes(mesh)?,
         gravity: vector(&settings.gravity),
         seed: settings.seed,
+        lubrication: settings.coupling.as_ref().is_some_and(|coupling| coupling.lubrication),
         folder,
         contains: &|point| locator.locate(mesh, point).is_some(),
     };

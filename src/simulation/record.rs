@@ -23,6 +23,8 @@ impl Simulation {
             free_surface: base.free_surface.is_some(),
             turbulence: staged().flat_map(|settings| &settings.fluid).any(|own| own.turbulence != Turbulence::Laminar),
             grains: base.has_grains(),
+            groups: &base.particles.keys().map(String::as_str).collect::<Vec<_>>(),
+            walls: &base.wall.keys().map(String::as_str).collect::<Vec<_>>(),
             folder: &self.plan.folder,
             reference,
         };
@@ -34,6 +36,7 @@ impl Simulation {
         let pressure = self.fluid().filter(|_| needs.fluid).map_or_else(Vec::new, Fluid::pressure);
         let patches = 0..if needs.forces { self.mesh.patches.len() } else { 0 };
         let patch_force: Vec<Vec3> = patches.filter_map(|patch| Some(self.fluid()?.patch_force(patch))).collect();
+        let boundary_stress = self.fluid().filter(|_| needs.stresses).map_or_else(Vec::new, Fluid::boundary_stress);
         let fluid = self.fluid().map(|fluid| FluidView {
             velocity: fluid.velocity(),
             pressure: &pressure,
@@ -43,9 +46,10 @@ impl Simulation {
             omega: fluid.omega(),
             eddy_viscosity: fluid.eddy_viscosity(),
             patch_force: &patch_force,
+            boundary_stress: &boundary_stress,
         });
         let columns = self.grains().map(|grains| Columns::gather(grains, needs));
-        let walls = self.grains().filter(|_| needs.grains).map_or_else(Vec::new, |grains| self.walls(grains));
+        let walls = self.grains().filter(|_| needs.frame).map_or_else(Vec::new, |grains| self.walls(grains));
         let grains = columns.as_ref().map(Columns::view);
         output.record(&Snapshot { time: self.time(), mesh: &self.mesh, fluid, grains, walls: &walls }, last)?;
         output.history(self.time(), &self.history_row())
@@ -71,6 +75,10 @@ impl Simulation {
                 ("water_in", water.inflow),
                 ("water_out", water.outflow),
             ]);
+            let mut staged = self.plan.phases().flat_map(|stage| &self.plan.settings(stage).fluid);
+            row.extend(
+                staged.any(|own| own.flow_rate.is_some()).then(|| ("acceleration", fluid.driving_acceleration())),
+            );
         }
         if let Some(grains) = self.grains() {
             let (energies, budget) = (grains.energies(), grains.budget());
@@ -80,7 +88,7 @@ impl Simulation {
                 ("grain_rotational_energy", energies.rotation),
                 ("grain_potential_energy", energies.potential),
                 ("grains", budget.held.count as f64),
-                ("grains_in", budget.initial.count as f64),
+                ("grains_in", (budget.initial.count + budget.injected.count) as f64),
                 ("grains_out", budget.left.count as f64),
                 ("grains_asleep", grains.sleeping() as f64),
             ]);
@@ -94,6 +102,9 @@ struct Columns {
     group: Vec<u32>,
     position: Vec<Vec3>,
     diameter: Vec<f64>,
+    volume: Vec<f64>,
+    mass: Vec<f64>,
+    clump: Vec<u64>,
     velocity: Vec<Vec3>,
     angular_velocity: Vec<Vec3>,
     fluid_force: Vec<Vec3>,
@@ -104,6 +115,7 @@ struct Columns {
 impl Columns {
     fn gather(grains: &Grains, needs: Needs) -> Self {
         let count = if needs.grains { grains.len() } else { 0 };
+        let in_frame = if needs.frame { grains.len() } else { 0 };
         let contacts = if needs.contacts { grains.contacts() } else { Vec::new() };
         let forces = if needs.forces { grains.wall_forces() } else { Vec::new() };
         Self {
@@ -111,9 +123,12 @@ impl Columns {
             group: parallel::collect(count, |grain| grains.group(grain) as u32),
             position: parallel::collect(count, |grain| grains.position(grain)),
             diameter: parallel::collect(count, |grain| grains.diameter(grain)),
+            volume: parallel::collect(count, |grain| grains.substance(grain).volume),
+            mass: parallel::collect(count, |grain| grains.mass(grain)),
+            clump: parallel::collect(if grains.has_clumps() { in_frame } else { 0 }, |grain| grains.whole(grain)),
             velocity: parallel::collect(count, |grain| grains.velocity(grain)),
-            angular_velocity: parallel::collect(count, |grain| grains.spin(grain)),
-            fluid_force: parallel::collect(count.min(grains.immersion().len()), |grain| {
+            angular_velocity: parallel::collect(in_frame, |grain| grains.spin(grain)),
+            fluid_force: parallel::collect(in_frame.min(grains.immersion().len()), |grain| {
                 let own = &grains.immersion()[grain];
                 own.force + own.drag * (own.fluid_velocity - grains.velocity(grain))
             }),
@@ -126,8 +141,33 @@ impl Columns {
     }
 
     fn view(&self) -> GrainView<'_> {
-        let Self { id, group, position, diameter, velocity, angular_velocity, fluid_force, contacts, patch_force } =
-            self;
-        GrainView { id, group, position, diameter, velocity, angular_velocity, fluid_force, contacts, patch_force }
+        let Self {
+            id,
+            group,
+            position,
+            diameter,
+            volume,
+            mass,
+            clump,
+            velocity,
+            angular_velocity,
+            fluid_force,
+            contacts,
+            patch_force,
+        } = self;
+        GrainView {
+            id,
+            group,
+            position,
+            diameter,
+            volume,
+            mass,
+            clump,
+            velocity,
+            angular_velocity,
+            fluid_force,
+            contacts,
+            patch_force,
+        }
     }
 }

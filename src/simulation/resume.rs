@@ -7,6 +7,7 @@ use super::summary::Seconds;
 use super::{Plan, Settings, State, words};
 use crate::input::{InputError, require};
 use crate::mesh::Mesh;
+use crate::output::Memories;
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
@@ -16,6 +17,8 @@ pub(super) struct Saved<'a> {
     pub origin: Origin,
     pub seconds: Seconds,
     pub state: State<'a>,
+    #[serde(default)]
+    pub samples: Memories,
 }
 
 /// What a state was computed from.

@@ -88,13 +88,20 @@ fn grains(simulation: &Simulation, grains: &Grains, quality: &Quality) -> Vec<St
     for (index, (name, group)) in simulation.settings().particles.iter().enumerate() {
         let members = || (0..grains.len()).filter(|&grain| grains.group(grain) == index);
         let diameters = || members().map(|grain| grains.diameter(grain));
+        lines.extend(group.inject.as_ref().map(|own| format!("{name}: fed at {} kg/s", number(own.mass_rate.0))));
         let Some((least, most)) = diameters().reduce(f64::min).zip(diameters().reduce(f64::max)) else {
-            lines.push(format!("{name}: no grains"));
+            lines.push(format!("{name}: no grains at the start"));
             continue;
         };
         let (count, mass) = (words::count(members().count(), "grain"), members().map(|grain| grains.mass(grain)).sum());
         let (sizes, fixed) = (range(least, most), if group.fixed { ", fixed" } else { "" });
         lines.push(format!("{name}: {count} of {}, diameter {sizes} m, {} kg{fixed}", group.material, number(mass)));
+        if let Some(coarseness) = group.coarse_graining.map(|own| own.0).filter(|&own| own > 1.0) {
+            lines.push(format!("  these are parcels, each of {} real grains", number(coarseness.powi(3))));
+        }
+        if let Some(clump) = &group.clump {
+            lines.push(format!("  these are the spheres of clumps, {} in each", clump.spheres.len()));
+        }
         if simulation.fluid().is_some() {
             let ratio = range(quality.smallest_size / most, quality.largest_size / least);
             lines.push(format!("  cell-to-grain ratio: {ratio}"));

@@ -7,7 +7,7 @@ use super::summary::{Status, Summary};
 use super::{Plan, Simulation, State, Stop, as_run, build_mesh, warnings, words};
 use crate::fluid::Fluid;
 use crate::input::{InputError, require};
-use crate::output::{Folder, Output, OutputError, next_multiple};
+use crate::output::{Folder, Memories, Output, OutputError, next_multiple};
 use std::fs::File;
 use std::io;
 use std::path::{Path, PathBuf};
@@ -41,7 +41,7 @@ pub(crate) struct Run {
 
 #[derive(Default)]
 struct LastGood {
-    state: Option<State<'static>>,
+    state: Option<(State<'static>, Memories)>,
     courant: f64,
     steps_since: u64,
 }
@@ -63,6 +63,7 @@ impl Run {
         let origin = Origin::of(&plan, &mesh)?;
         saved.iter().try_for_each(|saved| saved.check_files(&origin, &mesh))?;
         let resumed_at = saved.as_ref().map(|saved| saved.state.clock.time);
+        let memories = saved.as_ref().map(|saved| saved.samples.clone()).unwrap_or_default();
         let (seconds, state) = saved.map(|saved| (saved.seconds, saved.state)).unzip();
         let mut simulation = Simulation::on_mesh(plan, mesh, state, &mut warnings)?;
         simulation.seconds = seconds.unwrap_or_default();
@@ -76,7 +77,8 @@ impl Run {
             folder.clear()?;
         }
         write_case(&simulation.plan, &mut folder, results).map_err(blame_obstacle)?;
-        let output = Output::start(outputs, folder, resumed_at).map_err(blame_obstacle)?;
+        let mut output = Output::start(outputs, folder, resumed_at).map_err(blame_obstacle)?;
+        output.recall(memories);
 
         let mut notes = vec![simulation.headline()];
         match resumed_at {
@@ -132,7 +134,6 @@ impl Run {
             self.record(self.simulation.is_finished())?;
         }
         self.copy_if_good();
-        let mut has_warned = false;
         while !self.simulation.is_finished() {
             if interrupted.load(Ordering::Relaxed) && self.simulation.is_on_track() {
                 return Ok(Status::Interrupted);
@@ -160,9 +161,8 @@ impl Run {
             {
                 self.copy_if_good();
             }
-            let warning = if has_warned { None } else { warnings::of_step(&self.simulation) };
+            let warning = warnings::of_step(&self.simulation, &self.warnings);
             watch(&self.simulation, warning.as_deref());
-            has_warned |= warning.is_some();
             self.warnings.extend(warning);
         }
         self.record(true)?;
@@ -187,8 +187,12 @@ impl Run {
         }
         self.output.sync()?;
         self.count_seconds();
-        let saved =
-            Saved { origin: self.origin.clone(), seconds: self.simulation.seconds, state: self.simulation.state() };
+        let saved = Saved {
+            origin: self.origin.clone(),
+            seconds: self.simulation.seconds,
+            state: self.simulation.state(),
+            samples: self.output.memories(),
+        };
         Checkpoints::of(&self.results).write(&saved).map_err(cannot_write(&self.results.join("checkpoints")))?;
         self.saved = (Instant::now(), Some(time));
         self.simulation.seconds.output += started.elapsed().as_secs_f64();
@@ -200,7 +204,7 @@ impl Run {
         let (simulation, good) = (&self.simulation, &mut self.last_good);
         let courant = simulation.last_step.courant;
         if simulation.cells() + simulation.particles() <= LARGEST_COPIED && courant <= 2.0 * good.courant.max(1.0) {
-            good.state = Some(simulation.state().into_owned());
+            good.state = Some((simulation.state().into_owned(), self.output.memories()));
         }
         (good.courant, good.steps_since) = (courant, 0);
     }
@@ -208,7 +212,10 @@ impl Run {
     /// Keeps the last good state as a frame and a checkpoint.
     fn salvage(&mut self, stop: &Stop) -> Result<(), Stop> {
         match (stop, self.last_good.state.take()) {
-            (Stop::Diverged { .. }, Some(state)) => self.simulation.restore(state)?,
+            (Stop::Diverged { .. }, Some((state, memories))) => {
+                self.output.recall(memories);
+                self.simulation.restore(state)?;
+            }
             (Stop::Collapsed { .. }, _) => {}
             _ => return Ok(()),
         }

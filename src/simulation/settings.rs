@@ -1,7 +1,7 @@
 //! The whole of a case, and the tables `[time]`, `[[stage]]` and `[start]`.
 
 use crate::coupling::CouplingSettings;
-use crate::fluid::{BoundarySettings, FluidSettings, FreeSurfaceSettings};
+use crate::fluid::{BoundarySettings, FluidSettings, FreeSurfaceSettings, Turbulence};
 use crate::grains::{ContactSettings, GroupSettings, MaterialSettings, WallSettings};
 use crate::input::units::{Acceleration, Number, Quantity, Time};
 use crate::input::{InputError, require};
@@ -122,6 +122,13 @@ impl Settings {
         require(fluid || self.free_surface.is_none(), "free_surface", "needs a [fluid], which is the water")?;
         require(fluid || self.coupling.is_none(), "coupling", "needs a [fluid]; without one the run is dry")?;
         require(fluid || grains, "fluid", "there is nothing to simulate: add [fluid], [particles.NAME] or both")?;
+        let is_turbulent = self.fluid.as_ref().is_some_and(|fluid| fluid.turbulence != Turbulence::Laminar);
+        let disperses = self.coupling.as_ref().is_some_and(|coupling| coupling.dispersion);
+        require(
+            is_turbulent || !disperses,
+            "coupling.dispersion",
+            "needs `fluid.turbulence`, whose eddies it follows",
+        )?;
         let is_box = self.domain.mesh.is_none() && self.domain.block.is_empty();
         require(!(fluid && is_box) || self.domain.cells.is_some(), "domain.cells", "is needed for a fluid")?;
         self.time.check().map_err(|error| error.under("time"))?;

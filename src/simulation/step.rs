@@ -34,6 +34,7 @@ impl Simulation {
 
     pub(super) fn take(&mut self, stride: &Stride) -> Result<(), Stop> {
         let started = Instant::now();
+        self.models.feed(&self.mesh, [self.clock.time, stride.time - self.clock.time]);
         let parts = self.parts_of(stride);
         let part = Stride { step: stride.step / parts as f64, ..*stride };
         for _ in 0..parts {

@@ -56,14 +56,21 @@ pub(super) fn of_case(simulation: &Simulation) -> Vec<String> {
         warnings.push(format!("`time.end` comes before stage {stage} begins"));
     }
     let is_in_liquid = plan.base.fluid.as_ref().is_some_and(|fluid| fluid.density.0 > 500.0);
-    let lightest_stable = plan.base.fluid.as_ref().map_or(0.0, |fluid| LEAST_DENSITY_RATIO * fluid.density.0);
+    let lacks_added_mass = plan.base.coupling.as_ref().is_none_or(|coupling| !coupling.added_mass);
+    let lightest_stable = plan
+        .base
+        .fluid
+        .as_ref()
+        .filter(|_| lacks_added_mass)
+        .map_or(0.0, |fluid| LEAST_DENSITY_RATIO * fluid.density.0);
     for (name, material) in &plan.base.material {
         let (density, mut groups) = (material.density.0, plan.base.particles.values());
         if is_in_liquid && density < LIGHTEST_SOLID {
             warnings.push(format!("`material.{name}.density` is {density} kg/m3; was \"{density} g/cm3\" meant?"));
         } else if density < lightest_stable && groups.any(|group| &group.material == name && !group.fixed) {
             warnings.push(format!(
-                "grains of `{name}` are so much lighter than the fluid that a crowd of them is unstable"
+                "grains of `{name}` are so much lighter than the fluid that a crowd of them is unstable; \
+                 set `coupling.added_mass = true`"
             ));
         }
     }
@@ -119,8 +126,22 @@ pub(super) fn of_stage(simulation: &Simulation) -> Vec<String> {
     warnings
 }
 
+/// The first fault of a step that is not among those already `given`.
+pub(super) fn of_step(simulation: &Simulation, given: &[String]) -> Option<String> {
+    let is_new =
+        |warning: &String| !given.iter().any(|old| old.split(" at time").next() == warning.split(" at time").next());
+    [outrun_step(simulation), choked_stream(simulation)].into_iter().flatten().find(is_new)
+}
+
+fn choked_stream(simulation: &Simulation) -> Option<String> {
+    let (group, time) = (simulation.grains()?.choked_stream()?, number(simulation.time()));
+    Some(format!(
+        "`particles.{group}.inject` fell behind its rate at time {time} s, for want of room; widen its region"
+    ))
+}
+
 /// A fixed step that suited the start may not suit the flow that develops.
-pub(super) fn of_step(simulation: &Simulation) -> Option<String> {
+fn outrun_step(simulation: &Simulation) -> Option<String> {
     (simulation.settings().time.step.is_some() && simulation.last_step.courant > MOST_COURANT).then(|| {
         format!(
             "the Courant number passed {MOST_COURANT} at time {} s, so the steps cannot follow a changing flow; \

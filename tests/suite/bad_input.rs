@@ -51,7 +51,6 @@ fn what_cannot_be_simulated_is_refused_by_name() {
     for (change, named) in [
         ("capillary.law=willett", "liquid bridges are not supported"),
         ("particles.bed.bonds.diameter=1e-4", "bonds are not supported"),
-        ("particles.bed.inject.rate=1", "injection is not supported"),
         ("material.glass.wear.law=finnie", "wear is not supported"),
         ("fluid.method=lattice-boltzmann", "lattice-boltzmann method is not supported"),
         ("lattice.spacing=1e-3", "lattice-boltzmann method is not supported"),

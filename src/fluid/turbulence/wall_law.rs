@@ -5,7 +5,12 @@
 //! C gives the logarithmic law the intercept 5.2. Sand roughness k_s lowers u⁺ by ln(1 + 0.27 k_s⁺)/κ, Colebrook's
 //! form, which tends to Nikuradse's ln(30 y/k_s)/κ.
 
-pub(super) const KARMAN: f64 = 0.41;
+use crate::fluid::boundary::Condition;
+use crate::fluid::model::Model;
+use crate::fluid::state::State;
+use crate::fluid::stencil::widen;
+
+pub(in crate::fluid) const KARMAN: f64 = 0.41;
 const C: f64 = 7.375;
 const ROUGH: f64 = 0.27;
 
@@ -30,8 +35,19 @@ pub(super) struct WallFlow {
 }
 
 impl WallFlow {
+    /// The flow in the cell at a boundary face, if that is a wall, and the viscosity there. `earlier` is the eddy viscosity
+    /// that last gave the wall's stress.
+    pub fn at(model: &Model, state: &State, boundary: usize, earlier: f64) -> Option<(Self, f64)> {
+        let Condition::Wall { velocity, roughness, .. } = model.boundaries.conditions[boundary] else { return None };
+        let face = &model.stencil.faces[model.stencil.interior + boundary];
+        let (cell, span) = (face.owner as usize, widen(&face.span));
+        let viscosity = model.properties.kinematic_viscosity(state.water(cell));
+        let reynolds = (state.velocity[cell] - velocity).cross(&span).norm() / viscosity;
+        Some((Self::new(reynolds, roughness / span.norm(), 1.0 + earlier / viscosity), viscosity))
+    }
+
     /// Solves y⁺u⁺ = `reynolds`, which is u y / ν, starting from an earlier stress ratio. `roughness` is k_s / y.
-    pub fn new(reynolds: f64, roughness: f64, earlier_ratio: f64) -> Self {
+    fn new(reynolds: f64, roughness: f64, earlier_ratio: f64) -> Self {
         if reynolds < 1.0 {
             return Self { distance: reynolds.sqrt(), slope: 1.0, stress_ratio: 1.0 };
         }

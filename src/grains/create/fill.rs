@@ -5,12 +5,14 @@ use super::sizes::Sizes;
 use crate::geometry::{Bounds, Region, RegionSettings, Solid, Vec3};
 use crate::grains::settings::GroupSettings;
 use crate::grains::walls::Walls;
-use crate::grains::{Surroundings, random};
+use crate::grains::{Group, Surroundings, random};
 use crate::input::{InputError, memory, require};
 use crate::parallel;
 
 /// Points that measure the volume of a fill, to about 0.1 %.
 const SAMPLES: usize = 50_000;
+/// The solid fraction that a random packing reaches.
+const DENSEST: f64 = 0.6;
 /// What a grain takes while it is packed and run.
 const BYTES_PER_GRAIN: f64 = 1000.0;
 
@@ -18,7 +20,9 @@ pub(super) struct Fill {
     pub group: usize,
     /// The key that asks for this many grains.
     pub key: String,
+    /// Of the spheres that are packed: for a clump, its envelope.
     pub diameters: Vec<f64>,
+    /// Of those spheres.
     pub solid_fraction: f64,
     region: Region,
     /// Of the part that lies in the domain.
@@ -31,7 +35,7 @@ pub(super) struct Fill {
 
 impl Fill {
     pub fn new(
-        (group, key): (usize, &str),
+        (group, own): (usize, &Group),
         settings: &GroupSettings,
         region: &RegionSettings,
         surroundings: &Surroundings,
@@ -40,13 +44,14 @@ impl Fill {
         let region = Region::new(region, surroundings.folder).map_err(|error| error.under("fill"))?;
         let diameter =
             settings.diameter.as_ref().ok_or(InputError::at_key("diameter", "is missing: a `fill` needs it"))?;
-        let sizes = Sizes::new(diameter, surroundings.folder).map_err(|error| error.under("diameter"))?;
+        let sizes =
+            Sizes::new(diameter, surroundings.folder).map_err(|error| error.under("diameter"))?.scaled(own.coarseness);
         let ((min, max), domain) = (region.bounds(), Bounds { min: surroundings.bounds.0, max: surroundings.bounds.1 });
         let bounds = Bounds { min, max }.intersection(&domain);
         let outside = "lies outside the domain; check its units";
         require(bounds.size().min() > 0.0, "fill", outside)?;
         let endless = [0, 1, 2].map(|k| surroundings.periodic[k] && bounds.size()[k] > domain.size()[k] * (1.0 - 1e-6));
-        let (key, diameters, enclosures) = (key.to_owned(), Vec::new(), Vec::new());
+        let (key, diameters, enclosures) = (format!("particles.{}", own.name), Vec::new(), Vec::new());
         let mut fill = Self { group, key, diameters, solid_fraction: 0.0, region, bounds, endless, enclosures };
 
         let sample = |index: usize| Some(fill.point(index as u64, 0)).filter(|point| fill.holds(point, surroundings));
@@ -81,7 +86,15 @@ impl Fill {
                 return Err(InputError::at_key("solid_fraction", "is missing: a `fill` needs it, or `count`"));
             }
         };
+        let (sizes, bulk) = (sizes.scaled(own.envelope()), own.envelope().powi(3));
         fill.solid_fraction = count * sizes.mean_volume() / room;
+        let loose = format!(
+            "asks for a solid fraction of {:.3}, but these clumps need room to turn, and start at {:.3} at most; \
+             fill a taller region, and let them settle",
+            fill.solid_fraction / bulk,
+            DENSEST / bulk
+        );
+        require(own.shape.is_none() || fill.solid_fraction <= DENSEST || count <= 1.0, amount, &loose)?;
         let crowded = format!(
             "asks for a solid fraction of {:.2}, and spheres poured at random reach about 0.6",
             fill.solid_fraction

@@ -1,20 +1,20 @@
-//! Creates the grains of each group, from a table or by filling a region.
+//! Creates the grains of each group, from a table, by filling a region, or as a stream.
 
 mod fill;
 mod pack;
 mod sizes;
+mod stream;
 mod table;
 
 use super::settings::GroupSettings;
-use super::store::Body;
-use super::walls::Walls;
-use super::{Settings, Surroundings};
+use super::{Grains, Settings, Surroundings};
 use crate::geometry::Vec3;
 use crate::input::units::vector;
 use crate::input::{InputError, require};
 use fill::Fill;
 #[cfg(test)]
 pub(super) use sizes::Sizes;
+pub(super) use stream::{Progress, Stream};
 
 /// Smaller grains would take their contact forces below the range of single precision.
 const SMALLEST_DIAMETER: f64 = 1e-7;
@@ -33,30 +33,34 @@ pub(super) struct Seed {
 pub(super) fn seeds(
     settings: &Settings,
     surroundings: &Surroundings,
-    walls: &Walls,
-    present: &[Body],
+    present: &Grains,
     is_new: impl Fn(&str) -> bool,
 ) -> Result<Vec<Seed>, InputError> {
-    let (mut seeds, mut fills) = (Vec::new(), Vec::new());
+    let (walls, groups, mut seeds, mut fills) = (&present.walls, &present.groups, Vec::new(), Vec::new());
     for (index, (name, group)) in settings.groups.iter().enumerate().filter(|(_, (name, _))| is_new(name)) {
         let key = format!("particles.{name}");
         validate(group).map_err(|error| error.under(&key))?;
         if let Some(file) = &group.file {
-            seeds.extend(table::read(index, group, file, surroundings).map_err(|error| error.under(&key))?);
+            seeds.extend(
+                table::read((index, &groups[index]), group, file, surroundings).map_err(|error| error.under(&key))?,
+            );
         } else if let Some(region) = &group.fill {
-            fills
-                .push(Fill::new((index, &key), group, region, surroundings, walls).map_err(|error| error.under(&key))?);
+            fills.push(
+                Fill::new((index, &groups[index]), group, region, surroundings, walls)
+                    .map_err(|error| error.under(&key))?,
+            );
         }
     }
-    let obstacles = present.iter().map(|body| (body.position, body.radius));
-    let obstacles: Vec<_> = obstacles.chain(seeds.iter().map(|seed| (seed.position, seed.diameter / 2.0))).collect();
+    let obstacles = present.bodies.iter().map(|body| (body.position, body.radius));
+    let room = |seed: &Seed| (seed.position, seed.diameter / 2.0 * groups[seed.group].envelope());
+    let obstacles: Vec<_> = obstacles.chain(seeds.iter().map(room)).collect();
     for (fill, positions) in fills.iter().zip(pack::pack(&fills, &obstacles, walls, surroundings)?) {
         let (group, spin) = (fill.group, Vec3::zeros());
         let velocity = vector(&settings.groups[group].velocity.unwrap_or_default());
         seeds.extend(positions.iter().zip(&fill.diameters).map(|(&position, &diameter)| Seed {
             group,
             position,
-            diameter,
+            diameter: diameter / groups[group].envelope(),
             velocity,
             spin,
         }));
@@ -66,14 +70,16 @@ pub(super) fn seeds(
 }
 
 fn validate(group: &GroupSettings) -> Result<(), InputError> {
+    let is_placed = group.fill.is_some() || group.file.is_some();
     require(
-        group.fill.is_some() || group.file.is_some(),
+        is_placed || group.inject.is_some(),
         "fill",
-        "is missing: a group needs a region to fill, or a `file`",
+        "is missing: a group needs a region to fill, a `file` or `inject`",
     )?;
+    require(is_placed || group.velocity.is_none(), "velocity", "of a stream belongs in `inject`")?;
     require(group.fill.is_none() || group.file.is_none(), "file", "cannot be given together with `fill`")?;
     for (key, given) in [("solid_fraction", group.solid_fraction.is_some()), ("count", group.count.is_some())] {
-        require(!given || group.fill.is_some(), key, "applies only to a `fill`, not to a `file`")?;
+        require(!given || group.fill.is_some(), key, "applies only to a `fill`")?;
     }
     Ok(())
 }

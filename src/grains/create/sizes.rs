@@ -67,16 +67,22 @@ impl Sizes {
         self.0.iter().zip(below).map(|(&(low, high, share), below)| (share - below) * volume((low + high) / 2.0)).sum()
     }
 
+    pub fn scaled(mut self, factor: f64) -> Self {
+        self.0.iter_mut().for_each(|class| *class = (class.0 * factor, class.1 * factor, class.2));
+        self
+    }
+
+    /// The diameter that a share of the grains, by number, is finer than.
+    pub fn quantile(&self, share: f64) -> f64 {
+        let class = self.0.partition_point(|class| class.2 < share.max(f64::MIN_POSITIVE)).min(self.0.len() - 1);
+        let ((low, high, above), below) = (self.0[class], class.checked_sub(1).map_or(0.0, |lower| self.0[lower].2));
+        (low + (high - low) * (share - below) / (above - below)).min(high)
+    }
+
     /// One grain from the middle of each equal share of the law, in random order: few grains then still follow it closely.
     pub fn draw(&self, count: usize, seed: u64, group: usize) -> Vec<f64> {
-        let quantile = |rank: usize| {
-            let share = (rank as f64 + 0.5) / count as f64;
-            let class = self.0.partition_point(|class| class.2 < share).min(self.0.len() - 1);
-            let ((low, high, above), below) =
-                (self.0[class], class.checked_sub(1).map_or(0.0, |lower| self.0[lower].2));
-            low + (high - low) * (share - below) / (above - below)
-        };
-        let mut diameters: Vec<f64> = (0..count).map(quantile).collect();
+        let mut diameters: Vec<f64> =
+            (0..count).map(|rank| self.quantile((rank as f64 + 0.5) / count as f64)).collect();
         for last in 1..count {
             diameters.swap(last, (random::bits(seed, last as u64, !(group as u64)) % (last as u64 + 1)) as usize);
         }

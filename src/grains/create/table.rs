@@ -3,27 +3,27 @@
 use super::sizes::Sizes;
 use super::{SMALLEST_DIAMETER, Seed, check_room};
 use crate::geometry::{Bounds, Vec3};
-use crate::grains::Surroundings;
 use crate::grains::settings::GroupSettings;
 use crate::grains::space::Space;
+use crate::grains::{Group, Surroundings};
 use crate::input::table::Table;
 use crate::input::units::{Dimension, vector};
 use crate::input::{InputError, require};
 use std::path::Path;
 
 pub(super) fn read(
-    index: usize,
+    own: (usize, &Group),
     group: &GroupSettings,
     file: &Path,
     surroundings: &Surroundings,
 ) -> Result<Vec<Seed>, InputError> {
     let in_file = |error: InputError| if error.key.is_none() { error.under("file") } else { error };
     let table = Table::read(&surroundings.folder.join(file)).map_err(in_file)?;
-    seeds(index, group, &table, surroundings).map_err(in_file)
+    seeds(own, group, &table, surroundings).map_err(in_file)
 }
 
 fn seeds(
-    index: usize,
+    (index, own): (usize, &Group),
     group: &GroupSettings,
     table: &Table,
     surroundings: &Surroundings,
@@ -40,7 +40,7 @@ fn seeds(
             Dimension::LENGTH,
         )?);
     }
-    let diameters = diameters(index, group, table, surroundings)?;
+    let diameters = diameters((index, own), group, table, surroundings)?;
     let velocities = vectors(table, ["v", "velocity"], 4, Dimension::new(0, 1, -1))?;
     let spins = vectors(table, ["w", "angular_velocity"], 7, Dimension::new(0, 0, -1))?;
     require(
@@ -71,12 +71,12 @@ fn seeds(
             table.error(widest, format!("a grain of {} m is larger than the domain; {hint}", diameters[widest]))
         );
     }
-    check_room(diameters[widest], surroundings).map_err(|error| table.error(widest, error.message))?;
+    check_room(diameters[widest] * own.envelope(), surroundings).map_err(|error| table.error(widest, error.message))?;
     Ok(seeds)
 }
 
 fn diameters(
-    index: usize,
+    (index, own): (usize, &Group),
     group: &GroupSettings,
     table: &Table,
     surroundings: &Surroundings,
@@ -93,7 +93,7 @@ fn diameters(
         },
         (None, Some(given)) => {
             let sizes = Sizes::new(given, surroundings.folder).map_err(|error| error.under("diameter"))?;
-            Ok(sizes.draw(table.rows(), surroundings.seed, index))
+            Ok(sizes.scaled(own.coarseness).draw(table.rows(), surroundings.seed, index))
         }
         (None, None) => Err(table.missing(&["diameter"], 3)),
     }

@@ -128,6 +128,7 @@ impl Rig {
         let Tables { material, contact, particles, wall } = self.tables.clone().try_into().unwrap();
         let bounds = Bounds { min: Vec3::zeros(), max: self.size };
         let surroundings = Surroundings {
+            lubrication: false,
             barriers: self.barriers.clone(),
             bounds: (bounds.min, bounds.max),
             periodic: self.periodic,

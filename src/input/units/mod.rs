@@ -21,6 +21,7 @@ pub(crate) type Pressure = Quantity<1, -1, -2>;
 pub(crate) type Viscosity = Quantity<1, -1, -1>;
 pub(crate) type Diffusivity = Quantity<0, 2, -1>;
 pub(crate) type FlowRate = Quantity<0, 3, -1>;
+pub(crate) type MassRate = Quantity<1, 0, -1>;
 /// Force per length: a surface tension or a spring's stiffness.
 pub(crate) type Tension = Quantity<1, 0, -2>;
 
@@ -52,7 +53,7 @@ impl Dimension {
         Self { mass, length, time, angle: 0 }
     }
 
-    fn times(self, other: Self, power: i8) -> Self {
+    pub fn times(self, other: Self, power: i8) -> Self {
         let sum = |own: i8, added: i8| own.saturating_add(added * power);
         Self {
             mass: sum(self.mass, other.mass),
@@ -81,6 +82,7 @@ impl Dimension {
             (1, -1, -1, 0) => ("a dynamic viscosity", "1 mPa s"),
             (0, 2, -1, 0) => ("a kinematic viscosity", "1 cSt"),
             (0, 3, -1, 0) => ("a flow rate", "2 L/s"),
+            (1, 0, -1, 0) => ("a mass rate", "2 kg/min"),
             (1, 0, -2, 0) => ("a force per length", "72 mN/m"),
             _ => return None,
         })

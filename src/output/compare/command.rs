@@ -91,6 +91,8 @@ impl CompareArgs {
             sample: self.sample,
             file: Some(self.file),
             value: None,
+            at_least: None,
+            at_most: None,
             source: None,
             statistic: None,
             column: self.column,

@@ -97,8 +97,12 @@ impl Subject {
         let heading = settings.measured_along.as_ref().map(ToString::to_string);
         let hint = heading.as_deref().or_else(|| table?.name(0)).map(first_word);
         let terms = Terms::new(&settings, columns, hint.as_deref())?;
-        let is_single = terms.figure.is_none() || !terms.is_profile() || settings.statistic.is_some();
-        require(is_single, "value", "needs a `statistic`, since the sample is a profile: min, max, mean or spread")?;
+        let is_single = settings.file.is_some() || !terms.is_profile() || settings.statistic.is_some();
+        require(
+            is_single,
+            "value",
+            "needs a `statistic`, since the sample is a profile: min, max, mean, spread, slope or crossing",
+        )?;
         let measured = table.map(|table| Measured::new(table, &settings, &terms)).transpose()?;
         Ok(Self { settings, terms, measured })
     }
@@ -109,7 +113,7 @@ impl Subject {
         let sampled = Sampled::new(file, terms)?;
         let pairing = match measured {
             Some(measured) => Pairing::of_table(measured, &sampled, terms),
-            None => Pairing::of_figure(terms.figure.unwrap_or(f64::NAN), settings.statistic, &sampled, terms),
+            None => Pairing::of_figure(terms.figure, settings.statistic, &sampled, terms),
         };
         let pairing = pairing.map_err(fault)?;
         let comparison = Comparison::new(name, settings, terms, &pairing).map_err(fault)?;

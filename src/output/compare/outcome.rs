@@ -37,6 +37,8 @@ pub(crate) struct Comparison {
     /// Of a single figure.
     pub expected: Option<f64>,
     pub simulated: Option<f64>,
+    pub at_least: Option<f64>,
+    pub at_most: Option<f64>,
     pub checks: Vec<Check>,
     /// Within the results.
     pub plot: Option<String>,
@@ -68,6 +70,8 @@ impl Comparison {
             largest_error: None,
             expected: None,
             simulated: None,
+            at_least: None,
+            at_most: None,
             checks: Vec::new(),
             plot: None,
             notes,
@@ -102,19 +106,26 @@ impl Comparison {
         if pairing.unreached > 0 && !checks.is_empty() {
             notes.push("the run ended before the measurements do; run longer, or choose a `range` or a `time`".into());
         }
-        let status = match pairing.unreached == 0 && checks.iter().all(|check| check.error <= check.tolerance) {
-            _ if checks.is_empty() => Verdict::Reported,
-            true => Verdict::Passed,
-            false => Verdict::Failed,
-        };
+        let ([at_least, at_most], simulated) = (terms.bounds, pairing.pairs.first().map(|pair| pair.1));
+        let is_bounded =
+            at_least.is_none_or(|low| simulated >= Some(low)) && at_most.is_none_or(|high| simulated <= Some(high));
+        let status =
+            match is_bounded && pairing.unreached == 0 && checks.iter().all(|check| check.error <= check.tolerance) {
+                _ if checks.is_empty() && terms.bounds == [None; 2] => Verdict::Reported,
+                true => Verdict::Passed,
+                false => Verdict::Failed,
+            };
+        let has_errors = settings.file.is_some() || terms.figure.is_some();
         Ok(Self {
-            unit: terms.column.unit().to_owned(),
+            unit: terms.compared.unit().to_owned(),
             points: pairing.pairs.len(),
             points_outside: pairing.outside,
-            rms_error: Some(absolute[0]),
-            largest_error: Some(absolute[1]),
+            rms_error: has_errors.then_some(absolute[0]),
+            largest_error: has_errors.then_some(absolute[1]),
             expected: terms.figure,
-            simulated: terms.figure.and(pairing.pairs.first()).map(|pair| pair.1),
+            simulated: simulated.filter(|_| settings.file.is_none()),
+            at_least,
+            at_most,
             checks,
             ..Self::not_made(name, settings, status, notes)
         })
@@ -122,9 +133,12 @@ impl Comparison {
 
     /// The errors in one line.
     pub fn errors(&self) -> String {
-        match (self.simulated.zip(self.expected), self.rms_error.zip(self.largest_error)) {
-            (Some((simulated, expected)), _) => format!("{} against {}", self.amount(simulated), self.amount(expected)),
-            (_, Some((rms, largest))) => {
+        match (self.simulated, self.expected, self.rms_error.zip(self.largest_error)) {
+            (Some(simulated), Some(expected), _) => {
+                format!("{} against {}", self.amount(simulated), self.amount(expected))
+            }
+            (Some(simulated), None, _) => self.amount(simulated),
+            (_, _, Some((rms, largest))) => {
                 format!(
                     "RMS error {}, largest error {}, over {} points",
                     self.amount(rms),
@@ -148,7 +162,9 @@ impl Comparison {
             };
             format!("{of} {error} of {tolerance} allowed")
         };
-        self.checks.iter().map(describe).collect::<Vec<_>>().join(", ")
+        let bounds = [("at least", self.at_least), ("at most", self.at_most)];
+        let bounds = bounds.into_iter().filter_map(|(words, bound)| Some(format!("{words} {}", self.amount(bound?))));
+        self.checks.iter().map(describe).chain(bounds).collect::<Vec<_>>().join(", ")
     }
 
     fn amount(&self, value: f64) -> String {

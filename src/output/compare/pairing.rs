@@ -95,7 +95,7 @@ impl Pairing {
     }
 
     pub fn of_figure(
-        figure: f64,
+        figure: Option<f64>,
         statistic: Option<Statistic>,
         sampled: &Sampled,
         terms: &Terms,
@@ -118,14 +118,26 @@ impl Pairing {
             Some(Statistic::Max) => most,
             Some(Statistic::Mean) => ((start + end) / 2.0, if end > start { area / (end - start) } else { least.1 }),
             Some(Statistic::Spread) => (most.0, most.1 - least.1),
+            Some(Statistic::Slope) => ((start + end) / 2.0, slope(&part).ok_or("a slope needs two sampled points")?),
+            Some(Statistic::Crossing) => {
+                let place = crossing(&part).ok_or("the sample does not change its sign; `offset` sets the level")?;
+                (place, place)
+            }
             None => {
                 let place = terms.along.to_measured(time);
                 (place, interpolate(&curve, place, 0.0).ok_or_else(nothing)?)
             }
         };
-        let drawn = if statistic == Some(Statistic::Spread) { least.1 + figure } else { figure };
-        let layer = Layer { time: terms.is_profile().then_some(time), curve, measured: vec![(place, drawn)] };
-        let mut pairing = Self { layers: vec![layer], pairs: vec![(figure, value)], ..Self::default() };
+        let drawn = |figure: f64| match statistic {
+            Some(Statistic::Spread) => vec![(place, least.1 + figure)],
+            Some(Statistic::Crossing) => vec![(figure, 0.0)],
+            Some(Statistic::Slope) => [start, end].map(|x| (x, area / (end - start) + figure * (x - place))).to_vec(),
+            _ => vec![(place, figure)],
+        };
+        let measured = figure.iter().chain(terms.bounds.iter().flatten()).flat_map(|&figure| drawn(figure)).collect();
+        let layer = Layer { time: terms.is_profile().then_some(time), curve, measured };
+        let pairs = vec![(figure.unwrap_or(value), value)];
+        let mut pairing = Self { layers: vec![layer], pairs, ..Self::default() };
         pairing.note_interpolated(Some(time).filter(|_| blended).as_slice());
         Ok(pairing)
     }
@@ -154,6 +166,17 @@ impl Pairing {
         let squares: f64 = self.pairs.iter().map(|pair| error(pair).powi(2)).sum();
         [(squares / self.pairs.len() as f64).sqrt(), self.pairs.iter().map(error).fold(0.0, f64::max)]
     }
+}
+
+fn slope(curve: &[(f64, f64)]) -> Option<f64> {
+    let middle = curve.iter().map(|point| point.0).sum::<f64>() / curve.len() as f64;
+    let spread: f64 = curve.iter().map(|point| (point.0 - middle).powi(2)).sum();
+    (spread > 0.0).then(|| curve.iter().map(|point| (point.0 - middle) * point.1).sum::<f64>() / spread)
+}
+
+fn crossing(curve: &[(f64, f64)]) -> Option<f64> {
+    let pair = curve.windows(2).rfind(|pair| (pair[0].1 < 0.0) != (pair[1].1 < 0.0))?;
+    Some(pair[0].0 + (pair[1].0 - pair[0].0) * pair[0].1 / (pair[0].1 - pair[1].1))
 }
 
 /// The stations of a bed or water profile stand for the strips around them, which reach the walls.

@@ -68,7 +68,11 @@ pub(super) fn svg(
     legend.draw(&PathElement::new([(8, 76), (32, 76)], line.stroke_width(2)))?;
     legend.draw(&Text::new("simulated", (40, 70), (FONT, 16)))?;
     legend.draw(&Circle::new((20, 98), 3, BLACK.stroke_width(1)))?;
-    legend.draw(&Text::new(if terms.figure.is_some() { "published" } else { "measured" }, (40, 92), (FONT, 16)))?;
+    legend.draw(&Text::new(
+        if comparison.simulated.is_some() { "published" } else { "measured" },
+        (40, 92),
+        (FONT, 16),
+    ))?;
     page.present()?;
     drop(chart);
     drop((page, left, legend));

@@ -56,10 +56,16 @@ impl Sampled {
             curve.sort_by(|a, b| a.0.total_cmp(&b.0));
             (rows[rows.len() - 1][0], curve)
         };
-        let frames: Vec<_> = file.rows.chunk_by(|a, b| !terms.is_profile() || a[0] == b[0]).map(frame).collect();
+        let mut frames: Vec<_> = file.rows.chunk_by(|a, b| !terms.is_profile() || a[0] == b[0]).map(frame).collect();
         if frames.iter().any(|(_, curve)| curve.len() > 1 && curve[0].0 == curve[curve.len() - 1].0) {
             let message = format!("`{}` is the same all along the line; name another coordinate", terms.along.name);
             return Err(InputError::at_key("along", message));
+        }
+        // The rows of a map or of a wall that share a place count as their mean.
+        let mean =
+            |points: &[(f64, f64)]| (points[0].0, points.iter().map(|own| own.1).sum::<f64>() / points.len() as f64);
+        for (_, curve) in &mut frames {
+            *curve = curve.chunk_by(|a, b| (a.0 - b.0).abs() <= 1e-12 * a.0.abs()).map(mean).collect();
         }
         Ok(Self { frames })
     }

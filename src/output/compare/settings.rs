@@ -15,6 +15,9 @@ pub(crate) struct CompareSettings {
     pub(super) file: Option<PathBuf>,
     /// A published figure, in place of `file`.
     pub(super) value: Option<Entry>,
+    /// Bounds on a single figure, with or without a `value`.
+    pub(super) at_least: Option<Entry>,
+    pub(super) at_most: Option<Entry>,
     /// Where the measurements were published.
     pub(super) source: Option<String>,
     /// What `value` is compared with. By default, the sample's value at `time`.
@@ -53,11 +56,25 @@ pub(super) enum Statistic {
     Mean,
     /// The largest value less the smallest.
     Spread,
+    /// Of the straight line that fits best.
+    Slope,
+    /// The last place or time at which the sign changes.
+    Crossing,
 }
 
 impl CompareSettings {
+    fn has_bounds(&self) -> bool {
+        self.at_least.is_some() || self.at_most.is_some()
+    }
+
     pub(super) fn check(&self) -> Result<(), InputError> {
-        if self.value.is_none() {
+        let has_tolerance = self.tolerance.is_some() || self.largest_tolerance.is_some();
+        require(
+            self.file.is_some() || self.value.is_some() || !has_tolerance || !self.has_bounds(),
+            "tolerance",
+            "needs a `value`",
+        )?;
+        if self.value.is_none() && !self.has_bounds() {
             require(
                 self.file.is_some(),
                 "sample",
@@ -71,7 +88,9 @@ impl CompareSettings {
             ("measured_along", self.measured_along.is_some()),
             ("where", !self.filter.is_empty()),
         ];
-        of_files.into_iter().try_for_each(|(key, given)| require(!given, key, "cannot go with a single `value`"))?;
+        of_files
+            .into_iter()
+            .try_for_each(|(key, given)| require(!given, key, "cannot go with a single `value` or its bounds"))?;
         require(self.range.is_none() || self.statistic.is_some(), "range", "needs a `statistic` to go with a `value`")
     }
 }

@@ -2,7 +2,7 @@
 //!
 //! Comparisons are made in the terms of the measurements, so that a dimensionless benchmark has dimensionless errors.
 
-use super::settings::{CompareSettings, Entry};
+use super::settings::{CompareSettings, Entry, Statistic};
 use crate::input::units::{self, Dimension};
 use crate::input::{InputError, did_you_mean, require};
 use crate::output::sample::{AXES, dimension};
@@ -27,6 +27,18 @@ impl Variable {
         Ok(Self { name: name.to_owned(), dimension, scale: scale.unwrap_or(1.0), offset, scaled: scale.is_some() })
     }
 
+    /// What a statistic makes of this column, which runs `along` another.
+    fn under(&self, statistic: Option<Statistic>, along: &Self) -> Self {
+        match statistic {
+            Some(Statistic::Crossing) => along.clone(),
+            Some(Statistic::Slope) => {
+                let dimension = self.dimension.times(along.dimension, -1);
+                Self { dimension, scale: self.scale / along.scale, offset: 0.0, ..self.clone() }
+            }
+            _ => self.clone(),
+        }
+    }
+
     pub fn to_measured(&self, sampled: f64) -> f64 {
         (sampled - self.offset) / self.scale
     }
@@ -46,7 +58,7 @@ impl Variable {
 
     /// The SI unit, unless a scale hides it.
     pub fn unit(&self) -> &'static str {
-        let units = ["m", "s", "m/s", "Pa", "N", "m³", "m²/s", "m²/s²", "1/s"];
+        let units = ["m", "s", "m/s", "Pa", "N", "m³", "m²/s", "m²/s²", "1/s", "m³/s", "kg/s", "Pa/m"];
         let fits = |unit: &&str| units::scale(unit).is_some_and(|unit| unit.1 == self.dimension);
         units.into_iter().find(fits).filter(|_| self.scale.abs() == 1.0).unwrap_or("")
     }
@@ -63,7 +75,10 @@ pub(super) struct Terms {
     pub column: Variable,
     pub along: Variable,
     pub time: Option<f64>,
+    /// What is compared: the column, or a statistic of it.
+    pub compared: Variable,
     pub figure: Option<f64>,
+    pub bounds: [Option<f64>; 2],
     pub range: [f64; 2],
     pub tolerance: Option<Tolerance>,
     pub largest_tolerance: Option<Tolerance>,
@@ -98,15 +113,21 @@ impl Terms {
             None => [f64::NEG_INFINITY, f64::INFINITY],
         };
         require(range[0] != range[1], "range", "must have two different ends")?;
+        let compared = column.under(settings.statistic, &along);
+        let value = |key, entry: &Option<Entry>| entry.as_ref().map(|entry| compared.value(key, entry)).transpose();
+        let bounds = [value("at_least", &settings.at_least)?, value("at_most", &settings.at_most)?];
+        require(bounds[0].zip(bounds[1]).is_none_or(|(low, high)| low < high), "at_most", "must exceed `at_least`")?;
         let tolerance =
-            |key, entry: &Option<Entry>| entry.as_ref().map(|entry| tolerance(key, entry, &column)).transpose();
+            |key, entry: &Option<Entry>| entry.as_ref().map(|entry| tolerance(key, entry, &compared)).transpose();
         Ok(Self {
             time,
-            figure: settings.value.as_ref().map(|value| column.value("value", value)).transpose()?,
+            figure: value("value", &settings.value)?,
+            bounds,
             range: [range[0].min(range[1]), range[0].max(range[1])],
             tolerance: tolerance("tolerance", &settings.tolerance)?,
             largest_tolerance: tolerance("largest_tolerance", &settings.largest_tolerance)?,
-            relative_to: settings.relative_to.as_ref().map(|size| column.size("relative_to", size)).transpose()?,
+            relative_to: settings.relative_to.as_ref().map(|size| compared.size("relative_to", size)).transpose()?,
+            compared,
             column,
             along,
         })

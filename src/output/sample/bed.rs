@@ -1,10 +1,10 @@
-//! The bed's surface: the tops of the grains that are connected to the floor, averaged across the bed.
+//! The bed's surface: the tops of the grains that are connected to the floor.
 //!
 //! Two grains are connected if they touch, or if they are near and move together, as in a bed that has not yet settled.
 //! A cluster is bed if it reaches the floor, or if it is large and neither rises nor falls, as on a plate.
 
+use super::SampleSettings;
 use super::plumb::{Frame, Plumb, Span, Spot};
-use super::{AXES, SampleSettings};
 use crate::input::InputError;
 use crate::mesh::Mesh;
 use crate::output::{GrainView, Setup};
@@ -21,14 +21,29 @@ const LARGE_CLUSTER: usize = 20;
 const STANDARD_GRAVITY: f64 = 9.80665;
 const MOST_STATIONS: usize = 2000;
 const MOST_ACROSS: usize = 64;
+const MOST_ACROSS_A_MAP: usize = 500;
 
-pub(super) struct BedProfile {
+/// The bed's height at each station, row by row across. It is NaN outside the mesh.
+pub(super) struct Relief {
+    pub along: Vec<f64>,
+    pub across: Vec<f64>,
+    pub heights: Vec<f64>,
+}
+
+impl Relief {
+    pub fn mean(row: &[f64]) -> Option<f64> {
+        let known = || row.iter().filter(|value| !value.is_nan());
+        known().next().map(|_| known().sum::<f64>() / known().count() as f64)
+    }
+}
+
+pub(super) struct Bed {
     floor: Plumb,
     spans: [Span; 2],
     gravity: f64,
 }
 
-impl BedProfile {
+impl Bed {
     pub fn new(settings: &SampleSettings, setup: &Setup) -> Result<Self, InputError> {
         let (mesh, frame) = (setup.mesh, Frame::new(settings, setup)?);
         let plain_faces = mesh.interior_faces() - mesh.periodic_shift.len();
@@ -37,21 +52,62 @@ impl BedProfile {
         Ok(Self { spans: Span::pair(settings, &floor)?, floor, gravity })
     }
 
-    pub fn columns(&self) -> Vec<&'static str> {
-        vec![AXES[self.floor.frame.along], "elevation"]
+    pub fn frame(&self) -> Frame {
+        self.floor.frame
     }
 
-    pub fn measure(&self, mesh: &Mesh, grains: &GrainView) -> Vec<f64> {
+    pub fn grain_size(&self, grains: &GrainView) -> f64 {
+        median(grains.diameter).unwrap_or((self.floor.high.x - self.floor.low.x) / 200.0)
+    }
+
+    /// The lengths that the stations of a map stand for, along and across.
+    pub fn strips(&self, stations: [&[f64]; 2]) -> [Vec<f64>; 2] {
+        [0, 1].map(|n| self.spans[n].strips([self.floor.low[n], self.floor.high[n]], stations[n]))
+    }
+
+    /// Rows of the place and the elevation, averaged across the bed.
+    pub fn profile(&self, mesh: &Mesh, grains: &GrainView) -> Vec<f64> {
+        let (size, bed) = (self.grain_size(grains), self.bed_grains(mesh, grains));
+        let sides = bed.iter().map(|&(grain, _)| [self.frame().spot(&grains.position[grain]).y; 2]);
+        let sides = sides.reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1])]);
+        let across =
+            self.spans[1].stations(sides.unwrap_or([self.floor.low.y, self.floor.high.y]), 2.0 * size, MOST_ACROSS);
+        let Relief { along, across, heights } = self.relief(mesh, grains, bed, size, across);
+        along
+            .iter()
+            .zip(heights.chunks(across.len()))
+            .filter_map(|(&x, row)| Some([x, Relief::mean(row)?]))
+            .flatten()
+            .collect()
+    }
+
+    /// Rows of the two coordinates and the elevation.
+    pub fn points(&self, mesh: &Mesh, grains: &GrainView) -> Vec<f64> {
+        let Relief { along, across, heights } = self.map(mesh, grains, self.grain_size(grains));
+        let spots = along.iter().flat_map(|&x| across.iter().map(move |&y| (x, y)));
+        spots.zip(heights).filter(|(_, height)| !height.is_nan()).flat_map(|((x, y), height)| [x, y, height]).collect()
+    }
+
+    /// Its stations depend on the `size` of a grain alone.
+    pub fn map(&self, mesh: &Mesh, grains: &GrainView, size: f64) -> Relief {
+        let whole = [self.floor.low.y, self.floor.high.y];
+        let across = self.spans[1].stations(whole, round_spacing(2.0 * size), MOST_ACROSS_A_MAP);
+        self.relief(mesh, grains, self.bed_grains(mesh, grains), size, across)
+    }
+
+    fn relief(
+        &self,
+        mesh: &Mesh,
+        grains: &GrainView,
+        mut bed: Vec<(usize, usize)>,
+        size: f64,
+        across: Vec<f64>,
+    ) -> Relief {
         let Plumb { frame, low, high, .. } = self.floor;
         let spot = |grain: usize| frame.spot(&grains.position[grain]);
         let height = |grain: usize| frame.height(&grains.position[grain]);
-        let mut bed = self.bed_grains(mesh, grains);
         bed.sort_unstable_by(|a, b| height(a.0).total_cmp(&height(b.0)).then(grains.id[a.0].cmp(&grains.id[b.0])));
-
-        let size = median(grains.diameter).unwrap_or((high.x - low.x) / 200.0);
-        let sides = bed.iter().map(|&(grain, _)| [spot(grain).y; 2]).reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1])]);
         let along = self.spans[0].stations([low.x, high.x], round_spacing(2.0 * size), MOST_STATIONS);
-        let across = self.spans[1].stations(sides.unwrap_or([low.y, high.y]), 2.0 * size, MOST_ACROSS);
 
         // The lowest cluster over each station, and its top. A grain also covers the hollows beside it.
         let mut tops: Vec<Option<(usize, f64)>> = vec![None; along.len() * across.len()];
@@ -72,15 +128,13 @@ impl BedProfile {
                 }
             }
         }
-        let row = |(&x, tops): (&f64, &[Option<(usize, f64)>])| {
-            let surface = |(&y, top): (&f64, &Option<(usize, f64)>)| {
-                let floor = self.floor.crossings(mesh, &Spot::new(x, y)).map(|found| found.0).reduce(f64::min)?;
-                Some(top.map_or(floor, |top| top.1.max(floor)))
-            };
-            let heights: Vec<f64> = across.iter().zip(tops).filter_map(surface).collect();
-            (!heights.is_empty()).then(|| [x, heights.iter().sum::<f64>() / heights.len() as f64])
+        let surface = |(spot, top): (Spot, Option<(usize, f64)>)| {
+            let floor = self.floor.crossings(mesh, &spot).map(|found| found.0).reduce(f64::min);
+            floor.map_or(f64::NAN, |floor| top.map_or(floor, |top| top.1.max(floor)))
         };
-        along.iter().zip(tops.chunks(across.len())).filter_map(row).flatten().collect()
+        let spots = along.iter().flat_map(|&x| across.iter().map(move |&y| Spot::new(x, y)));
+        let heights = spots.zip(tops).map(surface).collect();
+        Relief { along, across, heights }
     }
 
     /// The grains of the bed, each with its cluster.

@@ -1,32 +1,11 @@
-//! Samples of the whole domain, each one row at a time: forces, the water's front, a phase, and means.
+//! Samples of the whole domain, each one row at a time: the water's front, a phase, and means.
 
 use super::settings::Phase;
 use super::{VELOCITY, scalar_fields};
 use crate::geometry::Vec3;
-use crate::input::{InputError, did_you_mean, require};
 use crate::mesh::Mesh;
 use crate::output::{FluidView, Setup, Snapshot};
 use crate::parallel;
-
-/// The patches that bear the boundaries' `names`.
-pub(super) fn patches(names: &[String], mesh: &Mesh) -> Result<Vec<usize>, InputError> {
-    require(!names.is_empty(), "boundaries", "must name at least one boundary")?;
-    let known = || mesh.patches.iter().map(|patch| patch.name.as_str());
-    if let Some(name) = names.iter().find(|name| !known().any(|known| known == *name)) {
-        let message = format!("the mesh has no boundary `{name}`; {}", did_you_mean(name, known()));
-        return Err(InputError::at_key("boundaries", message));
-    }
-    Ok((0..mesh.patches.len()).filter(|&patch| names.contains(&mesh.patches[patch].name)).collect())
-}
-
-/// Of the fluid and the grains together.
-pub(super) fn force(snapshot: &Snapshot, patches: &[usize]) -> Vec<f64> {
-    let parts = [snapshot.fluid.map(|fluid| fluid.patch_force), snapshot.grains.map(|grains| grains.patch_force)];
-    let on = |forces: &[Vec3], patch: usize| forces.get(patch).copied().unwrap_or(Vec3::repeat(f64::NAN));
-    let total: Vec3 =
-        parts.into_iter().flatten().flat_map(|forces| patches.iter().map(move |&patch| on(forces, patch))).sum();
-    total.as_slice().to_vec()
-}
 
 /// How far along `direction` the water fraction is last one half, between cell centres or at a boundary.
 pub(super) fn front(mesh: &Mesh, water: &[f64], direction: &Vec3) -> f64 {

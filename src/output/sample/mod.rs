@@ -2,23 +2,34 @@
 
 mod bed;
 mod bulk;
+mod layers;
 mod level;
+mod memory;
 mod plumb;
 mod probe;
+mod scour;
 mod settings;
 #[cfg(test)]
 mod tests;
+mod transport;
+mod walls;
+mod window;
 
+pub(crate) use memory::Memories;
 pub(crate) use settings::SampleSettings;
 
 use super::{Needs, Setup, Snapshot};
 use crate::geometry::Vec3;
 use crate::input::units::{Dimension, vector};
 use crate::input::{InputError, require};
-use bed::BedProfile;
+use bed::Bed;
+use layers::Layers;
 use level::WaterLevel;
+use memory::Memory;
 use probe::Probes;
+use scour::Scour;
 use settings::{Kind, Phase};
+use walls::Surfaces;
 
 pub(super) const AXES: [&str; 3] = ["x", "y", "z"];
 const VELOCITY: [&str; 3] = ["velocity_x", "velocity_y", "velocity_z"];
@@ -32,12 +43,14 @@ pub(super) fn file(name: &str) -> String {
 pub(super) fn dimension(column: &str) -> Dimension {
     match column {
         "time" => Dimension::TIME,
-        "porosity" | "water_fraction" | "grains" => Dimension::NONE,
-        "pressure" => Dimension::new(1, -1, -2),
+        "porosity" | "water_fraction" | "grains" | "solid_fraction" | "voidage" => Dimension::NONE,
+        "pressure" | "shear_x" | "shear_y" | "shear_z" => Dimension::new(1, -1, -2),
         "k" => Dimension::new(0, 2, -2),
         "omega" => Dimension::new(0, 0, -1),
-        "eddy_viscosity" => Dimension::new(0, 2, -1),
-        "volume" => Dimension::new(0, 3, 0),
+        "eddy_viscosity" | "flux" => Dimension::new(0, 2, -1),
+        "volume_rate" => Dimension::new(0, 3, -1),
+        "mass_rate" => Dimension::new(1, 0, -1),
+        _ if column.ends_with("volume") => Dimension::new(0, 3, 0),
         _ if column.contains("velocity") => Dimension::new(0, 1, -1),
         _ if column.contains("force") => Dimension::new(1, 1, -2),
         _ => Dimension::LENGTH,
@@ -56,15 +69,22 @@ pub(super) struct Sample {
     /// Those after `time`.
     pub columns: Vec<&'static str>,
     pub cadence: Cadence,
+    pub memory: Memory,
+    average_from: Option<f64>,
     instrument: Instrument,
 }
 
 enum Instrument {
     Probes(Probes),
     WaterLevel(WaterLevel),
-    BedProfile(BedProfile),
-    /// On these patches.
-    Force(Vec<usize>),
+    BedProfile(Bed),
+    BedMap(Bed),
+    Scour(Scour),
+    Layers(Layers),
+    GrainFlux(transport::Flux),
+    GrainFront(transport::Front),
+    Force(Surfaces),
+    WallStress(Surfaces),
     WaterFront(Vec3),
     Phase(Phase),
     Mean(bulk::Mean),
@@ -75,64 +95,118 @@ impl Sample {
     pub fn new(name: &str, settings: &SampleSettings, setup: &Setup) -> Result<Self, InputError> {
         settings.check()?;
         let (has_model, model) = match settings.kind {
-            Kind::Point | Kind::Line => (setup.fluid, "a `[fluid]`"),
+            Kind::Point | Kind::Line | Kind::WallStress => (setup.fluid, "a `[fluid]`"),
             Kind::WaterLevel | Kind::WaterFront | Kind::Phase => (setup.free_surface, "a `[free_surface]`"),
-            Kind::BedProfile => (setup.grains, "grains"),
-            Kind::Force | Kind::Mean => (setup.fluid || setup.grains, "a `[fluid]` or grains"),
+            Kind::BedProfile | Kind::BedMap | Kind::Scour | Kind::GrainFlux | Kind::GrainFront => {
+                (setup.grains, "grains")
+            }
+            Kind::Force | Kind::Mean | Kind::Layers => (setup.fluid || setup.grains, "a `[fluid]` or grains"),
         };
         require(has_model, "type", &format!("needs {model}, and the case has none"))?;
         let instrument = match settings.kind {
             Kind::Point => Instrument::Probes(Probes::point(settings, setup)?),
             Kind::Line => Instrument::Probes(Probes::line(settings, setup)?),
             Kind::WaterLevel => Instrument::WaterLevel(WaterLevel::new(settings, setup)?),
-            Kind::BedProfile => Instrument::BedProfile(BedProfile::new(settings, setup)?),
-            Kind::Force => Instrument::Force(bulk::patches(needed(&settings.boundaries, "boundaries")?, setup.mesh)?),
-            Kind::WaterFront => {
-                let direction = settings.direction.as_ref().map_or_else(Vec3::x, vector).try_normalize(0.0);
-                Instrument::WaterFront(direction.ok_or_else(|| InputError::at_key("direction", "must not be zero"))?)
-            }
+            Kind::BedProfile => Instrument::BedProfile(Bed::new(settings, setup)?),
+            Kind::BedMap => Instrument::BedMap(Bed::new(settings, setup)?),
+            Kind::Scour => Instrument::Scour(Scour::new(settings, setup)?),
+            Kind::Layers => Instrument::Layers(Layers::new(settings, setup)?),
+            Kind::GrainFlux => Instrument::GrainFlux(transport::Flux::new(settings, setup)?),
+            Kind::GrainFront => Instrument::GrainFront(transport::Front::new(settings, setup)?),
+            Kind::Force => Instrument::Force(Surfaces::new(settings, setup)?),
+            Kind::WallStress => Instrument::WallStress(Surfaces::in_flow(settings, setup)?),
+            Kind::WaterFront => Instrument::WaterFront(direction(settings)?),
             Kind::Phase => Instrument::Phase(settings.phase.unwrap_or(Phase::Water)),
             Kind::Mean => Instrument::Mean(bulk::Mean::new(setup)),
         };
         let columns = match &instrument {
             Instrument::Probes(probes) => probes.columns(),
             Instrument::WaterLevel(level) => level.columns(),
-            Instrument::BedProfile(bed) => bed.columns(),
+            Instrument::BedProfile(bed) => vec![AXES[bed.frame().along], "elevation"],
+            Instrument::BedMap(bed) => vec![AXES[bed.frame().along], AXES[bed.frame().across], "elevation"],
+            Instrument::Scour(_) => scour::COLUMNS.to_vec(),
+            Instrument::Layers(layers) => layers.columns(),
+            Instrument::GrainFlux(flux) => flux.columns(),
+            Instrument::WallStress(_) => walls::STRESS_COLUMNS.to_vec(),
             Instrument::Force(_) => vec!["force_x", "force_y", "force_z"],
-            Instrument::WaterFront(_) => vec!["front"],
+            Instrument::WaterFront(_) | Instrument::GrainFront(_) => vec!["front"],
             Instrument::Phase(_) => [&["volume", "centroid_x", "centroid_y", "centroid_z"], &VELOCITY[..]].concat(),
             Instrument::Mean(mean) => mean.columns(),
         };
-        let usual =
-            if settings.at.is_some() || settings.kind == Kind::Force { Cadence::Steps } else { Cadence::Frames };
+        let is_brief = settings.at.is_some() || matches!(settings.kind, Kind::Force | Kind::GrainFlux);
+        let usual = if is_brief && settings.average_from.is_none() { Cadence::Steps } else { Cadence::Frames };
         let cadence = settings.every.map_or(usual, |every| Cadence::Every(every.0));
-        Ok(Self { name: name.to_owned(), columns, cadence, instrument })
+        let (memory, average_from) = (Memory::new(settings.keys()), settings.average_from.map(|from| from.0));
+        Ok(Self { name: name.to_owned(), columns, cadence, memory, average_from, instrument })
     }
 
     pub fn needs(&self) -> Needs {
+        let none = Needs::default();
         match self.instrument {
-            Instrument::BedProfile(_) => Needs { grains: true, ..Needs::default() },
-            Instrument::Force(_) => Needs { forces: true, ..Needs::default() },
-            Instrument::Mean(_) => Needs { fluid: true, grains: true, ..Needs::default() },
-            _ => Needs { fluid: true, ..Needs::default() },
+            Instrument::BedProfile(_) | Instrument::BedMap(_) | Instrument::Scour(_) => Needs { grains: true, ..none },
+            Instrument::GrainFlux(_) | Instrument::GrainFront(_) => Needs { grains: true, ..none },
+            Instrument::Force(_) => Needs { forces: true, ..none },
+            Instrument::WallStress(_) => Needs { stresses: true, ..none },
+            Instrument::Mean(_) | Instrument::Layers(_) => Needs { fluid: true, grains: true, ..none },
+            _ => Needs { fluid: true, ..none },
         }
     }
 
-    /// The values of the columns, row after row. NaN stands for a value that does not exist at this time.
+    /// Whether it must see the state at `time`, though no row is due.
+    pub fn is_watching(&self, time: f64) -> bool {
+        match &self.instrument {
+            Instrument::Scour(scour) => scour.awaits(&self.memory.datum, time),
+            _ => self.average_from.is_some_and(|from| time > from),
+        }
+    }
+
+    /// Takes in the step that began at `previous`.
+    pub fn watch(&mut self, snapshot: &Snapshot, previous: f64) {
+        let duration = self.average_from.map_or(0.0, |from| snapshot.time - previous.max(from));
+        match &self.instrument {
+            Instrument::Scour(scour) if self.is_watching(snapshot.time) => {
+                self.memory.datum = Some(scour.survey(snapshot))
+            }
+            _ if duration > 0.0 => self.memory.add(&self.read(snapshot), duration),
+            _ => {}
+        }
+    }
+
+    /// The values of the columns, row after row. NaN stands for a value that does not exist at this time. An average
+    /// has no rows before it starts.
     pub fn measure(&self, snapshot: &Snapshot) -> Vec<f64> {
-        let (mesh, fluid) = (snapshot.mesh, snapshot.fluid.as_ref());
+        let values = if self.average_from.is_some() { self.memory.means.clone() } else { self.read(snapshot) };
+        match &self.instrument {
+            Instrument::Layers(layers) if !values.is_empty() => layers.finish(&values),
+            _ => values,
+        }
+    }
+
+    fn read(&self, snapshot: &Snapshot) -> Vec<f64> {
+        let (mesh, fluid, grains) = (snapshot.mesh, snapshot.fluid.as_ref(), &snapshot.grains.unwrap_or_default());
         let two_fluids = fluid.and_then(|fluid| Some((fluid, fluid.water_fraction?)));
         let values = match &self.instrument {
             Instrument::Probes(probes) => fluid.map(|fluid| probes.measure(fluid)),
             Instrument::WaterLevel(level) => two_fluids.map(|(_, water)| level.measure(water)),
-            Instrument::BedProfile(bed) => Some(bed.measure(mesh, &snapshot.grains.unwrap_or_default())),
-            Instrument::Force(patches) => Some(bulk::force(snapshot, patches)),
+            Instrument::BedProfile(bed) => Some(bed.profile(mesh, grains)),
+            Instrument::BedMap(bed) => Some(bed.points(mesh, grains)),
+            Instrument::Scour(scour) => Some(scour.measure(snapshot, self.memory.datum.as_ref())),
+            Instrument::Layers(layers) => Some(layers.measure(snapshot)),
+            Instrument::GrainFlux(flux) => Some(flux.measure(grains)),
+            Instrument::GrainFront(front) => Some(front.measure(grains)),
+            Instrument::Force(surfaces) => Some(surfaces.force(snapshot)),
+            Instrument::WallStress(surfaces) => Some(surfaces.stress(snapshot)),
             Instrument::WaterFront(direction) => two_fluids.map(|(_, water)| vec![bulk::front(mesh, water, direction)]),
             Instrument::Phase(phase) => two_fluids.map(|(fluid, water)| bulk::phase(mesh, fluid, water, *phase)),
             Instrument::Mean(mean) => Some(mean.measure(snapshot)),
         };
         values.unwrap_or_else(|| vec![f64::NAN; self.columns.len()])
     }
+}
+
+fn direction(settings: &SampleSettings) -> Result<Vec3, InputError> {
+    let direction = settings.direction.as_ref().map_or_else(Vec3::x, vector).try_normalize(0.0);
+    direction.ok_or_else(|| InputError::at_key("direction", "must not be zero"))
 }
 
 fn needed<'a, T>(value: &'a Option<T>, key: &str) -> Result<&'a T, InputError> {

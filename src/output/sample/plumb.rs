@@ -10,17 +10,22 @@ use nalgebra::Vector2;
 /// A place on the plan: along the profile, and across it.
 pub(super) type Spot = Vector2<f64>;
 
-/// The axes of a profile. Up is the axis nearest to the opposite of gravity, or z without gravity.
+/// The axis nearest to gravity, or z without gravity.
+pub(super) fn vertical(setup: &Setup) -> usize {
+    if setup.gravity == Vec3::zeros() { 2 } else { setup.gravity.iamax() }
+}
+
+/// The axes of a profile.
 #[derive(Clone, Copy)]
 pub(super) struct Frame {
     pub along: usize,
-    across: usize,
+    pub across: usize,
     pub up: Vec3,
 }
 
 impl Frame {
     pub fn new(settings: &SampleSettings, setup: &Setup) -> Result<Self, InputError> {
-        let vertical = if setup.gravity == Vec3::zeros() { 2 } else { setup.gravity.iamax() };
+        let vertical = vertical(setup);
         let along = settings.along.map_or(usize::from(vertical == 0), |axis| axis as usize);
         require(along != vertical, "along", "must be a level axis, and this one is vertical")?;
         let up = Vec3::ith(vertical, if setup.gravity[vertical] > 0.0 { -1.0 } else { 1.0 });
@@ -29,6 +34,10 @@ impl Frame {
 
     pub fn spot(&self, point: &Vec3) -> Spot {
         Spot::new(point[self.along], point[self.across])
+    }
+
+    pub fn point(&self, [along, across]: [f64; 2], height: f64) -> Vec3 {
+        Vec3::ith(self.along, along) + Vec3::ith(self.across, across) + self.up * height
     }
 
     pub fn height(&self, point: &Vec3) -> f64 {
@@ -55,6 +64,14 @@ impl Span {
             require(inside, key, &format!("must lie within the mesh, from {} to {} m", low as f32, high as f32))?;
         }
         Ok([Self { ends: ends[0], count: settings.points }, Self { ends: ends[1], count: None }])
+    }
+
+    /// The length that each of the `stations` stands for.
+    pub fn strips(&self, whole: [f64; 2], stations: &[f64]) -> Vec<f64> {
+        let [low, high] = self.ends.unwrap_or(whole);
+        let middles = stations.windows(2).map(|pair| (pair[0] + pair[1]) / 2.0);
+        let edges: Vec<f64> = [low].into_iter().chain(middles).chain([high]).collect();
+        edges.windows(2).map(|pair| pair[1] - pair[0]).collect()
     }
 
     /// Stations about `spacing` apart: from end to end if the case states the ends, or else in the middles of equal

@@ -11,6 +11,8 @@ pub(crate) struct SampleSettings {
     pub(super) kind: Kind,
     /// By default the output times, or every step for a point, a gauge and a force.
     pub every: Option<Time>,
+    /// From this time on, each row is the average since then, over every step.
+    pub(super) average_from: Option<Time>,
     /// Of a point, or of a gauge of the water level.
     pub(super) at: Option<[Length; 3]>,
     /// The ends of a line.
@@ -26,9 +28,27 @@ pub(crate) struct SampleSettings {
     pub(super) across: Option<[Length; 2]>,
     /// That bear a force.
     pub(super) boundaries: Option<Vec<String>>,
+    /// The STL walls that bear a force.
+    pub(super) walls: Option<Vec<String>>,
     /// In which a front advances.
     pub(super) direction: Option<[Number; 3]>,
     pub(super) phase: Option<Phase>,
+    /// Only this box counts.
+    pub(super) within: Option<Within>,
+    /// Only these grains count.
+    pub(super) group: Option<String>,
+    /// Of the grains' volume, that lies behind their front.
+    pub(super) share: Option<Number>,
+    /// From which scour is measured: a level, or the bed at a time.
+    pub(super) level: Option<Length>,
+    pub(super) since: Option<Time>,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Within {
+    pub min: [Length; 3],
+    pub max: [Length; 3],
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
@@ -42,6 +62,12 @@ pub(super) enum Kind {
     WaterFront,
     Phase,
     Mean,
+    BedMap,
+    Scour,
+    Layers,
+    GrainFlux,
+    GrainFront,
+    WallStress,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
@@ -62,14 +88,24 @@ pub(super) enum Phase {
 const MOST_POINTS: usize = 100_000;
 
 impl SampleSettings {
+    /// All that decides what the sample measures.
+    pub(super) fn keys(&self) -> String {
+        toml::to_string(&Self { every: None, ..self.clone() }).unwrap_or_default()
+    }
+
     /// Refuses keys that the type would ignore, and impossible values.
     pub(super) fn check(&self) -> Result<(), InputError> {
         let takes: &[&str] = match self.kind {
             Kind::Point => &["at"],
             Kind::WaterLevel if self.at.is_some() => &["at"],
             Kind::Line => &["from", "to", "points"],
-            Kind::WaterLevel | Kind::BedProfile => &["along", "range", "across", "points"],
-            Kind::Force => &["boundaries"],
+            Kind::WaterLevel | Kind::BedProfile | Kind::BedMap => &["along", "range", "across", "points"],
+            Kind::Scour => &["along", "range", "across", "points", "level", "since"],
+            Kind::Layers => &["along", "range", "points", "within", "group"],
+            Kind::GrainFlux => &["along", "range", "within", "group"],
+            Kind::GrainFront => &["direction", "share", "group"],
+            Kind::WallStress => &["boundaries"],
+            Kind::Force => &["boundaries", "walls"],
             Kind::WaterFront => &["direction"],
             Kind::Phase => &["phase"],
             Kind::Mean => &[],
@@ -85,6 +121,12 @@ impl SampleSettings {
             ("boundaries", self.boundaries.is_some()),
             ("direction", self.direction.is_some()),
             ("phase", self.phase.is_some()),
+            ("walls", self.walls.is_some()),
+            ("within", self.within.is_some()),
+            ("group", self.group.is_some()),
+            ("share", self.share.is_some()),
+            ("level", self.level.is_some()),
+            ("since", self.since.is_some()),
         ];
         if let Some((key, _)) = given.into_iter().find(|(key, given)| *given && !takes.contains(key)) {
             let keys = [takes, &["every"]].concat().join("`, `");
@@ -96,6 +138,18 @@ impl SampleSettings {
                 "points",
                 self.points.is_some_and(|points| !(2..=MOST_POINTS).contains(&points)),
                 format!("must be from 2 to {MOST_POINTS}"),
+            ),
+            ("average_from", self.average_from.is_some_and(|from| from.0 < 0.0), "must not be negative".to_owned()),
+            (
+                "average_from",
+                self.average_from.is_some() && matches!(self.kind, Kind::BedProfile | Kind::BedMap | Kind::Scour),
+                "does not apply to a bed, whose stations follow its grains".to_owned(),
+            ),
+            ("since", self.since.is_some_and(|since| since.0 < 0.0), "must not be negative".to_owned()),
+            (
+                "share",
+                self.share.is_some_and(|own| own.0 <= 0.0 || own.0 > 1.0),
+                "must be above 0 and at most 1".to_owned(),
             ),
             ("range", self.range.is_some_and(|[low, high]| low.0 >= high.0), "must rise".to_owned()),
             ("across", self.across.is_some_and(|[low, high]| low.0 > high.0), "must not fall".to_owned()),

@@ -78,6 +78,9 @@ fn grain_grid<'a>(grains: &'a GrainView) -> Grid<'a> {
         Array::vectors("angular_velocity", each().map(|grain| grains.angular_velocity[grain])),
         Array::vectors("fluid_force", each().map(|grain| grains.fluid_force.get(grain).copied().unwrap_or_default())),
     ];
+    if !grains.clump.is_empty() {
+        grid.point_data.push(Array::integers("clump", each().map(|grain| grains.clump[grain] as i64)));
+    }
     grid
 }
 

@@ -1,0 +1,84 @@
+//! What the grains of one group have in common.
+
+use super::Settings;
+use super::materials::index_of;
+use super::settings::{GroupSettings, MaterialSettings};
+use super::shape::Shape;
+use super::store::volume;
+use crate::input::{InputError, require};
+
+const MOST_COARSENESS: f64 = 1000.0;
+
+pub(super) struct Group {
+    pub name: String,
+    pub material: u8,
+    pub properties: MaterialSettings,
+    pub fixed: bool,
+    /// Of a sphere, over the whole run. Zero if the group never has one.
+    pub smallest_diameter: f64,
+    /// A parcel's diameter over that of the grains which it stands for.
+    pub coarseness: f64,
+    /// Absent if each grain is one sphere.
+    pub shape: Option<Shape>,
+}
+
+/// What a sphere of the store stands for.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Substance {
+    /// Of solid.
+    pub volume: f64,
+    /// Of a real grain, or of the sphere that has its volume.
+    pub diameter: f64,
+    /// A parcel's diameter over that of a real grain.
+    pub coarseness: f64,
+    /// The sphere's share of its clump.
+    pub share: f64,
+}
+
+impl Group {
+    /// The key of an error is relative to the group.
+    pub fn new(name: &str, own: &GroupSettings, settings: &Settings) -> Result<Self, InputError> {
+        let (material, coarseness) =
+            (index_of(settings, &own.material, "material")?, own.coarse_graining.map_or(1.0, |own| own.0));
+        let range = format!("is a parcel's diameter over a grain's, and must lie between 1 and {MOST_COARSENESS}");
+        require((1.0..=MOST_COARSENESS).contains(&coarseness), "coarse_graining", &range)?;
+        Ok(Self {
+            name: name.to_owned(),
+            material: material as u8,
+            properties: settings.materials[material].clone(),
+            fixed: own.fixed,
+            smallest_diameter: 0.0,
+            coarseness,
+            shape: own.clump.as_ref().map(Shape::new).transpose().map_err(|error| error.under("clump"))?,
+        })
+    }
+
+    /// The room that a grain needs, over its diameter.
+    pub fn envelope(&self) -> f64 {
+        self.shape.as_ref().map_or(1.0, |shape| shape.envelope)
+    }
+
+    pub fn envelope_over_member(&self) -> f64 {
+        self.envelope() / self.member_sizes()[1]
+    }
+
+    /// The diameters of a grain's smallest and largest sphere, over its own.
+    pub fn member_sizes(&self) -> [f64; 2] {
+        let sizes = self.shape.iter().flat_map(|shape| &shape.members).map(|member| [member.diameter; 2]);
+        sizes.reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1])]).unwrap_or([1.0; 2])
+    }
+
+    #[inline]
+    pub fn substance(&self, member: u8, diameter: f64) -> Substance {
+        let (whole, share) = match self.shape.as_ref().and_then(|shape| shape.members.get(usize::from(member))) {
+            Some(member) => (diameter / member.diameter, member.share),
+            None => (diameter, 1.0),
+        };
+        Substance {
+            volume: volume(whole) * share,
+            diameter: whole / self.coarseness,
+            coarseness: self.coarseness,
+            share,
+        }
+    }
+}

@@ -1,0 +1,42 @@
+//! What samples carry from step to step: a running average in time, or the bed from which scour is measured.
+
+use serde::{Deserialize, Serialize};
+use std::collections::BTreeMap;
+
+/// By the sample's name. Checkpoints hold it by the names of its fields.
+pub(crate) type Memories = BTreeMap<String, Memory>;
+
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
+pub(crate) struct Memory {
+    /// The sample's keys. Under other keys it would be the memory of something else.
+    pub(in crate::output) keys: String,
+    pub(super) means: Vec<f64>,
+    /// The time for which each value has existed.
+    durations: Vec<f64>,
+    pub(super) datum: Option<Datum>,
+}
+
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub(super) struct Datum {
+    /// The diameter that sets the stations.
+    pub grain_size: f64,
+    pub heights: Vec<f64>,
+}
+
+impl Memory {
+    pub(super) fn new(keys: String) -> Self {
+        Self { keys, ..Self::default() }
+    }
+
+    /// Exact for a constant, such as a station's place.
+    pub(super) fn add(&mut self, values: &[f64], duration: f64) {
+        self.means.resize(values.len(), f64::NAN);
+        self.durations.resize(values.len(), 0.0);
+        for ((mean, total), &value) in self.means.iter_mut().zip(&mut self.durations).zip(values) {
+            if !value.is_nan() {
+                *total += duration;
+                *mean = if mean.is_nan() { value } else { *mean + (value - *mean) * (duration / *total) };
+            }
+        }
+    }
+}

@@ -1,0 +1,67 @@
+//! What the fluid and the grains do to boundaries and walls: the whole force, or the fluid's stress face by face.
+
+use super::SampleSettings;
+use crate::geometry::Vec3;
+use crate::input::{InputError, did_you_mean, require};
+use crate::output::{Setup, Snapshot};
+
+pub(super) const STRESS_COLUMNS: [&str; 7] = ["x", "y", "z", "pressure", "shear_x", "shear_y", "shear_z"];
+
+pub(super) struct Surfaces {
+    patches: Vec<usize>,
+    /// Of STL, which only the grains meet. They are numbered after the mesh's patches.
+    walls: Vec<usize>,
+}
+
+impl Surfaces {
+    pub fn new(settings: &SampleSettings, setup: &Setup) -> Result<Self, InputError> {
+        if settings.walls.is_none() {
+            super::needed(&settings.boundaries, "boundaries")?;
+        }
+        let names: Vec<&str> = setup.mesh.patches.iter().map(|patch| patch.name.as_str()).collect();
+        let patches = named(&settings.boundaries, &names, ["boundaries", "boundary", "mesh"])?;
+        let walls = named(&settings.walls, setup.walls, ["walls", "wall", "case"])?;
+        require(walls.is_empty() || setup.grains, "walls", "needs grains, since only they meet a `[wall]`")?;
+        Ok(Self { patches, walls: walls.into_iter().map(|wall| names.len() + wall).collect() })
+    }
+
+    /// The front and the back of a planar mesh bear no stress.
+    pub fn in_flow(settings: &SampleSettings, setup: &Setup) -> Result<Self, InputError> {
+        let mut surfaces = Self::new(settings, setup)?;
+        surfaces.patches.retain(|&patch| !setup.mesh.patches[patch].planar);
+        require(!surfaces.patches.is_empty(), "boundaries", "names only sides that the planar flow does not see")?;
+        Ok(surfaces)
+    }
+
+    /// Of the fluid and the grains together.
+    pub fn force(&self, snapshot: &Snapshot) -> Vec<f64> {
+        let on = |forces: &[Vec3], surfaces: &[usize]| -> Vec3 {
+            surfaces.iter().map(|&surface| forces.get(surface).copied().unwrap_or(Vec3::repeat(f64::NAN))).sum()
+        };
+        let of_fluid = snapshot.fluid.map(|fluid| on(fluid.patch_force, &self.patches));
+        let of_grains =
+            snapshot.grains.map(|own| on(own.patch_force, &self.patches) + on(own.patch_force, &self.walls));
+        of_fluid.into_iter().chain(of_grains).sum::<Vec3>().as_slice().to_vec()
+    }
+
+    pub fn stress(&self, snapshot: &Snapshot) -> Vec<f64> {
+        let (mesh, stresses) = (snapshot.mesh, snapshot.fluid.unwrap_or_default().boundary_stress);
+        let row = |face: usize| {
+            let stress = stresses.get(face - mesh.interior_faces()).copied();
+            let (place, (pressure, shear)) =
+                (mesh.face_centre(face), stress.unwrap_or((f64::NAN, Vec3::repeat(f64::NAN))));
+            [place.x, place.y, place.z, pressure, shear.x, shear.y, shear.z]
+        };
+        self.patches.iter().flat_map(|&patch| mesh.patches[patch].faces.clone()).flat_map(row).collect()
+    }
+}
+
+fn named(names: &Option<Vec<String>>, known: &[&str], [key, noun, owner]: [&str; 3]) -> Result<Vec<usize>, InputError> {
+    let Some(names) = names else { return Ok(Vec::new()) };
+    require(!names.is_empty(), key, &format!("must name at least one {noun}"))?;
+    if let Some(name) = names.iter().find(|name| !known.contains(&name.as_str())) {
+        let hint = did_you_mean(name, known.iter().copied());
+        return Err(InputError::at_key(key, format!("the {owner} has no {noun} `{name}`; {hint}")));
+    }
+    Ok((0..known.len()).filter(|&n| names.iter().any(|name| name == known[n])).collect())
+}
