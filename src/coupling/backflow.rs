@@ -13,6 +13,7 @@ use crate::parallel;
 pub(super) const MOST_GAIN: f64 = 1.0;
 /// The pressure in a bed takes several steps to build, so a run starts with short ones, however slow its flow.
 pub(super) const FIRST_GAIN: f64 = 0.1;
+const BALLAST_GAIN: f64 = 0.5;
 /// Below this porosity grains rest on one another.
 const PACKED: f64 = 0.5;
 const LEAST_BACKFLOW: f64 = 0.2;
@@ -28,9 +29,7 @@ pub(super) fn takes_ballast(grains: &Grains, grain: usize, wet: &Immersion, poro
 }
 
 pub(super) fn load_ballast(grains: &Grains, grain: usize, wet: &mut Immersion, porosity: f64, step: f64) {
-    let lacking = || {
-        (resistance(wet, porosity) * step / super::bed_layer::knob(28) - grains.mass(grain) - wet.added_mass).max(0.0)
-    };
+    let lacking = || (resistance(wet, porosity) * step / BALLAST_GAIN - grains.mass(grain) - wet.added_mass).max(0.0);
     wet.ballast = if takes_ballast(grains, grain, wet, porosity) { lacking() as f32 } else { 0.0 };
     wet.ballast_velocity = grains.velocity(grain).cast::<f32>().into();
 }

@@ -1,4 +1,13 @@
-//! DOC
+//! The layer over a bed in a turbulent flow, which cells as large as a grain cannot show. It is a wall function:
+//!
+//! u* = κ |u| / ln(1 + y/z₀),    z₀ = 2.5 D/30 + 1.3 ν/|u|,    u(z) = (u*/κ) ln(1 + (z + 0.3 D)/(0.15 D))
+//!
+//! The first is the rough wall's law (Nikuradse 1933), for the stream at the distance y from the bed. The last gives the
+//! speed at a grain whose centre lies z above the highest that are at rest. D is the size of the spheres. Grains at rest
+//! share the stress ρ u*² by how far they stand out, as e^(z/0.2 D). Both y and z come from the smoothed solid fraction
+//! of the grains at rest, whose blurred edge is taken for a logistic curve.
+//!
+//! The constants are this project's own, calibrated on the bedload of 2 mm sand in `validation/bedload`.
 
 use super::averaging::{Averaging, Field};
 use super::edge::{BED_SOLID, Edge, Layer, blur, ramp, steepness};
@@ -8,23 +17,36 @@ use crate::grains::Grains;
 use crate::parallel;
 use nalgebra::SVector;
 
-pub(super) fn knob(n: usize) -> f64 {
-    // DBG
-    static K: std::sync::LazyLock<Vec<f64>> = std::sync::LazyLock::new(|| {
-        let d = [
-            -0.3, 0.2, 0.17, 1.0, 0.0, 0.3, 0.2, 0.45, 0.5, 0.2, 0.5, 0.5, 1.5, 1.0, 1.0, 1.0, 0.1, 0.25, 2.5, 1.5,
-            1.0, 1.0, 1.0, 0.40, 0.15, 0.44, 1.0, 0.6, 0.5, 1.0, 0.0, 0.45, 0.0, 0.5, 2.0, 0.05, 0.3,
-        ];
-        (0..d.len()).map(|n| std::env::var(format!("K{n}")).map_or(d[n], |v| v.parse().unwrap())).collect()
-    });
-    K[n]
-}
-
 /// Of a logistic curve that has the slope of a Gaussian edge, in standard deviations.
 const LOGISTIC_WIDTH: f64 = 0.6;
 /// Below this solid fraction the bed's hold on the eddies fades.
 const FAINT_SOLID: f64 = 0.03;
 const KARMAN: f64 = 0.41;
+/// The speed at which a grain counts as half at rest, over √(g d).
+const STIRRING: f64 = 0.5;
+/// A grain starts to count as within the edge, and does so fully, at these steepnesses.
+const EDGE_SLOPE: [f64; 2] = [0.2, 0.45];
+/// A cell's water turns from that of the pores to open water as the solid fraction changes by these shares over the blur...
+const OPENING_SLOPE: [f64; 2] = [0.1, 0.25];
+/// ...unless that fraction is above these.
+const CLOSING_SOLID: [f64; 2] = [0.4, 0.5];
+/// A grain at rest meets only the pores' water from the second of these solid fractions on.
+const BEDDING_SOLID: [f64; 2] = [0.1, 0.3];
+/// The solid fraction at which the stream over a bed ends.
+const STREAM_SOLID: f64 = 0.44;
+
+// Lengths in D, and heights from the highest centres at rest.
+const ROUGHNESS: f64 = 2.5;
+/// A grain that lies higher by this takes e times the stress.
+const SHELTER: f64 = 0.2;
+/// Where the profile u(z) starts, its own roughness length, and the length over which its foot is rounded.
+const PROFILE_ORIGIN: f64 = -0.3;
+const PROFILE_ROUGHNESS: f64 = 0.15;
+const PROFILE_FOOT: f64 = 0.15;
+/// Over this length the solid fraction around a grain falls from the bed's to none.
+const CROWDING: f64 = 0.3;
+/// Between these heights a grain leaves the gusts and the lift of the surface.
+const SURFACE_HEIGHT: [f64; 2] = [0.5, 1.5];
 
 /// Where a grain lies in the blurred edge.
 #[derive(Clone, Copy, Default)]
@@ -36,14 +58,13 @@ struct Place {
     height: f64,
     /// D.
     size: f64,
-    coarseness: f64,
     rest: f64,
     solid: f64,
 }
 
 impl Place {
     fn weight(&self) -> f64 {
-        (self.height.min(1.5) / knob(1)).exp()
+        (self.height.min(1.5) / SHELTER).exp()
     }
 }
 
@@ -72,7 +93,7 @@ pub(super) struct BedLayer {
     /// The weighted volume of the grains at rest.
     bearers: Field<1>,
     /// The momentum and the mass in the pores, u* times a weight, that weight, the bed's area per volume, and `bearers`.
-    stresses: Field<11>,
+    stresses: Field<10>,
     /// By cell.
     pub roles: Vec<Role>,
 }
@@ -83,7 +104,7 @@ impl BedLayer {
         let Self { resting, edges, places, bearers, stresses, roles } = self;
         places.resize(grains.len(), Place::default());
         parallel::update(places, |grain, place| {
-            let scale = knob(8).powi(2) * fluid.gravity() * grains.substance(grain).diameter;
+            let scale = STIRRING.powi(2) * fluid.gravity() * grains.substance(grain).diameter;
             place.rest = (1.0 + (grains.velocity(grain).norm_squared() / (scale + f64::MIN_POSITIVE)).powi(2)).recip();
         });
         averaging.spread(resting, |grain| {
@@ -101,22 +122,15 @@ impl BedLayer {
 
         averaging.spread(bearers, |grain| {
             let place = &places[grain];
-            [if place.share > 0.0 {
-                grains.substance(grain).volume * place.share * place.rest * place.weight()
-            } else {
-                0.0
-            }]
-            .into()
+            let bearing = if place.share > 0.0 { place.share * place.rest * place.weight() } else { 0.0 };
+            [grains.substance(grain).volume * bearing].into()
         });
         roles.resize(distances.len(), Role::default());
         parallel::fill_pair(distances, roles, |cell| match edges.values.get(averaging.slot(cell)) {
             Some(edge) if edge[0] > 1e-12 => {
                 let cut = Cut::new(averaging, cell, edge);
-                let distance = if edge[0] > 1e-3 {
-                    knob(13) * cut.distance / (edge[0] / FAINT_SOLID).min(1.0)
-                } else {
-                    f64::INFINITY
-                };
+                let distance =
+                    if edge[0] > 1e-3 { cut.distance / (edge[0] / FAINT_SOLID).min(1.0) } else { f64::INFINITY };
                 (
                     distance as f32,
                     Role { pores: cut.pores as f32, stream: stream(edge[0]) as f32, distance: cut.distance as f32 },
@@ -129,31 +143,17 @@ impl BedLayer {
                 (&edges.values[slot], roles[cell], fluid.density_in(cell), fluid.velocity()[cell]);
             let (gradient, mass) = (edge.fixed_rows::<3>(3), density * fluid.porosity()[cell]);
             let (area, in_pores) = (gradient.norm() / BED_SOLID, mass * f64::from(role.pores));
-            let mut seeping = velocity;
             let (mut friction, weight) = (Vec3::zeros(), mass * f64::from(role.stream) * area);
             if area > 1e-30 && edge[0] > 1e-12 {
                 let along = velocity - gradient * (gradient.dot(&velocity) / gradient.norm_squared());
-                seeping -= along
-                    * ((1.0 - ramp(edge[0], [knob(31), knob(31) + 0.1])) * (1.0 - (edge[2] / edge[1]).powf(knob(30))));
-                let origin = knob(18) * edge[2] * (edge[1] / edge[2]).powf(knob(29)) / edge[0] / 30.0
+                let origin = ROUGHNESS * edge[1] / edge[0] / 30.0
                     + 1.3 * fluid.viscosity_at(density) / (density * along.norm() + 1e-30);
                 friction = along * (weight * KARMAN / (f64::from(role.distance) / origin).ln_1p().max(0.8));
             }
-            let seeping = seeping * in_pores;
-            [
-                seeping.x,
-                seeping.y,
-                seeping.z,
-                in_pores,
-                friction.x,
-                friction.y,
-                friction.z,
-                weight,
-                area,
-                bearers.values[slot].x,
-                weight * (0.3 * fluid.eddy_energy_in(cell)).sqrt(),
-            ]
-            .into()
+            let seeping = velocity * in_pores;
+            let bearers = bearers.values[slot].x;
+            [seeping.x, seeping.y, seeping.z, in_pores, friction.x, friction.y, friction.z, weight, area, bearers]
+                .into()
         });
     }
 
@@ -161,7 +161,7 @@ impl BedLayer {
     #[inline]
     pub fn edge(&self, averaging: &Averaging, grain: usize, [mass, density]: [f64; 2]) -> Edge {
         let place = &self.places[grain];
-        let bedded = place.share.max(ramp(place.solid, [0.1, 0.3]) * place.rest);
+        let bedded = place.share.max(ramp(place.solid, BEDDING_SOLID) * place.rest);
         if bedded == 0.0 {
             return Edge::default();
         }
@@ -173,24 +173,18 @@ impl BedLayer {
         };
         // The level of the highest centres at rest, if they filled the bed evenly.
         let depth = (seen[9] / seen[8]).max(1e-3 * place.size);
-        let height = place.height - knob(1) * (depth / (BED_SOLID * knob(1) * place.size)).ln();
+        let height = place.height - SHELTER * (depth / (BED_SOLID * SHELTER * place.size)).ln();
+        let clearance = PROFILE_FOOT * ((height - PROFILE_ORIGIN) / PROFILE_FOOT).min(30.0).exp().ln_1p();
         let layer = Layer {
             share: place.share,
-            solid: BED_SOLID / (1.0 + ((height - knob(4)) / knob(5)).exp()),
+            solid: BED_SOLID / (1.0 + (height / CROWDING).exp()),
             direction,
-            speed: (friction.norm()
-                + knob(33)
-                    * (seen[10] / seen[7] - friction.norm()).clamp(0.0, knob(34) * friction.norm())
-                    * place.coarseness.ln())
-                / KARMAN
-                * (knob(24) * ((height - knob(0)) / knob(24)).min(30.0).exp().ln_1p() / knob(2)
-                    * place.coarseness.powf(knob(32)))
-                .ln_1p(),
-            force: knob(3) * density * friction.norm_squared() * place.weight() / depth,
+            speed: friction.norm() / KARMAN * (clearance / PROFILE_ROUGHNESS).ln_1p(),
+            force: density * friction.norm_squared() * place.weight() / depth,
             mean_force: density * friction.norm_squared() / (BED_SOLID * place.size),
             rest: place.rest,
         };
-        let share = place.share * (1.0 - ramp(height, [knob(11), knob(12)]));
+        let share = place.share * (1.0 - ramp(height, SURFACE_HEIGHT));
         Edge { share, normal: place.normal, bedded, seepage, layer: Some(layer) }
     }
 }
@@ -198,7 +192,7 @@ impl BedLayer {
 /// How far a cell's water is part of the stream over a bed.
 #[inline]
 fn stream(solid: f64) -> f64 {
-    (1.0 - solid / knob(25)).max(0.0).powf(knob(26)).max(1e-4)
+    (1.0 - solid / STREAM_SOLID).max(1e-4)
 }
 
 /// How the blurred edge passes through a cell.
@@ -214,9 +208,8 @@ impl Cut {
         let (solid, gradient, size) = (edge[0].min(0.9), Vec3::new(edge[3], edge[4], edge[5]), edge[2] / edge[0]);
         let pore = size * (1.0 - solid) / (6.0 * solid.max(BED_SOLID / 2.0));
         let blur = gradient.try_normalize(1e-30).map_or(averaging.width, |normal| blur(averaging, cell, &normal));
-        let open = ramp(gradient.norm() * blur / solid, [knob(16), knob(17)])
-            * (1.0 - ramp(solid, [knob(23), knob(23) + 0.1]).powi(2));
-        Self { pores: 1.0 - open, distance: (LOGISTIC_WIDTH * blur * (knob(27) / solid).ln() * open).max(pore) }
+        let open = ramp(gradient.norm() * blur / solid, OPENING_SLOPE) * (1.0 - ramp(solid, CLOSING_SOLID).powi(2));
+        Self { pores: 1.0 - open, distance: (LOGISTIC_WIDTH * blur * (BED_SOLID / solid).ln() * open).max(pore) }
     }
 }
 
@@ -229,7 +222,7 @@ fn place(averaging: &Averaging, grain: usize, seen: &SVector<f64, 6>, rest: f64)
     }
     let normal = gradient.normalize();
     let blur = blur(averaging, averaging.footprints.host(grain) as usize, &normal);
-    let (share, size) = (ramp(steepness(&gradient, blur), [knob(6), knob(7)]), seen[1] / solid);
+    let (share, size) = (ramp(steepness(&gradient, blur), EDGE_SLOPE), seen[1] / solid);
     if share == 0.0 {
         return outside;
     }
@@ -238,7 +231,6 @@ fn place(averaging: &Averaging, grain: usize, seen: &SVector<f64, 6>, rest: f64)
         normal,
         height: LOGISTIC_WIDTH * blur * ((BED_SOLID - solid).max(1e-3) / solid).ln() / size,
         size,
-        coarseness: seen[1] / seen[2],
         rest,
         solid,
     }

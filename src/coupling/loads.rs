@@ -4,7 +4,6 @@
 //! times its mean (Gruber, Kloss and Goniva 2012). The gust u′ = n σ⁺ u* follows a unit Ornstein-Uhlenbeck process n.
 
 use super::CouplingSettings;
-use super::bed_layer::knob;
 use super::drag::Law;
 use super::edge::{Edge, ramp};
 use super::lift::Lift;
@@ -18,6 +17,8 @@ use std::f64::consts::PI;
 
 /// Without a layer, the smoothed porosity cannot show the bed's edge, and the gusts act on the drag at this one.
 const SURFACE_POROSITY: f64 = 0.5;
+/// A grain at rest meets at most this many times the layer's speed, however much of the stress falls to it.
+const MOST_EXPOSURE: f64 = 1.5;
 /// Between these solid fractions, the eddies fade from a grain's view.
 const SCREENING_SOLID: [f64; 2] = [0.05, 0.3];
 
@@ -65,7 +66,6 @@ fn stalled(lift: f64, slip: &Vec3, normal: &Vec3, mass_per_step: f64) -> f64 {
 pub(super) struct Loads {
     drag: Law,
     settings: CouplingSettings,
-    fluctuating_drag: bool,
     wall_layer: WallLayer,
     seed: u64,
 }
@@ -75,15 +75,18 @@ impl Loads {
         Self {
             drag: settings.drag.law(),
             settings: settings.clone(),
-            fluctuating_drag: settings.fluctuating_drag.unwrap_or(settings.lift != Lift::None),
             wall_layer: WallLayer::new(),
             // The grains' sizes and places are drawn from the plain seed.
             seed: !seed,
         }
     }
 
-    pub fn has_gusts(&self) -> bool {
-        self.fluctuating_drag || self.settings.lift != Lift::None
+    fn drag_fluctuates(&self, in_layer: bool) -> bool {
+        self.settings.fluctuating_drag.unwrap_or(in_layer || self.settings.lift != Lift::None)
+    }
+
+    pub fn has_gusts(&self, in_layer: bool) -> bool {
+        self.drag_fluctuates(in_layer) || self.settings.lift != Lift::None
     }
 
     pub fn needs_variation(&self) -> bool {
@@ -127,16 +130,13 @@ impl Loads {
             wet.drag *= flow.solitude.follow(&mut wet.wake, &disturbed, step);
         }
         let (mut gusting, mut lifting) = (1.0, 0.0);
-        if edge.share > 0.0 && self.has_gusts() {
+        if edge.share > 0.0 && self.has_gusts(edge.layer.is_some()) {
             let ([mean, fluctuation], lasting) = (self.wall_layer.at(reynolds), self.settings.correlation_time);
-            let span = lasting
-                .map_or(step * speed / (mean.powf(knob(20)) * diameter * coarseness.powf(knob(14))), |time| {
-                    step / time.0
-                });
+            let span = lasting.map_or(step * speed / (mean * diameter * coarseness), |time| step / time.0);
             let fresh = random::normal(self.seed, grain.id, number);
             wet.noise = if wet.noise == 0.0 { fresh } else { drift(wet.noise, span, fresh) };
             let gust = wet.noise * fluctuation;
-            let at_surface = match (self.fluctuating_drag, edge.layer) {
+            let at_surface = match (self.drag_fluctuates(edge.layer.is_some()), edge.layer) {
                 (true, None) => (1.0 + gust / mean).powi(2) * drag_at(SURFACE_POROSITY) / wet.drag,
                 (true, Some(_)) => (1.0 + gust / mean).powi(2),
                 (false, _) => 1.0,
@@ -150,9 +150,10 @@ impl Loads {
         let mut passing = speed;
         if let Some(layer) = edge.layer {
             let force = layer.share * layer.force * coarseness;
-            let lying = (force * volume / wet.drag).min(knob(19) * layer.speed);
+            let lying = (force * volume / wet.drag).min(MOST_EXPOSURE * layer.speed);
+            // Zanke's lift grows as the square of a gust, so it is taken on the mean grain's drag, as in his threshold.
             let most = if self.settings.lift == Lift::Zanke {
-                knob(22) * layer.mean_force * coarseness * volume / wet.drag
+                layer.mean_force * coarseness * volume / wet.drag
             } else {
                 f64::INFINITY
             };
@@ -161,9 +162,7 @@ impl Loads {
             let of_stream = quickening.lerp(&(layer.direction * (lying / coarseness)), layer.rest);
             wet.layer = [of_stream, edge.normal * layer.share.sqrt()].map(|own| own.cast::<f32>().into());
             passing = (wet.fluid_velocity - grain.velocity).norm().min(most);
-            if knob(21) > 0.0 {
-                lifting *= layer.rest;
-            }
+            lifting *= layer.rest;
         }
         if lifting > 0.0 {
             wet.lift = edge.normal * stalled(lifting * wet.drag * passing, &slip, &edge.normal, grain.mass / step);
@@ -187,7 +186,7 @@ impl Loads {
         if settings.dispersion {
             let (times, draw) =
                 ([slip.norm(), inertia / wet.drag, step], [self.seed.wrapping_add(1), grain.id, number]);
-            let screened = ramp(flow.solitude.solid, [knob(35), knob(36)]);
+            let screened = ramp(flow.solitude.solid, SCREENING_SOLID);
             wet.fluid_velocity += variation.eddies.advance(&mut wet.eddy, times, draw) * (1.0 - screened);
         }
         // A parcel that rolls as fast as a real grain turns more slowly.

@@ -132,7 +132,7 @@ impl Coupling {
         if has_layer {
             self.exchange.bed_distance.resize(porosity.len(), f32::INFINITY);
             self.bed_layer.update(averaging, fluid, grains, &mut self.exchange.bed_distance);
-        } else if self.loads.has_gusts() {
+        } else if self.loads.has_gusts(false) {
             averaging.tabulate(&mut self.slopes, |_, cell| averaging.sides.gradient(cell, |cell| porosity[cell]));
         }
         if self.loads.needs_variation() {
@@ -160,7 +160,7 @@ impl Coupling {
                 solitude: Solitude::new(grain.id, solid, Vector2::new(seen[8], seen[9]), most_own),
                 responds: !fluid.is_frozen(),
             };
-            let edge = match (has_layer, self.loads.has_gusts()) {
+            let edge = match (has_layer, self.loads.has_gusts(false)) {
                 (true, _) => self.bed_layer.edge(averaging, index, [mass, density]),
                 (false, true) => {
                     Edge::plain(averaging, host, flow.solitude.solid, averaging.gather(&self.slopes, index))

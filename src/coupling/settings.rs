@@ -13,7 +13,7 @@ pub(crate) struct CouplingSettings {
     pub lift: Lift,
     /// The standard deviation of the kernel that spreads a grain over the cells, in diameters of the largest grain.
     pub averaging_width: Number,
-    /// Whether the drag at the bed fluctuates as Zanke has it. By default it does with either lift.
+    /// Whether the drag at the bed fluctuates as Zanke has it. By default it does with a lift, or in a turbulent flow.
     pub fluctuating_drag: Option<bool>,
     /// The constant of Zanke's lift.
     pub lift_coefficient: Number,

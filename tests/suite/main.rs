@@ -1,6 +1,7 @@
 //! Tests of the program and the library as their users meet them.
 
 mod bad_input;
+mod channels;
 mod checkpoints;
 mod commands;
 mod files;
@@ -8,6 +9,7 @@ mod layering;
 mod library;
 mod project;
 mod restart;
+mod sediment;
 mod shipped;
 #[cfg(unix)]
 mod signals;

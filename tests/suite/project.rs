@@ -36,6 +36,11 @@ pub fn assert_says(said: &str, parts: &[&str]) {
     }
 }
 
+#[track_caller]
+pub fn assert_near(found: f64, expected: f64, share: f64) {
+    assert!((found - expected).abs() <= share * expected.abs(), "{found:e} is not within {share} of {expected:e}");
+}
+
 pub struct Project(TempDir);
 
 impl Project {
@@ -94,6 +99,13 @@ impl Project {
         let text = self.read(file);
         let index = text.lines().next().unwrap().split(',').position(|own| own == name).unwrap();
         text.lines().skip(1).map(|row| row.split(',').nth(index).unwrap().parse().unwrap()).collect()
+    }
+
+    /// The last value in a column of a sample under `results`.
+    pub fn last(&self, sample: &str, name: &str) -> f64 {
+        let text = self.read(&format!("results/samples/{sample}.csv"));
+        let index = text.lines().next().unwrap().split(',').position(|own| own == name).unwrap();
+        text.lines().last().unwrap().split(',').nth(index).unwrap().parse().unwrap()
     }
 
     /// The times of a series, each of whose frames must be there in full.

@@ -126,3 +126,39 @@ fn a_heap_held_by_friction_stays_still_through_sorting_and_a_restart() {
     assert!(since_start < 2e-5 && since_restart.abs() < 1e-8, "{since_start} {since_restart}");
     assert!(sinking("--set material.glass.friction=0")[0] > 1e-3);
 }
+
+#[test]
+fn fed_clumps_parcels_every_force_and_averages_restart() {
+    let project = Project::new(
+        "gravity = [0, 0, -9.81]
+        time.step = 5e-4
+        output.every = 0.01
+        domain = { min = [0, 0, 0], max = [0.024, 0.012, 0.03], cells = [6, 3, 10], periodic = ['x', 'y'] }
+        fluid = { density = 1000, viscosity = 1e-3, turbulence = 'k-omega-sst', flow_rate = 1e-4 }
+        boundary = { z_min.type = 'wall', z_max.type = 'slip' }
+        sample.layers = { type = 'layers', points = 3, average_from = 0.01 }
+        sample.hole = { type = 'scour', since = 0.01 }
+        [coupling]
+        added_mass = true
+        saffman_lift = true
+        magnus_lift = true
+        viscous_torque = true
+        lubrication = true
+        dispersion = true
+        [particles.bed]
+        material = 'glass'
+        diameter = 4e-4
+        coarse_graining = 5
+        fill.box = { min = [0, 0, 0], max = [0.024, 0.012, 0.01] }
+        solid_fraction = 0.55
+        [particles.feed]
+        material = 'glass'
+        diameter = 1.5e-3
+        clump.spheres = [[0, 0, 0, 1], [0.7, 0, 0, 0.8]]
+        inject = { region.box = { min = [0, 0, 0.012], max = [0.024, 0.012, 0.02] }, mass_rate = 4e-3, velocity = [0, 0, -0.2] }",
+    )
+    .with(GLASS);
+    for options in ["", "--set fluid.turbulence=wale"] {
+        assert_restarts(&project, options, 0.02, 0.04);
+    }
+}

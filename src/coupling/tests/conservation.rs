@@ -44,11 +44,21 @@ fn a_grain_that_crosses_faces_keeps_its_volume_and_makes_no_pressure_spikes() {
 
 #[test]
 fn momentum_holds_in_a_periodic_box_under_each_force() {
-    for coupling in
-        ["drag = 'koch-hill'", "drag = 'di-felice'", "fluctuating_drag = true", "lift = 'zanke'", "lift = 'chepil'"]
-    {
+    for (turbulence, coupling) in [
+        ("laminar", "drag = 'koch-hill'"),
+        ("laminar", "drag = 'di-felice'"),
+        ("laminar", "fluctuating_drag = true"),
+        ("laminar", "lift = 'zanke'"),
+        ("laminar", "lift = 'chepil'"),
+        ("laminar", "added_mass = true"),
+        ("laminar", "saffman_lift = true, magnus_lift = true, viscous_torque = true"),
+        ("laminar", "lubrication = true"),
+        ("k-omega-sst", "dispersion = true"),
+        ("k-omega-sst", "lift = 'chepil'"),
+        ("wale", "lift = 'zanke'"),
+    ] {
         let text = format!(
-            "{WATER}\ncoupling = {{ {coupling} }}
+            "fluid = {{ density = 1000, viscosity = 1e-3, turbulence = '{turbulence}' }}\ncoupling = {{ {coupling} }}
             domain = {{ min = [0, 0, 0], max = [0.016, 0.016, 0.024], cells = [6, 6, 9], periodic = ['x', 'y', 'z'] }}
             [particles.bed]\nmaterial = 'glass'\ndiameter = [1.6e-3, 2e-3]\nsolid_fraction = 0.5\nvelocity = [0.2, 0, 0.02]
             fill.box = {{ min = [0, 0, 0], max = [0.016, 0.016, 0.01] }}"
@@ -60,9 +70,10 @@ fn momentum_holds_in_a_periodic_box_under_each_force() {
         rig.run(5e-4, 40);
         let of_fluid = rig.over_cells(|cell| rig.fluid.velocity()[cell] * (1000.0 * rig.fluid.porosity()[cell]));
         let error = (of_fluid + of_grains(&rig) - start).norm() / start.norm();
-        println!("{coupling}: {error:.1e}");
+        println!("{turbulence}, {coupling}: {error:.1e}");
         assert!(of_fluid.x > 0.15 * start.x && error < 1e-7);
-        assert_eq!(rig.grains.immersion().iter().any(|wet| wet.lift.norm() > 0.0), coupling.starts_with("lift"));
+        let is_lifted = rig.grains.immersion().iter().any(|wet| wet.lift.norm() > 0.0);
+        assert_eq!(is_lifted, coupling.contains("lift") || coupling.contains("added_mass"));
     }
 }
 

@@ -2,6 +2,8 @@
 
 mod conservation;
 mod forces;
+mod options;
+mod parcels;
 
 use super::*;
 use crate::fluid::BoundaryKind;
@@ -108,4 +110,10 @@ fn lattice(counts: [usize; 3], pitch: f64, diameter: f64) -> Vec<[f64; 7]> {
 
 fn group(fixed: bool) -> String {
     format!("particles.bed = {{ material = 'glass', file = 'grains.csv', fixed = {fixed} }}")
+}
+
+#[track_caller]
+fn assert_within(found: f64, expected: f64, share: f64) {
+    println!("{found:.4e} against {expected:.4e}");
+    assert!((found / expected - 1.0).abs() < share, "{found:e} is not within {share} of {expected:e}");
 }

@@ -3,7 +3,7 @@
 //! ν_t = (C_w Δ)² (Sᵈ:Sᵈ)^(3/2) / ((S:S)^(5/2) + (Sᵈ:Sᵈ)^(5/4)),    C_w = 0.325
 //!
 //! S is the symmetric part of g = ∇u, Sᵈ the traceless symmetric part of g², and Δ the cube root of the cell's volume. It
-//! is zero in plain shear. So a wall takes the stress of the wall law, and a bed's edge the mixing length κ y.
+//! is zero in plain shear. So a wall takes the stress of the wall law, and a bed's edge the mixing length κ y, up to Δ.
 
 use super::wall_law::{KARMAN, WallFlow};
 use crate::fluid::Exchange;
@@ -38,7 +38,7 @@ pub(super) fn update(model: &Model, carrier: &Carrier, state: &mut State, exchan
         let resolved = (C_W * size).powi(2) * rate(&gradient);
         let Some(distance) = exchange.and_then(|exchange| exchange.bed_distance(cell)) else { return resolved };
         let share = ((1.0 - state.porosity[cell]) / 0.05).min(1.0);
-        let mixed = (KARMAN * distance * share).powi(2) * (2.0 * gradient.symmetric_part().norm_squared()).sqrt();
+        let mixed = (KARMAN * distance * share).min(size).powi(2) * (2.0 * gradient.symmetric_part().norm_squared()).sqrt();
         resolved + share * (mixed - resolved)
     });
     parallel::update(outside, |index, eddy_viscosity| {

@@ -5,6 +5,7 @@ use crate::output::{FluidView, GrainView, Snapshot};
 use std::path::Path;
 
 const TETRAHEDRA: &str = "domain.mesh = 'meshes/tank-tets.msh'\n";
+const GRAIN_VOLUME: f64 = std::f64::consts::PI / 6.0 * 8e-6;
 
 /// The fields that a test fills in.
 #[derive(Default)]
@@ -37,6 +38,8 @@ fn measure(domain: &str, sample: &str, column: &str, state: impl Fn(&Mesh) -> St
         position: &position,
         velocity: &velocity,
         diameter: &vec![0.02; position.len()],
+        volume: &vec![GRAIN_VOLUME; position.len()],
+        mass: &vec![2000.0 * GRAIN_VOLUME; position.len()],
         patch_force: &state.patch_force,
         ..GrainView::default()
     };
