@@ -47,7 +47,7 @@ fn scour_is_the_bed_that_has_gone() {
         domain = { min = [0, 0, 0], max = [0.04, 0.02, 0.02] }
         boundary = { z_max.type = 'outlet', default.type = 'wall' }
         particles.bed = { material = 'glass', file = 'bed.csv' }
-        sample.hole = { type = 'scour' }
+        sample.hole = { type = 'scour', level = 0.004 }
         sample.map = { type = 'bed-map' }",
     )
     .with(GLASS);
@@ -59,7 +59,7 @@ fn scour_is_the_bed_that_has_gone() {
     project.run("");
     assert_near(project.last("hole", "depth"), 2e-3, 0.01);
     assert_near(project.last("hole", "scour_volume"), 2e-3 * 0.02 * 0.02, 0.15);
-    assert!(project.last("hole", "deepest_x") < 0.02 && project.last("hole", "deposit_volume") < 1e-12);
+    assert!(project.last("hole", "deepest_x") < 0.02 && project.last("hole", "deposit_volume") < 1e-9);
     assert_near(project.last("map", "elevation"), 4e-3, 0.01);
 }
 

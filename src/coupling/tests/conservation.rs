@@ -54,8 +54,7 @@ fn momentum_holds_in_a_periodic_box_under_each_force() {
         ("laminar", "saffman_lift = true, magnus_lift = true, viscous_torque = true"),
         ("laminar", "lubrication = true"),
         ("k-omega-sst", "dispersion = true"),
-        ("k-omega-sst", "lift = 'chepil'"),
-        ("wale", "lift = 'zanke'"),
+        ("wale", "dispersion = true"),
     ] {
         let text = format!(
             "fluid = {{ density = 1000, viscosity = 1e-3, turbulence = '{turbulence}' }}\ncoupling = {{ {coupling} }}
@@ -74,6 +73,31 @@ fn momentum_holds_in_a_periodic_box_under_each_force() {
         assert!(of_fluid.x > 0.15 * start.x && error < 1e-7);
         let is_lifted = rig.grains.immersion().iter().any(|wet| wet.lift.norm() > 0.0);
         assert_eq!(is_lifted, coupling.contains("lift") || coupling.contains("added_mass"));
+    }
+}
+
+#[test]
+fn momentum_holds_under_the_layer_over_a_bed() {
+    for (turbulence, lift) in [("k-omega-sst", "chepil"), ("wale", "zanke")] {
+        // Gravity gives the layer its scale of speeds, and acts across the flow.
+        let text = format!(
+            "gravity = [0, 0, -9.81]\ncoupling.lift = '{lift}'\nboundary.default.type = 'slip'
+            fluid = {{ density = 1000, viscosity = 1e-3, turbulence = '{turbulence}', initial_velocity = [0.3, 0, 0] }}
+            domain = {{ min = [0, 0, 0], max = [0.016, 0.016, 0.04], cells = [4, 4, 20], periodic = ['x', 'y'] }}\n{}",
+            group(false)
+        );
+        let raised = |row: &[f64; 7]| [row[0], row[1], row[2] + 0.012, row[3], 0.0, 0.0, 0.0];
+        let mut rig = Rig::new(&text, &lattice([8, 8, 5], 2e-3, 1.98e-3).iter().map(raised).collect::<Vec<_>>());
+        let of_fluid =
+            |rig: &Rig| rig.over_cells(|cell| rig.fluid.velocity()[cell].x * 1000.0 * rig.fluid.porosity()[cell]);
+        let (start, mut is_lifted) = (of_fluid(&rig), false);
+        for _ in 0..20 {
+            rig.step(5e-4);
+            is_lifted |= rig.grains.immersion().iter().any(|wet| wet.lift.norm() > 0.0);
+        }
+        let of_grains: f64 = (0..rig.grains.len()).map(|n| rig.grains.velocity(n).x * rig.grains.mass(n)).sum();
+        assert!(is_lifted && of_grains > 0.02 * start);
+        assert_within(of_fluid(&rig) + of_grains, start, 1e-7);
     }
 }
 

@@ -2,13 +2,13 @@
 
 use super::*;
 
-fn settling_speed(grain: &str) -> f64 {
+fn settling_speed(grain: &str, size: f64) -> f64 {
     let text = format!(
         "gravity = [0, 0, -9.81]\n{WATER}\ncoupling.drag = 'schiller-naumann'
         domain = {{ min = [0, 0, 0], max = [0.04, 0.04, 0.08], cells = [10, 10, 20], periodic = ['x', 'y'] }}
         particles.one = {{ material = 'glass', file = 'grains.csv', {grain} }}"
     );
-    let mut rig = Rig::new(&text, &[[0.021, 0.019, 0.07, 5e-4, 0.0, 0.0, 0.0]]);
+    let mut rig = Rig::new(&text, &[[0.021, 0.019, 0.07, size, 0.0, 0.0, 0.0]]);
     rig.run(2e-3, 100);
     -rig.grains.velocity(0).z
 }
@@ -16,8 +16,9 @@ fn settling_speed(grain: &str) -> f64 {
 #[test]
 fn a_parcel_and_a_clump_settle_as_a_grain_of_their_nominal_size() {
     // Schiller and Naumann's speed for 0.5 mm.
-    for grain in ["coarse_graining = 1", "coarse_graining = 4", "clump.spheres = [[0, 0, 0, 1], [0.6, 0, 0, 1]]"] {
-        assert_within(settling_speed(grain), 0.07344, 0.03);
+    let pair = "clump.spheres = [[0, 0, 0, 1], [0.6, 0, 0, 1]]";
+    for (grain, size) in [("coarse_graining = 1", 5e-4), ("coarse_graining = 4", 2e-3), (pair, 5e-4)] {
+        assert_within(settling_speed(grain, size), 0.07344, 0.03);
     }
 }
 
@@ -28,7 +29,7 @@ fn a_bed_of_parcels_has_the_permeability_of_its_fine_grains() {
         domain = {{ min = [0, 0, 0], max = [0.008, 0.008, 0.048], cells = [2, 2, 12], periodic = ['x', 'y'] }}
         boundary = {{ z_min = {{ type = 'inlet', velocity = [0, 0, 1e-4] }}, z_max.type = 'outlet' }}"
     );
-    let mut rig = Rig::new(&text, &lattice([4, 4, 24], 2e-3, 2e-4));
+    let mut rig = Rig::new(&text, &lattice([4, 4, 24], 2e-3, 2e-3));
     rig.run(1e-3, 30);
     let (porosity, pressure) = (1.0 - PI / 6.0, rig.fluid.pressure());
     let carman = 180e-3 * (1.0 - porosity).powi(2) * 1e-4 / (porosity.powi(3) * 4e-8);

@@ -38,7 +38,8 @@ pub(super) fn update(model: &Model, carrier: &Carrier, state: &mut State, exchan
         let resolved = (C_W * size).powi(2) * rate(&gradient);
         let Some(distance) = exchange.and_then(|exchange| exchange.bed_distance(cell)) else { return resolved };
         let share = ((1.0 - state.porosity[cell]) / 0.05).min(1.0);
-        let mixed = (KARMAN * distance * share).min(size).powi(2) * (2.0 * gradient.symmetric_part().norm_squared()).sqrt();
+        let mixed =
+            (KARMAN * distance * share).min(size).powi(2) * (2.0 * gradient.symmetric_part().norm_squared()).sqrt();
         resolved + share * (mixed - resolved)
     });
     parallel::update(outside, |index, eddy_viscosity| {

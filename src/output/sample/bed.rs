@@ -2,9 +2,11 @@
 //!
 //! Two grains are connected if they touch, or if they are near and move together, as in a bed that has not yet settled.
 //! A cluster is bed if it reaches the floor, or if it is large and neither rises nor falls, as on a plate.
+//! Grains that the flow sweeps over their cluster are left out, however dense their cloud.
 
 use super::SampleSettings;
 use super::plumb::{Frame, Plumb, Span, Spot};
+use crate::geometry::Vec3;
 use crate::input::InputError;
 use crate::mesh::Mesh;
 use crate::output::{GrainView, Setup};
@@ -16,6 +18,8 @@ const NEAR: f64 = 0.5;
 /// Speeds, as shares of √(g d): between grains that move together, and of a cluster that neither rises nor falls.
 const TOGETHER: f64 = 0.5;
 const RESTING: f64 = 0.1;
+/// Of a grain that is swept along, against the mean of its cluster.
+const SWEPT: f64 = 1.0;
 const LARGE_CLUSTER: usize = 20;
 /// Sets the scale of speeds in a case without gravity.
 const STANDARD_GRAVITY: f64 = 9.80665;
@@ -140,20 +144,23 @@ impl Bed {
     /// The grains of the bed, each with its cluster.
     fn bed_grains(&self, mesh: &Mesh, grains: &GrainView) -> Vec<(usize, usize)> {
         let (frame, clusters) = (self.floor.frame, self.clusters(grains));
-        let mut tallies = vec![(0, 0.0, false); clusters.len()];
+        let mut tallies = vec![(0, 0.0, false, Vec3::zeros()); clusters.len()];
         for (grain, &cluster) in clusters.iter().enumerate() {
             let (position, diameter) = (grains.position[grain], grains.diameter[grain]);
-            let (count, rise, grounded) = &mut tallies[cluster];
+            let (count, rise, grounded, motion) = &mut tallies[cluster];
             let speed = frame.height(&grains.velocity[grain]) / (self.gravity * diameter).sqrt();
             let reach = diameter * (0.5 + if speed.abs() < TOGETHER { NEAR } else { TOUCHING });
             let is_under = |(floor, _): (f64, usize)| (0.0..reach).contains(&(frame.height(&position) - floor));
             *grounded = *grounded || self.floor.crossings(mesh, &frame.spot(&position)).any(is_under);
             *count += 1;
             *rise += speed;
+            *motion += grains.velocity[grain];
         }
-        let is_bed = |&(_, cluster): &(usize, usize)| {
-            let (count, rise, grounded) = tallies[cluster];
-            grounded || (count >= LARGE_CLUSTER && rise.abs() < RESTING * count as f64)
+        let is_bed = |&(grain, cluster): &(usize, usize)| {
+            let (count, rise, grounded, motion) = tallies[cluster];
+            let slip = (grains.velocity[grain] - motion / count as f64).norm();
+            let is_swept = slip > SWEPT * (self.gravity * grains.diameter[grain]).sqrt();
+            !is_swept && (grounded || (count >= LARGE_CLUSTER && rise.abs() < RESTING * count as f64))
         };
         clusters.into_iter().enumerate().filter(is_bed).collect()
     }

@@ -93,6 +93,8 @@ fn a_bed_profile_follows_a_step_and_ignores_grains_in_flight() {
         let mut grains: Vec<_> =
             (0..30 * 50).map(column).flat_map(pile).map(|centre| (centre, Vec3::zeros())).collect();
         grains.extend([0.1, 0.5, 0.9].map(|x| (Vec3::new(x, 0.5, 0.2), Vec3::x())));
+        // This one skims the bed, and touches it.
+        grains.push((Vec3::new(0.51, 0.51, 0.03), Vec3::x()));
         State { grains, ..State::default() }
     };
     let profile = "type = 'bed-profile', range = [0.1, 0.9], points = 3";
