@@ -47,16 +47,16 @@ fn a_log_law_inlet_keeps_its_profile_and_its_stress_down_a_rough_channel() {
 #[test]
 fn large_eddies_keep_a_channel_turbulent_with_about_the_friction_of_the_log_law() {
     let project = Project::new(
-        "time.end = 150
-        domain = { min = [0, 0, 0], max = [5, 2.5, 1], cells = [20, 16, 12], periodic = ['x', 'y'] }
-        fluid = { density = 1, viscosity = 2.3e-5, turbulence = 'wale', flow_rate = 2.5 }
+        "time.end = 90
+        domain = { min = [0, 0, 0], max = [4, 2, 1], cells = [32, 24, 12], periodic = ['x', 'y'] }
+        fluid = { density = 1, viscosity = 2.3e-5, turbulence = 'wale', flow_rate = 2 }
         boundary = { z_min.type = 'wall', z_max.type = 'slip' }
-        sample.floor = { type = 'force', boundaries = ['z_min'], average_from = 90, every = 10 }
-        sample.layers = { type = 'layers', range = [0, 0.5], points = 2, average_from = 90 }",
+        sample.floor = { type = 'force', boundaries = ['z_min'], average_from = 50, every = 10 }
+        sample.layers = { type = 'layers', range = [0, 0.5], points = 2, average_from = 50 }",
     );
     project.run("");
     // Hoyas and Jiménez (2006) have U/u* = 21.75 at this Reynolds number.
-    let friction = (project.last("floor", "force_x") / 12.5).sqrt();
+    let friction = (project.last("floor", "force_x") / 8.0).sqrt();
     println!("U/u* = {}", 1.0 / friction);
     assert_near(1.0 / friction, 21.75, 0.2);
     assert!((0.5..1.5).contains(&(project.last("layers", "velocity_rms_z") / friction)));
