@@ -2,6 +2,7 @@
 
 use super::Fluid;
 use super::face_terms::FaceTerms;
+use super::turbulence::Closure;
 use crate::linear::{Multigrid, Norm, Quad, Transport};
 use crate::parallel;
 
@@ -27,7 +28,7 @@ impl Fluid {
                 (FaceTerms::new(model, carrier, state, false), room.lend::<_, u8, u8>([stencil.interior, 0, 0]));
             parallel::fill(gains, |face| faces.interior(face));
         });
-        if let Some(sst) = turbulence {
+        if let Closure::Sst(sst) = turbulence {
             let around = (surface.as_ref(), None);
             once("k and omega, with two sweeps", 800.0, &mut || {
                 sst.advance((model, carrier), state, room, around, step)

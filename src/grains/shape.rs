@@ -38,6 +38,13 @@ impl Shape {
         require((2..=MOST_SPHERES).contains(&spheres.len()), "spheres", &format!("must list 2 to {MOST_SPHERES}"))?;
         let is_sized = spheres.iter().all(|sphere| (1e-12..1e12).contains(&sphere.1));
         require(is_sized, "spheres", "each is `[x, y, z, diameter]`, with a positive diameter")?;
+        let largest = spheres.iter().map(|sphere| sphere.1).fold(0.0, f64::max);
+        let has_speck = spheres.iter().any(|sphere| sphere.1 < 0.05 * largest);
+        require(
+            !has_speck,
+            "spheres",
+            "none may be below a twentieth of the largest, since the smallest sets the step",
+        )?;
         require(is_connected(&spheres), "spheres", "must touch or overlap, so that they make one body")?;
 
         let (mut volumes, mut first, mut second) = (Vec::new(), Vec3::zeros(), Mat3::zeros());

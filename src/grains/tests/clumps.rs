@@ -53,8 +53,9 @@ fn clumps_that_collide_keep_their_shape_and_their_momentum() {
 }
 
 #[test]
-fn spheres_that_do_not_touch_are_no_clump() {
-    let rig =
-        Rig::new([0.02; 3]).filled([0.02; 3], 0.1).set("particles.bed.clump.spheres = [[0, 0, 0, 1], [2, 0, 0, 1]]");
-    assert!(rig.refusal().contains("must touch or overlap"));
+fn loose_spheres_and_specks_are_no_clump() {
+    for (second, cause) in [("2, 0, 0, 1", "must touch or overlap"), ("0.5, 0, 0, 1e-6", "a twentieth")] {
+        let shape = format!("particles.bed.clump.spheres = [[0, 0, 0, 1], [{second}]]");
+        assert!(Rig::new([0.02; 3]).filled([0.02; 3], 0.1).set(&shape).refusal().contains(cause));
+    }
 }
