@@ -33,7 +33,8 @@ fn a_bed_of_parcels_has_the_permeability_of_its_fine_grains() {
     rig.run(1e-3, 30);
     let (porosity, pressure) = (1.0 - PI / 6.0, rig.fluid.pressure());
     let carman = 180e-3 * (1.0 - porosity).powi(2) * 1e-4 / (porosity.powi(3) * 4e-8);
-    assert_within((pressure[4 * 4] - pressure[4 * 7]) / 0.012, carman, 0.02);
+    let at = |z: f64| pressure[rig.mesh.cell_centre.iter().position(|centre| (centre.z - z).abs() < 1e-6).unwrap()];
+    assert_within((at(0.018) - at(0.03)) / 0.012, carman, 0.02);
 }
 
 #[test]
