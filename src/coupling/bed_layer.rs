@@ -11,7 +11,7 @@
 
 use super::averaging::{Averaging, Field};
 use super::edge::{BED_SOLID, Edge, Layer, blur, ramp, steepness};
-use crate::fluid::Fluid;
+use crate::fluid::{Fluid, KARMAN};
 use crate::geometry::Vec3;
 use crate::grains::Grains;
 use crate::parallel;
@@ -21,7 +21,6 @@ use nalgebra::SVector;
 const LOGISTIC_WIDTH: f64 = 0.6;
 /// Below this solid fraction the bed's hold on the eddies fades.
 const FAINT_SOLID: f64 = 0.03;
-const KARMAN: f64 = 0.41;
 /// The speed at which a grain counts as half at rest, over √(g d).
 const STIRRING: f64 = 0.5;
 /// A grain starts to count as within the edge, and does so fully, at these steepnesses.

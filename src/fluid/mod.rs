@@ -29,6 +29,7 @@ mod workspace;
 pub(crate) use settings::{BoundaryKind, BoundarySettings, FluidSettings, FreeSurfaceSettings, Turbulence};
 pub(crate) use state::{State, WaterBudget};
 pub(crate) use step_limit::StepLimit;
+pub(crate) use turbulence::KARMAN;
 
 use crate::geometry::Vec3;
 use crate::input::units::vector;

@@ -95,17 +95,19 @@ impl Project {
         serde_json::from_str(&self.read(&format!("{results}/summary.json"))).unwrap()
     }
 
-    pub fn column(&self, file: &str, name: &str) -> Vec<f64> {
+    fn cells(&self, file: &str, name: &str) -> Vec<String> {
         let text = self.read(file);
         let index = text.lines().next().unwrap().split(',').position(|own| own == name).unwrap();
-        text.lines().skip(1).map(|row| row.split(',').nth(index).unwrap().parse().unwrap()).collect()
+        text.lines().skip(1).map(|row| row.split(',').nth(index).unwrap().to_owned()).collect()
     }
 
-    /// The last value in a column of a sample under `results`.
+    pub fn column(&self, file: &str, name: &str) -> Vec<f64> {
+        self.cells(file, name).iter().map(|cell| cell.parse().unwrap()).collect()
+    }
+
+    /// The last value in a column of a sample under `results`. Earlier cells may be empty.
     pub fn last(&self, sample: &str, name: &str) -> f64 {
-        let text = self.read(&format!("results/samples/{sample}.csv"));
-        let index = text.lines().next().unwrap().split(',').position(|own| own == name).unwrap();
-        text.lines().last().unwrap().split(',').nth(index).unwrap().parse().unwrap()
+        self.cells(&format!("results/samples/{sample}.csv"), name).last().unwrap().parse().unwrap()
     }
 
     /// The times of a series, each of whose frames must be there in full.

@@ -5,7 +5,7 @@ mod wale;
 mod wall_law;
 
 pub(super) use wale::{stirring, subgrid_energy};
-pub(super) use wall_law::KARMAN;
+pub(crate) use wall_law::KARMAN;
 
 use super::Exchange;
 use super::carrier::Carrier;

@@ -10,7 +10,7 @@ use crate::fluid::model::Model;
 use crate::fluid::state::State;
 use crate::fluid::stencil::widen;
 
-pub(in crate::fluid) const KARMAN: f64 = 0.41;
+pub(crate) const KARMAN: f64 = 0.41;
 const C: f64 = 7.375;
 const ROUGH: f64 = 0.27;
 
