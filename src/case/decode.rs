@@ -8,11 +8,8 @@ const FORMAT: i64 = 1;
 pub(super) const UNKNOWN_KEY: &str = "unknown key";
 
 /// Keys, or values of keys, that the case format sets aside for models that this version lacks. `*` is any name.
-const UNSUPPORTED: [(&[&str], Option<&str>, &str); 7] = [
+const UNSUPPORTED: [(&[&str], Option<&str>, &str); 4] = [
     (&["capillary"], None, "liquid bridges are"),
-    (&["particles", "*", "bonds"], None, "bonds are"),
-    (&["material", "*", "wear"], None, "wear is"),
-    (&["sample", "*", "type"], Some("wear-profile"), "wear is"),
     (&["fluid", "method"], Some("lattice-boltzmann"), "the lattice-boltzmann method is"),
     (&["lattice"], None, "the lattice-boltzmann method is"),
     (&["coupling", "scheme"], Some("resolved"), "resolved coupling is"),

@@ -23,6 +23,8 @@ const LOGISTIC_WIDTH: f64 = 0.6;
 const FAINT_SOLID: f64 = 0.03;
 /// The speed at which a grain counts as half at rest, over √(g d).
 const STIRRING: f64 = 0.5;
+/// The same for a bonded grain, which needs no weight to stay, over the fastest flow.
+const QUIVERING: f64 = 0.05;
 /// A grain starts to count as within the edge, and does so fully, at these steepnesses.
 const EDGE_SLOPE: [f64; 2] = [0.2, 0.45];
 /// A cell's water turns from that of the pores to open water as the solid fraction changes by these shares over the blur...
@@ -102,8 +104,10 @@ impl BedLayer {
     pub fn update(&mut self, averaging: &Averaging, fluid: &Fluid, grains: &Grains, distances: &mut [f32]) {
         let Self { resting, edges, places, bearers, stresses, roles } = self;
         places.resize(grains.len(), Place::default());
+        let quivering = if grains.has_bonds() { QUIVERING * fluid.top_speed() } else { 0.0 };
         parallel::update(places, |grain, place| {
             let scale = STIRRING.powi(2) * fluid.gravity() * grains.substance(grain).diameter;
+            let scale = if grains.is_bonded(grain) { scale.max(quivering.powi(2)) } else { scale };
             place.rest = (1.0 + (grains.velocity(grain).norm_squared() / (scale + f64::MIN_POSITIVE)).powi(2)).recip();
         });
         averaging.spread(resting, |grain| {

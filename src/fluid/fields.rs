@@ -94,7 +94,7 @@ impl Fluid {
         self.state.driving.unwrap_or_default().acceleration
     }
 
-    pub(super) fn top_speed(&self) -> f64 {
+    pub fn top_speed(&self) -> f64 {
         parallel::largest(self.model.stencil.cells, |cell| self.state.velocity[cell].norm()).0
     }
 

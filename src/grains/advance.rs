@@ -78,8 +78,8 @@ impl Grains {
         let (gravity, backward) = (self.gravity, self.steps % 2 == 1);
         let (walls, tethers, halos) = (&self.walls, &self.tethers[..], &self.halos[..]);
         let wall_speed = walls.surfaces.iter().map(|surface| surface.motion().norm()).fold(0.0, f64::max);
-        let sweep =
-            Sweep { phase, step, gravity, scene, walls, wall_speed, tethers, halos, films: &self.films, backward };
+        let (groups, films) = (&self.groups[..], &self.films[..]);
+        let sweep = Sweep { phase, step, gravity, scene, groups, walls, wall_speed, tethers, halos, films, backward };
         let mut events = sweep.run(Share {
             blocks: &mut self.blocks,
             bodies: &mut self.bodies,

@@ -180,7 +180,7 @@ fn rows<T>(column: &mut [T; ROWS], group: usize) -> &mut [T; LANES] {
 
 /// The sum of the radii squared, less the distance squared. Stiff grains overlap by less than single precision can tell.
 #[inline(always)]
-fn squared_excess<S: Simd>(separation: Vectors<S>, radii: Lanes<S>) -> Lanes<S> {
+pub(super) fn squared_excess<S: Simd>(separation: Vectors<S>, radii: Lanes<S>) -> Lanes<S> {
     let square = |bits: f32| f64::from(bits.to_bits() as i32) * f64::from(bits.to_bits() as i32);
     let (x, y, z) = (separation.0.to_array(), separation.1.to_array(), separation.2.to_array());
     let mut excess = radii.to_array();

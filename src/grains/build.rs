@@ -41,9 +41,13 @@ impl Grains {
             grains.blocks.iter_mut().for_each(|block| block.regroup(&grains.bodies));
         } else {
             grains.hold_still_grains();
-            if changed { grains.start_afresh(surroundings, &state) } else { grains.build_lists(state.memory()) }
+            if changed { grains.start_afresh(surroundings, &state) } else { grains.build_lists(state.memory(&grains.groups)) }
         }
         if changed {
+            grains.ledger.step = None;
+            if grains.has_bonds() {
+                grains.make_bonds()?;
+            }
             grains.top_speed = grains.expected_speed();
         }
         Ok(grains)
@@ -60,9 +64,11 @@ impl Grains {
         )?;
         let mut groups = Vec::new();
         for (name, group) in settings.groups {
-            let group = Group::new(name, group, settings).map_err(|error| error.under(&format!("particles.{name}")))?;
+            let group = Group::new(name, group, settings, surroundings.folder);
+ let group = group.map_err(|error| error.under(&format!("particles.{name}")))?;
             let saved = state.groups.iter().find(|saved| saved.name == *name);
-            groups.push(Group { smallest_diameter: saved.map_or(0.0, |saved| saved.smallest_diameter), ..group });
+            let bonded = saved.and_then(|saved| saved.bonded).filter(|_| group.rod.is_some());
+            groups.push(Group { smallest_diameter: saved.map_or(0.0, |saved| saved.smallest_diameter), bonded, ..group });
         }
         let mut walls = Walls::new(settings, surroundings)?;
         for wall in walls.surfaces.iter_mut().filter(|surface| !surface.is_boundary()) {
@@ -92,11 +98,12 @@ impl Grains {
             films: Vec::new(),
             lubrication: surroundings.lubrication,
             clumps: Clumps::new(state.clumps.clone()),
+            ledger: state.ledger(&groups),
             streams: Vec::new(),
             seed: surroundings.seed,
             blocks: Vec::new(),
             common_pairing: only_material.map(|own| materials.pairing(own, own)),
-            conditions: conditions(settings, surroundings, &materials, &walls),
+            conditions: conditions(settings, surroundings, (&groups, &materials), &walls),
             groups,
             materials,
             walls,
@@ -134,7 +141,8 @@ impl Grains {
                 body.release(mass);
                 self.bodies.push(body);
                 self.tethers.push(Tether { anchor: position, margin: 0.0 });
-                self.tags.push(Tag { id, mass, group: group as u32, leaving: false, member });
+                let held = own.hold.as_ref().is_some_and(|region| region.contains(&position));
+                self.tags.push(Tag { id, mass, group: group as u32, leaving: false, held, member });
                 self.loads.push(Load::default());
                 id += 1;
             }
@@ -176,7 +184,7 @@ impl Grains {
 
     fn hold_still_grains(&mut self) {
         for (grain, (body, tag)) in self.bodies.iter_mut().zip(&self.tags).enumerate() {
-            if self.groups[tag.group as usize].fixed || self.rest.get(grain).is_some_and(|rest| rest.asleep) {
+            if tag.held || self.groups[tag.group as usize].fixed || self.rest.get(grain).is_some_and(|rest| rest.asleep) {
                 body.hold();
             }
         }
@@ -196,12 +204,12 @@ impl Grains {
             tag.leaving = true;
             self.outside[tag.group as usize] += 1;
         }
-        self.sort(state.memory(), 0.0);
+        self.sort(state.memory(&self.groups), 0.0);
     }
 }
 
 /// A checksum of all that the grains' rest, and their lists, depend on.
-fn conditions(settings: &Settings, surroundings: &Surroundings, materials: &Materials, walls: &Walls) -> u32 {
+fn conditions(settings: &Settings, surroundings: &Surroundings, (groups, materials): (&[Group], &Materials), walls: &Walls) -> u32 {
     let mut checksum = crc32fast::Hasher::new();
     let mut add = |numbers: &[f64]| numbers.iter().for_each(|number| checksum.update(&number.to_le_bytes()));
     [surroundings.bounds.0, surroundings.bounds.1, surroundings.gravity]
@@ -215,6 +223,10 @@ fn conditions(settings: &Settings, surroundings: &Surroundings, materials: &Mate
     for group in settings.groups.values() {
         let material = settings.materials.get_full(&group.material);
         add(&material.map_or([0.0; 3], |(index, _, own)| [index as f64, own.density.0, group.fixed.into()]));
+    }
+    for (index, rod) in groups.iter().enumerate().filter_map(|(index, group)| Some((index, group.rod.as_ref()?))) {
+        add(&[index as f64]);
+        add(&rod.conditions());
     }
     for inject in settings.groups.values().filter_map(|group| group.inject.as_ref()) {
         add(&inject.velocity.map(|part| part.0));

@@ -1,11 +1,14 @@
 //! What the grains of one group have in common.
 
-use super::Settings;
+use super::bonds::Rod;
 use super::materials::index_of;
 use super::settings::{GroupSettings, MaterialSettings};
 use super::shape::Shape;
 use super::store::volume;
+use super::{Amount, Settings};
+use crate::geometry::Region;
 use crate::input::{InputError, require};
+use std::path::Path;
 
 const MOST_COARSENESS: f64 = 1000.0;
 
@@ -20,6 +23,11 @@ pub(super) struct Group {
     pub coarseness: f64,
     /// Absent if each grain is one sphere.
     pub shape: Option<Shape>,
+    /// The grains that start here are fixed.
+    pub hold: Option<Region>,
+    pub rod: Option<Rod>,
+    /// The grains that there were when the bonds were made.
+    pub bonded: Option<Amount>,
 }
 
 /// What a sphere of the store stands for.
@@ -37,12 +45,21 @@ pub(crate) struct Substance {
 
 impl Group {
     /// The key of an error is relative to the group.
-    pub fn new(name: &str, own: &GroupSettings, settings: &Settings) -> Result<Self, InputError> {
+    pub fn new(name: &str, own: &GroupSettings, settings: &Settings, folder: &Path) -> Result<Self, InputError> {
         let (material, coarseness) =
             (index_of(settings, &own.material, "material")?, own.coarse_graining.map_or(1.0, |own| own.0));
         let range = format!("is a parcel's diameter over a grain's, and must lie between 1 and {MOST_COARSENESS}");
         require((1.0..=MOST_COARSENESS).contains(&coarseness), "coarse_graining", &range)?;
+        for (key, given) in [("hold", own.hold.is_some()), ("bonds", own.bonds.is_some())] {
+            require(!given || own.clump.is_none(), key, "applies to spheres, and not to a `clump`")?;
+            require(!given || own.inject.is_none(), key, "applies to a `fill` or a `file`, and not to a stream")?;
+        }
+        let hold = own.hold.as_ref().map(|region| Region::new(region, folder));
+        let rod = own.bonds.as_ref().map(|bonds| Rod::new(bonds, &settings.materials[material], settings));
         Ok(Self {
+            hold: hold.transpose().map_err(|error| error.under("hold"))?,
+            rod: rod.transpose().map_err(|error| error.under("bonds"))?,
+            bonded: None,
             name: name.to_owned(),
             material: material as u8,
             properties: settings.materials[material].clone(),

@@ -2,6 +2,7 @@
 
 mod advance;
 mod batch;
+mod bonds;
 mod build;
 mod clumps;
 mod create;
@@ -31,6 +32,7 @@ mod wall_contacts;
 mod walls;
 
 pub(crate) use advance::Failure;
+pub(crate) use bonds::{BondBudget, BondLine, Damage};
 pub(crate) use group::Substance;
 pub(crate) use report::{Amount, Budget};
 pub(crate) use settings::{ContactSettings, GroupSettings, MaterialSettings, WallSettings};
@@ -108,6 +110,7 @@ pub(crate) struct Grains {
     films: Vec<f32>,
     lubrication: bool,
     clumps: clumps::Clumps,
+    ledger: bonds::Ledger,
     streams: Vec<create::Stream>,
     seed: u64,
     blocks: Vec<sweep::Block>,
@@ -198,10 +201,10 @@ impl Grains {
 
     #[inline]
     pub fn is_fixed(&self, index: usize) -> bool {
-        self.groups[self.group(index)].fixed
+        self.tags[index].held || self.groups[self.group(index)].fixed
     }
 
-    /// Whether the grain had a contact in the last step in which it could move, or else at the start.
+    /// Whether the grain had a contact or a bond in the last step in which it could move, or else at the start.
     #[inline]
     pub fn is_touching(&self, index: usize) -> bool {
         self.loads[index].is_touching()

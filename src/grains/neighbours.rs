@@ -2,6 +2,7 @@
 
 use super::Grains;
 use super::batch::History;
+use super::bonds::{Bond, Bonds};
 use super::lanes::LANES;
 use super::lubrication;
 use super::pairs::Pairs;
@@ -19,28 +20,36 @@ const MARGINS: (f64, f64) = (0.2, 1.0);
 /// A fast grain's margin lasts it this many steps, so that a few of them do not call for a search of all.
 const FLIGHT_STEPS: f64 = 100.0;
 
-/// The contacts of the last step, by the grains' indices.
+/// The contacts and the bonds of the last step, by the grains' indices.
 pub(super) struct Memory {
     /// In pieces, as the blocks give them.
     pub pairs: Vec<Vec<(Pair, History)>>,
+    pub bonds: Vec<Vec<Bond>>,
     pub walls: Vec<WallContact>,
 }
 
 impl Memory {
-    /// Follows grains that have new places, and have been brought back across periodic faces.
-    fn rename(&mut self, places: &[Option<u32>], wraps: &[[i32; 3]]) {
-        let renamed = |&(pair, history): &(Pair, History)| {
+    /// Follows grains that have new places, and have been brought back across periodic faces. Returns the number of bonds
+    /// that have left with a grain.
+    fn rename(&mut self, places: &[Option<u32>], wraps: &[[i32; 3]]) -> usize {
+        let ends = |pair: &Pair| {
             let (first, second) = (pair.first as usize, pair.second as usize);
             let mut image = pair.image;
             if wraps[first] != wraps[second] {
                 image = Image::new(std::array::from_fn(|k| image.periods()[k] + wraps[second][k] - wraps[first][k]))?;
             }
-            Some(oriented(places[first]?, places[second]?, image, history))
+            Some((places[first]?, places[second]?, image))
         };
-        self.pairs
-            .par_iter_mut()
-            .for_each(|piece| piece.retain_mut(|own| renamed(own).map(|new| *own = new).is_some()));
+        self.pairs.par_iter_mut().for_each(|piece| {
+            piece.retain_mut(|own| ends(&own.0).map(|(a, b, image)| *own = oriented(a, b, image, own.1)).is_some());
+        });
+        let rename_bonds = |piece: &mut Vec<Bond>| {
+            let before = piece.len();
+            piece.retain_mut(|own| ends(&own.pair).map(|(a, b, image)| *own = own.between(a, b, image)).is_some());
+            before - piece.len()
+        };
         self.walls.retain_mut(|own| places[own.grain as usize].map(|new| own.grain = new).is_some());
+        self.bonds.par_iter_mut().map(rename_bonds).sum()
     }
 }
 
@@ -55,7 +64,9 @@ impl Grains {
     /// Leaves no blocks, until the next sort.
     pub(super) fn take_memory(&mut self) -> Memory {
         let walls = self.blocks.iter().flat_map(|block| block.walls.remembered()).collect();
-        Memory { pairs: self.blocks.par_drain(..).map(|block| block.pairs.remembered().collect()).collect(), walls }
+        let of_block = |block: Block| (block.pairs.remembered().collect(), block.bonds.own().collect());
+        let (pairs, bonds) = self.blocks.par_drain(..).map(of_block).unzip();
+        Memory { pairs, bonds, walls }
     }
 
     fn each_wet_block(&mut self, work: impl Fn(&mut Block, &mut [Immersion], &[Body]) + Sync) {
@@ -86,7 +97,7 @@ impl Grains {
             *old = staying[*old as usize];
             places[*old as usize] = Some(new);
         }
-        memory.rename(&places, &wraps);
+        self.ledger.left += memory.rename(&places, &wraps) as u64;
         permute(&mut self.bodies, &order);
         permute(&mut self.tags, &order);
         permute(&mut self.loads, &order);
@@ -124,20 +135,23 @@ impl Grains {
         self.clumps.index(&self.tags);
         self.gather_films();
         self.publish();
-        let mut inherited = vec![(Vec::new(), Vec::new()); count.div_ceil(BLOCK)];
+        let mut inherited = vec![(Vec::new(), Vec::new(), Vec::new()); count.div_ceil(BLOCK)];
+        let homes = |pair: &Pair| {
+            let (first, second) = (pair.first as usize / BLOCK, pair.second as usize / BLOCK);
+            [first, second].into_iter().take(if first == second { 1 } else { 2 })
+        };
         for contact in memory.pairs.into_iter().flatten() {
-            let (first, second) = (contact.0.first as usize / BLOCK, contact.0.second as usize / BLOCK);
-            inherited[first].0.push(contact);
-            if second != first {
-                inherited[second].0.push(contact);
-            }
+            homes(&contact.0).for_each(|block| inherited[block].0.push(contact));
+        }
+        for bond in memory.bonds.into_iter().flatten() {
+            homes(&bond.pair).for_each(|block| inherited[block].2.push(bond));
         }
         memory.walls.into_iter().for_each(|contact| inherited[contact.grain as usize / BLOCK].1.push(contact));
         let reach = if self.lubrication { 1.0 + lubrication::REACH } else { 1.0 };
         let sphere =
             |grain: usize| (self.tethers[grain].anchor, self.bodies[grain].radius * reach + self.tethers[grain].margin);
         let search = Search::new(count, &self.space, sphere);
-        let block = |(block, (pairs, walls)): (usize, (Vec<_>, _))| {
+        let block = |(block, (pairs, walls, bonds)): (usize, (Vec<_>, _, _))| {
             let range = block * BLOCK..count.min((block + 1) * BLOCK);
             let mut found = search.pairs(range.clone(), &self.space);
             if !self.clumps.all.is_empty() {
@@ -145,7 +159,8 @@ impl Grains {
             }
             let pairs = Pairs::new(range.clone(), found, &pairs, self.materials.rolling);
             let nearby = self.walls.nearby(search.leaves(range.clone()), sphere, &self.space);
-            Block::new(range, pairs, WallContacts::new(nearby, walls), &self.bodies)
+            let bonds = Bonds::new(range.start, bonds, self);
+            Block::new(range, (pairs, bonds), WallContacts::new(nearby, walls), &self.bodies)
         };
         self.blocks = inherited.into_par_iter().enumerate().map(block).collect();
         self.halos = self.blocks.par_iter().map(|block| block.pairs.halo()).collect();

@@ -186,6 +186,15 @@ impl Grains {
                 "`particles.{name}` has grains outside the domain: {count} are dropped, and counted as having left"
             ));
         }
+        for (index, group) in self.groups.iter().enumerate().filter(|(_, group)| group.hold.is_some()) {
+            if !self.tags.iter().any(|tag| tag.held && tag.group as usize == index) {
+                warnings.push(format!("`particles.{}.hold` has no grain's centre in it, so it holds nothing", group.name));
+            }
+        }
+        for damage in self.damage().1.into_iter().filter(|damage| damage.detached.count > 0) {
+            let (name, count) = (&self.groups[damage.group].name, damage.detached.count);
+            warnings.push(format!("`particles.{name}` starts in pieces: no bonds join {count} of its grains to the body"));
+        }
         let Overlaps { largest, between, .. } = self.overlaps();
         if largest > DEEP_OVERLAP {
             warnings.push(format!("{between} overlap by {:.0} % of a diameter, and may fly apart", 100.0 * largest));

@@ -1,5 +1,6 @@
 //! The tables `[material.*]`, `[contact]`, `[particles.*]` and `[wall.*]`.
 
+use super::bonds::BondSettings;
 use crate::geometry::{RegionSettings, RotationSettings};
 use crate::input::units::{Density, Length, MassRate, Number, Pressure, Speed, Tension, Time};
 use serde::de::{self, IntoDeserializer, value};
@@ -72,6 +73,9 @@ pub(crate) struct GroupSettings {
     pub velocity: Option<[Speed; 3]>,
     #[serde(default)]
     pub fixed: bool,
+    /// The grains that start in this region are fixed.
+    pub hold: Option<RegionSettings>,
+    pub bonds: Option<BondSettings>,
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]

@@ -56,11 +56,12 @@ impl Grains {
         let quiet: Vec<bool> = self.rest.par_iter_mut().enumerate().with_min_len(BLOCK).map(watch).collect();
         let sleepy: Vec<_> = (0..self.blocks.len()).into_par_iter().map(|block| self.sleepy(block, &quiet)).collect();
 
+        let has_bonds = self.groups_with_bonds();
         let mut changed = vec![false; self.len()];
         for (grain, &sleepy) in sleepy.iter().flatten().enumerate().take(self.tags.len()) {
             let (body, rest, tag) = (&mut self.bodies[grain], &mut self.rest[grain], &self.tags[grain]);
             let group = &self.groups[tag.group as usize];
-            if sleepy != rest.asleep && !group.fixed && group.shape.is_none() {
+            if sleepy != rest.asleep && !group.fixed && !tag.held && group.shape.is_none() && !has_bonds[tag.group as usize] {
                 (rest.asleep, rest.force, changed[grain]) = (sleepy, fluid_force(grain), true);
                 if sleepy {
                     body.hold()

@@ -11,7 +11,7 @@ const SPAN: f64 = 8.0;
 pub(super) const ROUNDER: f64 = (3u64 << 51) as f64;
 
 /// A periodic copy of the domain, from -2 to 2 periods away along each axis.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct Image(u8);
 
 impl Image {

@@ -3,14 +3,16 @@
 //! Checkpoints hold these types by the names of their fields. A field may be added, with a default; none may change.
 
 use super::batch::History;
+use super::bonds::{Bond, Ledger, Strain};
 use super::clumps::Clump;
 use super::create::Progress;
 use super::neighbours::{Memory, oriented};
 use super::sleep::Rest;
+use super::search::Pair;
 use super::space::Image;
 use super::store::{Body, Immersion, Load, Tag, Tether};
 use super::wall_contacts::WallContact;
-use super::{Budget, Grains, Group};
+use super::{Amount, Budget, Grains, Group};
 use crate::geometry::Vec3;
 use crate::input::{InputError, require};
 use serde::{Deserialize, Serialize};
@@ -34,6 +36,8 @@ pub(crate) struct State {
     contacts: Vec<ContactState>,
     wall_contacts: Vec<WallContactState>,
     pub(super) clumps: Vec<Clump>,
+    bonds: Vec<BondState>,
+    ledger: Ledger,
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -45,6 +49,9 @@ pub(super) struct GroupState {
     /// The diameters of its clump's spheres, over the clump's.
     #[serde(default)]
     pub members: Vec<f64>,
+    /// The grains that there were when its bonds were made.
+    #[serde(default)]
+    pub bonded: Option<Amount>,
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -72,6 +79,8 @@ struct Columns {
     leaving: Vec<bool>,
     /// Empty without clumps.
     member: Vec<u8>,
+    /// Empty unless part of a group is fixed.
+    held: Vec<bool>,
 }
 
 /// Where the grain last stirred, the time since, the fluid's force when it fell asleep, and whether it sleeps.
@@ -80,6 +89,8 @@ type SleepState = (Vec3, f64, Vec3, bool);
 type ContactState = (u64, u64, [i8; 3], [f32; 3], [f32; 3]);
 /// An id, the normal, and the same two vectors.
 type WallContactState = (u64, [f32; 3], [f32; 3], [f32; 3]);
+/// Two ids, the periods to the second's image, the group whose settings it has, and its length at rest.
+type BondState = (u64, u64, [i8; 3], u32, f64, Strain);
 
 type Arrays = (Vec<Body>, Vec<Tag>, Vec<Tether>, Vec<Load>);
 
@@ -88,6 +99,7 @@ impl State {
     pub fn into_start(mut self) -> Self {
         let budget = Budget { initial: self.budget.held, held: self.budget.held, ..Budget::default() };
         self.groups.iter_mut().for_each(|group| group.stream = Progress::default());
+        self.ledger = Ledger { made: self.bonds.len() as u64, ..Ledger::default() };
         Self { steps: 0, budget, conditions: 0, walls: Vec::new(), immersion: Vec::new(), sleep: Vec::new(), ..self }
     }
 
@@ -111,10 +123,11 @@ impl State {
             && vectors
                 .iter()
                 .all(|column| column.len() == count && column.iter().flatten().all(|part| part.is_finite()))
-            && [self.immersion.len(), self.sleep.len(), saved.member.len()]
+            && [self.immersion.len(), self.sleep.len(), saved.member.len(), saved.held.len()]
                 .iter()
                 .all(|&length| length == 0 || length == count)
             && saved.group.iter().all(|&group| (group as usize) < places.len())
+            && self.bonds.iter().all(|bond| (bond.3 as usize) < places.len() && bond.4 > 0.0)
             && saved.diameter.iter().all(|&diameter| diameter > 0.0 && diameter <= self.largest_diameter)
             && saved.margin.iter().all(|&margin| margin >= 0.0 && margin <= 1.001 * self.largest_diameter);
         require(whole, "particles", "the saved grains are damaged")?;
@@ -123,11 +136,11 @@ impl State {
             let member = saved.member.get(i).copied().unwrap_or(0);
             let mass = groups[group].properties.density.0 * groups[group].substance(member, saved.diameter[i]).volume;
             let (position, velocity, spin) = (saved.position[i], saved.velocity[i], saved.spin[i]);
-
+            let held = saved.held.get(i) == Some(&true);
             let [x, y, z] = saved.contact_torque[i];
             (
                 Body { position, radius, velocity, inverse_mass: 0.0, spin, inverse_inertia: 0.0 },
-                Tag { id: saved.id[i], mass, group: group as u32, leaving: saved.leaving[i], member },
+                Tag { id: saved.id[i], mass, group: group as u32, leaving: saved.leaving[i], held, member },
                 Tether { anchor: saved.anchor[i], margin: saved.margin[i] },
                 Load {
                     force: saved.contact_force[i].push(0.0).into(),
@@ -142,7 +155,20 @@ impl State {
         self.sleep.iter().map(|&(place, quiet_time, force, asleep)| Rest { place, quiet_time, force, asleep }).collect()
     }
 
-    pub(super) fn memory(&self) -> Memory {
+    /// For each saved group, its place among `groups` if it still has bonds.
+    fn bonded(&self, groups: &[Group]) -> Vec<Option<u32>> {
+        let place = |saved: &GroupState| groups.iter().position(|own| own.name == saved.name && own.rod.is_some());
+        self.groups.iter().map(|saved| place(saved).map(|place| place as u32)).collect()
+    }
+
+    /// Bonds that the case has taken away were never made.
+    pub(super) fn ledger(&self, groups: &[Group]) -> Ledger {
+        let places = self.bonded(groups);
+        let gone = self.bonds.iter().filter(|bond| places[bond.3 as usize].is_none()).count();
+        Ledger { made: self.ledger.made.saturating_sub(gone as u64), ..self.ledger }
+    }
+
+    pub(super) fn memory(&self, groups: &[Group]) -> Memory {
         let index: HashMap<u64, u32> = self.grains.id.iter().copied().zip(0..).collect();
         let pair = |&(first, second, periods, shear, roll): &ContactState| {
             let image = Image::new(periods.map(i32::from))?;
@@ -151,8 +177,15 @@ impl State {
         let wall = |&(id, normal, shear, roll): &WallContactState| {
             Some(WallContact { grain: *index.get(&id)?, normal, history: History { shear, roll } })
         };
+        let places = self.bonded(groups);
+        let bond = |&(first, second, periods, group, rest, strain): &BondState| {
+            let (first, second, image) = (*index.get(&first)?, *index.get(&second)?, Image::new(periods.map(i32::from))?);
+            let bond = Bond { pair: Pair { first, second, image }, group: places[group as usize]?, rest, strain };
+            Some(bond.between(first, second, image))
+        };
+        let bonds = vec![self.bonds.iter().filter_map(bond).collect()];
         let pairs = vec![self.contacts.iter().filter_map(pair).collect()];
-        Memory { pairs, walls: self.wall_contacts.iter().filter_map(wall).collect() }
+        Memory { pairs, bonds, walls: self.wall_contacts.iter().filter_map(wall).collect() }
     }
 }
 
@@ -176,6 +209,7 @@ impl Grains {
             anchor: self.tethers.iter().map(|tether| tether.anchor).collect(),
             margin: self.tethers.iter().map(|tether| tether.margin).collect(),
             leaving: tags.clone().map(|tag| tag.leaving).collect(),
+            held: if tags.clone().any(|tag| tag.held) { tags.clone().map(|tag| tag.held).collect() } else { Vec::new() },
             member: tags.take_while(|_| !self.clumps.all.is_empty()).map(|tag| tag.member).collect(),
         };
         let id = |grain: u32| self.id(grain as usize);
@@ -192,6 +226,10 @@ impl Grains {
             smallest_diameter: own.smallest_diameter,
             stream: self.streams.iter().find(|own| own.group == index).map(|own| own.progress).unwrap_or_default(),
             members: members(own),
+            bonded: own.bonded,
+        };
+        let bond = |Bond { pair, group, rest, strain }| {
+            (id(pair.first), id(pair.second), pair.image.periods().map(|k| k as i8), group, rest, strain)
         };
         let walls = self.walls.surfaces.iter().filter(|surface| !surface.is_boundary());
         State {
@@ -202,6 +240,8 @@ impl Grains {
             conditions: self.conditions,
             groups: self.groups.iter().enumerate().map(group).collect(),
             clumps: self.clumps.all.clone(),
+            bonds: self.bonds().map(bond).collect(),
+            ledger: self.ledger,
             walls: walls
                 .map(|wall| WallState { name: wall.name.clone(), offset: wall.offset, anchor: wall.anchor })
                 .collect(),

@@ -143,6 +143,8 @@ pub(super) struct Tag {
     pub group: u32,
     /// The grain has passed an open boundary, and goes at the next search.
     pub leaving: bool,
+    /// The grain is fixed, though its group is not.
+    pub held: bool,
     /// Its place among the spheres of its clump.
     pub member: u8,
 }

@@ -1,6 +1,8 @@
 //! One pass over the blocks of grains, in which each finds its contacts, moves its grains and keeps them within the walls.
 
+use super::Group;
 use super::batch::Batch;
+use super::bonds::Bonds;
 use super::lubrication;
 use super::motion::{Hold, integrate};
 use super::pairs::{Drift, Pairs, Scene, Scratch};
@@ -23,6 +25,7 @@ pub(super) struct Block {
     /// One for each of them, in a fluid.
     pub holds: Vec<Hold>,
     pub pairs: Pairs,
+    pub bonds: Bonds,
     pub walls: WallContacts,
     pub drift: Drift,
     /// Every grain can go at least this much further within its margin.
@@ -31,10 +34,10 @@ pub(super) struct Block {
 }
 
 impl Block {
-    pub fn new(grains: Range<usize>, pairs: Pairs, walls: WallContacts, bodies: &[Body]) -> Self {
+    pub fn new(grains: Range<usize>, (pairs, bonds): (Pairs, Bonds), walls: WallContacts, bodies: &[Body]) -> Self {
         let smallest_radius = bodies[grains.clone()].iter().map(|body| body.radius).fold(f64::INFINITY, f64::min);
         let (mobile, holds, drift) = (Vec::new(), Vec::new(), Drift::NONE);
-        let mut block = Self { grains, mobile, holds, pairs, walls, drift, slack: 0.0, smallest_radius };
+        let mut block = Self { grains, mobile, holds, pairs, bonds, walls, drift, slack: 0.0, smallest_radius };
         block.regroup(bodies);
         block.drift.has_still = block.mobile.len() < block.grains.len();
         block
@@ -94,6 +97,7 @@ pub(super) struct Sweep<'a> {
     pub step: f64,
     pub gravity: Vec3,
     pub scene: Scene<'a>,
+    pub groups: &'a [Group],
     pub walls: &'a Walls,
     /// That of the fastest.
     pub wall_speed: f64,
@@ -213,6 +217,7 @@ impl<'a> Sweep<'a> {
             // The sums of grains that cannot move are never read.
             block.mobile.iter().for_each(|&own| sums[usize::from(own) % BLOCK] = Load::default());
             block.pairs.add_forces(&self.scene, sums, batch, scratch, ahead);
+            block.bonds.add_forces(&self.scene, self.groups, sums, batch);
             block.walls.evaluate((first, share.bodies), self.walls, &self.scene, batch, |touch, force, torque| {
                 sums[touch.grain as usize - first].add(force, 1.0, torque);
             });

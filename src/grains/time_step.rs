@@ -1,4 +1,4 @@
-//! The step that the contacts allow.
+//! The step that the contacts and the bonds allow.
 //!
 //! ```text
 //! Rayleigh time:  π R √(ρ/G) / (0.1631 ν + 0.8766)        (Li, Xu and Thornton 2005)
@@ -69,6 +69,9 @@ impl Grains {
             limit(0.25 * radius / self.top_speed, "the speed");
         }
         let (step, rule, group) = least;
+        if let Some(step) = self.ledger.step.filter(|&of_bonds| of_bonds < step) {
+            return StableStep { step, rule: "the stiffest bond".to_owned() };
+        }
         StableStep {
             step,
             rule: if step.is_finite() { format!("{rule} of `{group}`") } else { "no grain that can move".to_owned() },

@@ -4,6 +4,7 @@ mod assemble;
 mod block;
 mod blocks;
 mod boundary;
+mod carve;
 mod cuboid;
 mod curves;
 mod distance;

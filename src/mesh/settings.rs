@@ -3,8 +3,10 @@
 use super::block::BlockSettings;
 use super::grading::Grading;
 use super::{Mesh, blocks, cuboid, files};
+use crate::geometry::{Region, RegionSettings};
 use crate::input::units::{Length, Number};
 use crate::input::{InputError, require};
+use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
 use std::path::{Path, PathBuf};
 
@@ -32,6 +34,9 @@ pub(crate) struct DomainSettings {
     pub thickness: Option<Length>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub block: Vec<BlockSettings>,
+    /// Each takes, under its own name, the boundary faces whose centres lie in its region.
+    #[serde(default, skip_serializing_if = "IndexMap::is_empty")]
+    pub patch: IndexMap<String, RegionSettings>,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
@@ -99,11 +104,16 @@ impl DomainSettings {
         let mut refined = self.clone();
         let counts = refined.cells.iter_mut().flatten().chain(refined.block.iter_mut().flat_map(|own| &mut own.cells));
         counts.for_each(|count| *count = self.refined(*count));
-        match &self.mesh {
+        let mut mesh = match &self.mesh {
             Some(path) => files::read(&folder.join(path), self),
             None if self.block.is_empty() => cuboid::build(&refined),
             None => blocks::build(&refined),
+        }?;
+        for (name, region) in &self.patch {
+            let carved = Region::new(region, folder).and_then(|region| mesh.carve(name, &region));
+            carved.map_err(|error| error.under(&format!("patch.{name}")))?;
         }
+        Ok(mesh)
     }
 }
 

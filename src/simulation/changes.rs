@@ -47,7 +47,7 @@ fn fixed_because(key: &[&str], is_in_both: bool, moment: Moment) -> Option<&'sta
     match (key, moment) {
         (["domain", ..], _) => Some("a run keeps its mesh"),
         (["fluid" | "free_surface"] | ["particles"] | ["particles", _], _) => Some("a run keeps its models and groups"),
-        (["particles", _, "fixed"] | ["particles", _, "inject", _, ..], _) => None,
+        (["particles", _, "fixed"] | ["particles", _, "inject", _, ..] | ["particles", _, "bonds", ..], _) => None,
         (["seed"], _) => Some("a run keeps its seed"),
         (["particles" | "start", ..] | ["fluid", "initial_velocity"] | ["free_surface", "water" | "air"], _) => {
             Some("it applies only at the start")

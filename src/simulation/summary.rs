@@ -2,8 +2,9 @@
 
 use super::Simulation;
 use crate::fluid::{self, WaterBudget};
-use crate::grains::{Budget, Grains};
+use crate::grains::{BondBudget, Budget, Damage, Grains};
 use crate::output::Comparison;
+use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
 
 #[derive(Debug, Clone, Copy, PartialEq, Serialize)]
@@ -25,7 +26,10 @@ pub(crate) struct Summary {
     pub(super) particles: usize,
     pub(super) fluid_steps: u64,
     pub(super) particle_steps: u64,
-    pub(super) bonds: Bonds,
+    pub(super) bonds: BondBudget,
+    /// Of each bonded group.
+    #[serde(skip_serializing_if = "IndexMap::is_empty")]
+    pub(super) bodies: IndexMap<String, Damage>,
     pub seconds: Seconds,
     pub(super) water: Option<Water>,
     pub(super) grains: Option<Budget>,
@@ -33,13 +37,6 @@ pub(crate) struct Summary {
     pub(super) warnings: Vec<String>,
     pub(super) threads: usize,
     pub(super) version: &'static str,
-}
-
-/// Scripts may read these of any run. A case with bonds is refused, so a run has none.
-#[derive(Debug, Default, Serialize)]
-pub(super) struct Bonds {
-    intact: u64,
-    broken: u64,
 }
 
 #[derive(Debug, Serialize)]
@@ -82,6 +79,8 @@ impl Summary {
             let supplied = budget.initial + budget.inflow;
             Water { budget, imbalance: (budget.held + budget.outflow - supplied) / supplied.max(f64::MIN_POSITIVE) }
         };
+        let bonded = simulation.grains().filter(|grains| grains.has_bonds());
+        let named = |own: Damage| Some((simulation.settings().particles.get_index(own.group)?.0.clone(), own));
         Self {
             status,
             failure: None,
@@ -91,7 +90,8 @@ impl Summary {
             particles: simulation.particles(),
             fluid_steps: simulation.steps.fluid,
             particle_steps: simulation.steps.particle,
-            bonds: Bonds::default(),
+            bonds: bonded.map(|grains| grains.bond_totals().0).unwrap_or_default(),
+            bodies: bonded.iter().flat_map(|grains| grains.damage().1).filter_map(named).collect(),
             seconds: simulation.seconds,
             water: simulation.fluid().map(|fluid| water(fluid.water_budget())),
             grains: simulation.grains().map(Grains::budget),

@@ -11,8 +11,8 @@ use crate::parallel;
 
 /// Points that measure the volume of a fill, to about 0.1 %.
 const SAMPLES: usize = 50_000;
-/// The solid fraction that a random packing reaches.
-const DENSEST: f64 = 0.6;
+/// The solid fraction that grains reach when they are poured.
+pub(super) const DENSEST: f64 = 0.6;
 /// What a grain takes while it is packed and run.
 const BYTES_PER_GRAIN: f64 = 1000.0;
 
@@ -96,7 +96,7 @@ impl Fill {
         );
         require(own.shape.is_none() || fill.solid_fraction <= DENSEST || count <= 1.0, amount, &loose)?;
         let crowded = format!(
-            "asks for a solid fraction of {:.2}, and spheres poured at random reach about 0.6",
+            "asks for a solid fraction of {:.2}, and spheres packed at random reach about 0.64",
             fill.solid_fraction
         );
         require(fill.solid_fraction < 0.8 || count <= 1.0, amount, &crowded)?;

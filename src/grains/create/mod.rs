@@ -54,10 +54,10 @@ pub(super) fn seeds(
     let obstacles = present.bodies.iter().map(|body| (body.position, body.radius));
     let room = |seed: &Seed| (seed.position, seed.diameter / 2.0 * groups[seed.group].envelope());
     let obstacles: Vec<_> = obstacles.chain(seeds.iter().map(room)).collect();
-    for (fill, positions) in fills.iter().zip(pack::pack(&fills, &obstacles, walls, surroundings)?) {
+    for (fill, packed) in fills.iter().zip(pack::pack(&fills, &obstacles, walls, surroundings)?) {
         let (group, spin) = (fill.group, Vec3::zeros());
         let velocity = vector(&settings.groups[group].velocity.unwrap_or_default());
-        seeds.extend(positions.iter().zip(&fill.diameters).map(|(&position, &diameter)| Seed {
+        seeds.extend(packed.into_iter().map(|(position, diameter)| Seed {
             group,
             position,
             diameter: diameter / groups[group].envelope(),

@@ -2,9 +2,11 @@
 //!
 //! Grains are thrown in at their full size and a little more, and pushed apart until their true sizes no longer overlap:
 //! a descent on the soft-sphere energy (O'Hern et al. 2003), with momentum. Walls and the region's sides are hard limits.
+//! Denser than grains pour, they also trade sizes: one that is squeezed takes a slightly smaller size from one that has room,
+//! which keeps the law of sizes exactly (after Hagh et al. 2022).
 //! A fill that jams is let out of its region by up to a radius, on the sides where no wall stands.
 
-use super::fill::Fill;
+use super::fill::{DENSEST, Fill};
 use crate::geometry::{Bounds, Vec3, spatial_order};
 use crate::grains::lanes::LANES;
 use crate::grains::search::{Pair, Search};
@@ -18,6 +20,10 @@ use rayon::prelude::*;
 
 /// Grains repel as if they were larger by this share, so that their true overlaps end in a finite time.
 const SWELLING: f64 = 0.008;
+const CLOSE_SWELLING: f64 = 0.003;
+/// Sizes are traded after so many pushes. A grain then asks to shrink by this share of the sum of its overlaps.
+const TRADE_EVERY: usize = 5;
+const YIELDING: f64 = 0.1;
 const PUSH: f64 = 0.6;
 const MOMENTUM: f64 = 0.92;
 /// Like the next, in radii. A stride shorter than a radius cannot take a centre through a wall.
@@ -37,12 +43,15 @@ struct Ball {
     centre: Vec3,
     radius: f64,
     stride: Vec3,
-    anchor: Vec3,
+    /// Its centre and radius at the last search.
+    anchor: (Vec3, f64),
     /// The fill, and the grain's place in it. Obstacles have none, and stay put.
     home: Option<(usize, usize)>,
     near_side: bool,
     /// The deepest overlap of true sizes, in radii.
     overlap: f64,
+    /// The sum of the overlaps of swollen sizes.
+    squeeze: f64,
 }
 
 struct Packer<'a> {
@@ -51,38 +60,48 @@ struct Packer<'a> {
     surroundings: &'a Surroundings<'a>,
     space: Space,
     clearance: f64,
+    swelling: f64,
     balls: Vec<Ball>,
     lists: Vec<(Vec<Pair>, Vec<Nearby>)>,
 }
 
-/// The centres of each fill's grains.
+/// The centre and the diameter of each fill's grains.
 pub(super) fn pack(
     fills: &[Fill],
     obstacles: &[(Vec3, f64)],
     walls: &Walls,
     surroundings: &Surroundings,
-) -> Result<Vec<Vec<Vec3>>, InputError> {
-    let mut centres: Vec<_> = fills.iter().map(|fill| vec![Vec3::zeros(); fill.diameters.len()]).collect();
+) -> Result<Vec<Vec<(Vec3, f64)>>, InputError> {
+    let mut centres: Vec<_> = fills.iter().map(|fill| vec![(Vec3::zeros(), 0.0); fill.diameters.len()]).collect();
     if centres.iter().all(Vec::is_empty) {
         return Ok(centres);
     }
     let space =
         Space::new(Bounds { min: surroundings.bounds.0, max: surroundings.bounds.1 }, surroundings.periodic, 1.0);
     let balls = obstacles.iter().map(|&(centre, radius)| Ball::new(centre, radius, None)).collect();
-    let mut packer = Packer { fills, walls, surroundings, space, clearance: CLEARANCES[0], balls, lists: Vec::new() };
+    let swelling = if fills.iter().any(is_close) { CLOSE_SWELLING } else { SWELLING };
+    let mut packer = Packer { fills, walls, surroundings, space, clearance: CLEARANCES[0], swelling, balls, lists: Vec::new() };
     (0..fills.len()).try_for_each(|fill| packer.throw_in(fill))?;
     packer.relax()?;
     for ball in &packer.balls {
         if let Some((fill, place)) = ball.home {
-            centres[fill][place] = packer.space.wrapped(&ball.centre).0;
+            centres[fill][place] = (packer.space.wrapped(&ball.centre).0, 2.0 * ball.radius);
         }
     }
     Ok(centres)
 }
 
+fn is_close(fill: &Fill) -> bool {
+    fill.solid_fraction > DENSEST + 0.005
+}
+
 impl Ball {
     fn new(centre: Vec3, radius: f64, home: Option<(usize, usize)>) -> Self {
-        Self { centre, radius, stride: Vec3::zeros(), anchor: centre, home, near_side: true, overlap: 0.0 }
+        Self { centre, radius, stride: Vec3::zeros(), anchor: (centre, radius), home, near_side: true, overlap: 0.0, squeeze: 0.0 }
+    }
+
+    fn has_strayed(&self) -> bool {
+        (self.centre - self.anchor.0).norm() + (self.radius - self.anchor.1) > MARGIN * self.anchor.1
     }
 }
 
@@ -138,19 +157,23 @@ impl Packer<'_> {
 
     fn relax(&mut self) -> Result<(), InputError> {
         let (mut tries, mut least, mut strayed) = (CLEARANCES[1..].iter(), f64::INFINITY, true);
-        let mut shakes = 0..SHAKES;
+        let (mut shakes, mut next, mut has_traded) = (0..SHAKES, Vec::new(), false);
         loop {
             let mut overlap = 0.0;
-            for _ in 0..ROUND {
+            for push in 1..=ROUND {
                 if strayed {
                     self.search();
                 }
-                let next;
-                (next, overlap, strayed) = self.push();
-                if overlap == 0.0 {
+                (overlap, strayed) = self.push(&mut next);
+                // A ball that has just grown may stand out of its region, until this push has confined it.
+                if overlap == 0.0 && !has_traded {
                     return Ok(());
                 }
-                self.balls = next;
+                std::mem::swap(&mut self.balls, &mut next);
+                has_traded = false;
+                for fill in (0..self.fills.len()).filter(|&fill| push % TRADE_EVERY == 0 && is_close(&self.fills[fill])) {
+                    (strayed, has_traded) = (self.trade_sizes(fill) || strayed, true);
+                }
             }
             if overlap > 0.9 * least {
                 let stuck = self.balls.iter().filter(|ball| ball.overlap > 0.0).count();
@@ -165,6 +188,21 @@ impl Packer<'_> {
             }
             least = overlap;
         }
+    }
+
+    /// Deals out a fill's sizes again, in the order of the sizes that its balls ask for. Tells whether any left its margin.
+    fn trade_sizes(&mut self, fill: usize) -> bool {
+        let own = self.balls.iter().enumerate().filter(|(_, ball)| ball.home.is_some_and(|home| home.0 == fill));
+        let (mut asked, mut radii): (Vec<_>, Vec<_>) =
+            own.map(|(index, ball)| ((ball.radius - YIELDING * ball.squeeze, index), ball.radius)).unzip();
+        asked.par_sort_unstable_by_key(|&(radius, index)| (radius.max(0.0).to_bits(), index));
+        radii.par_sort_unstable_by_key(|radius| radius.to_bits());
+        let mut strayed = false;
+        for ((_, index), radius) in asked.into_iter().zip(radii) {
+            self.balls[index].radius = radius;
+            strayed |= self.balls[index].has_strayed();
+        }
+        strayed
     }
 
     /// Sends the balls that still overlap off in random directions.
@@ -190,15 +228,15 @@ impl Packer<'_> {
         let (space, fills) = (&self.space, self.fills);
         parallel::update(&mut self.balls, |_, ball| {
             ball.centre = space.wrapped(&ball.centre).0;
-            (ball.anchor, ball.near_side) = (ball.centre, false);
+            (ball.anchor, ball.near_side) = ((ball.centre, ball.radius), false);
             if let Some((fill, _)) = ball.home {
                 fills[fill]
-                    .sides(&ball.anchor, |depth, _| ball.near_side |= depth < (1.0 + MARGIN + STRIDE) * ball.radius);
+                    .sides(&ball.centre, |depth, _| ball.near_side |= depth < (1.0 + MARGIN + STRIDE) * ball.radius);
             }
         });
         let order = spatial_order(self.balls.iter().map(|ball| ball.centre), LANES);
         self.balls = parallel::collect(order.len(), |new| self.balls[order[new] as usize]);
-        let sphere = |ball: usize| (self.balls[ball].anchor, self.balls[ball].radius * (1.0 + SWELLING + MARGIN));
+        let sphere = |ball: usize| (self.balls[ball].centre, self.balls[ball].radius * (1.0 + SWELLING + MARGIN));
         let search = Search::new(self.balls.len(), space, sphere);
         let lists = |first: usize| {
             let range = first..self.balls.len().min(first + BLOCK);
@@ -207,13 +245,13 @@ impl Packer<'_> {
         self.lists = (0..self.balls.len()).into_par_iter().step_by(BLOCK).map(lists).collect();
     }
 
-    /// The balls after one push, the sum of their overlaps before it, and whether any has left its margin.
-    fn push(&self) -> (Vec<Ball>, f64, bool) {
-        let mut next = self.balls.clone();
+    /// Makes `next` the balls after one push. Returns the sum of their overlaps before it, and whether any left its margin.
+    fn push(&self, next: &mut Vec<Ball>) -> (f64, bool) {
+        self.balls.par_iter().with_min_len(BLOCK).copied().collect_into_vec(next);
         let push_block = |first: usize, own: &mut [Ball]| {
             let (pairs, nearby) = &self.lists[first / BLOCK];
             for ball in own.iter_mut() {
-                (ball.stride, ball.overlap) = (ball.stride * MOMENTUM, 0.0);
+                (ball.stride, ball.overlap, ball.squeeze) = (ball.stride * MOMENTUM, 0.0, 0.0);
             }
             pairs.iter().for_each(|pair| self.repel(pair, first, own));
             let (mut nearby, mut overlap, mut strayed) = (&nearby[..], 0.0, false);
@@ -223,26 +261,27 @@ impl Packer<'_> {
                 if ball.home.is_some() {
                     let (start, stride) = (ball.centre, ball.stride.cap_magnitude(STRIDE * ball.radius));
                     // A ball that lies in a wall has not arrived, however clear of the others it is.
-                    ball.overlap = ball.overlap.max(self.confine(&mut { *ball }, entries));
+                    let mut confined = Ball { near_side: ball.near_side && !entries.is_empty(), ..*ball };
+                    ball.overlap = ball.overlap.max(self.confine(&mut confined, entries));
                     ball.centre += stride;
                     (0..4).any(|_| self.confine(ball, entries) == 0.0);
                     ball.stride = ball.centre - start;
+                    ball.squeeze += (stride - ball.stride).norm() * (2.0 / PUSH);
                     ball.overlap = if ball.overlap > ROUND_OFF { ball.overlap } else { 0.0 };
                     overlap += ball.overlap;
-                    strayed |= (ball.centre - ball.anchor).norm() > MARGIN * ball.radius;
+                    strayed |= ball.has_strayed();
                 }
             }
             (overlap, strayed)
         };
-        let (overlap, strayed) = parallel::chunks_reduce(&mut next, BLOCK, push_block, |a, b| (a.0 + b.0, a.1 || b.1));
-        (next, overlap, strayed)
+        parallel::chunks_reduce(next, BLOCK, push_block, |a, b| (a.0 + b.0, a.1 || b.1))
     }
 
     #[inline]
     fn repel(&self, pair: &Pair, first: usize, own: &mut [Ball]) {
         let (a, b) = (&self.balls[pair.first as usize], &self.balls[pair.second as usize]);
         let apart = a.centre - b.centre - self.space.shift(pair.image);
-        let reach = a.radius + b.radius + 2.0 * SWELLING * a.radius.min(b.radius);
+        let reach = a.radius + b.radius + 2.0 * self.swelling * a.radius.min(b.radius);
         if apart.norm_squared() >= reach * reach {
             return;
         }
@@ -253,6 +292,7 @@ impl Packer<'_> {
                 // A large ball has many neighbours, so it yields less to each.
                 let share = other.radius.powi(2) / (ball.radius.powi(2) + other.radius.powi(2));
                 own.stride += direction * (sign * PUSH * share * (reach - distance));
+                own.squeeze += reach - distance;
                 own.overlap = own.overlap.max((a.radius + b.radius - distance) / ball.radius);
             }
         }

@@ -101,7 +101,7 @@ impl Subject {
         require(
             is_single,
             "value",
-            "needs a `statistic`, since the sample is a profile: min, max, mean, spread, slope or crossing",
+            "needs a `statistic`, since the sample is a profile: min, max, mean, spread, slope, crossing or peak",
         )?;
         let measured = table.map(|table| Measured::new(table, &settings, &terms)).transpose()?;
         Ok(Self { settings, terms, measured })

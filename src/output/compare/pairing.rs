@@ -116,6 +116,7 @@ impl Pairing {
         let (place, value) = match statistic {
             Some(Statistic::Min) => least,
             Some(Statistic::Max) => most,
+            Some(Statistic::Peak) => (most.0, most.0),
             Some(Statistic::Mean) => ((start + end) / 2.0, if end > start { area / (end - start) } else { least.1 }),
             Some(Statistic::Spread) => (most.0, most.1 - least.1),
             Some(Statistic::Slope) => ((start + end) / 2.0, slope(&part).ok_or("a slope needs two sampled points")?),
@@ -131,6 +132,7 @@ impl Pairing {
         let drawn = |figure: f64| match statistic {
             Some(Statistic::Spread) => vec![(place, least.1 + figure)],
             Some(Statistic::Crossing) => vec![(figure, 0.0)],
+            Some(Statistic::Peak) => vec![(figure, most.1)],
             Some(Statistic::Slope) => [start, end].map(|x| (x, area / (end - start) + figure * (x - place))).to_vec(),
             _ => vec![(place, figure)],
         };

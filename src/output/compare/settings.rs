@@ -60,6 +60,8 @@ pub(super) enum Statistic {
     Slope,
     /// The last place or time at which the sign changes.
     Crossing,
+    /// The place or time of the largest value.
+    Peak,
 }
 
 impl CompareSettings {

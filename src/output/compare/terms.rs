@@ -30,7 +30,7 @@ impl Variable {
     /// What a statistic makes of this column, which runs `along` another.
     fn under(&self, statistic: Option<Statistic>, along: &Self) -> Self {
         match statistic {
-            Some(Statistic::Crossing) => along.clone(),
+            Some(Statistic::Crossing | Statistic::Peak) => along.clone(),
             Some(Statistic::Slope) => {
                 let dimension = self.dimension.times(along.dimension, -1);
                 Self { dimension, scale: self.scale / along.scale, offset: 0.0, ..self.clone() }

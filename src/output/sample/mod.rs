@@ -51,7 +51,7 @@ pub(super) fn dimension(column: &str) -> Dimension {
         "volume_rate" => Dimension::new(0, 3, -1),
         "mass_rate" => Dimension::new(1, 0, -1),
         _ if column.ends_with("volume") => Dimension::new(0, 3, 0),
-        _ if column.contains("velocity") => Dimension::new(0, 1, -1),
+        _ if column.contains("velocity") || column.contains("speed") => Dimension::new(0, 1, -1),
         _ if column.contains("force") => Dimension::new(1, 1, -2),
         _ => Dimension::LENGTH,
     }

@@ -55,14 +55,15 @@ impl Probes {
     pub fn columns(&self) -> Vec<&'static str> {
         let on_line = self.probes.iter().any(|probe| probe.place.is_some());
         let place = ["distance"].into_iter().chain(AXES).filter(|_| on_line);
-        place.chain(VELOCITY).chain(self.scalars.iter().copied()).collect()
+        place.chain(VELOCITY).chain(self.scalars.iter().copied()).chain(["speed"]).collect()
     }
 
     pub fn measure(&self, fluid: &FluidView) -> Vec<f64> {
         let mut values = Vec::new();
         for probe in &self.probes {
             values.extend(probe.place.iter().flatten());
-            values.extend((0..3).map(|axis| probe.value(|cell| fluid.velocity[cell][axis])));
+            let velocity = Vec3::from_fn(|axis, _| probe.value(|cell| fluid.velocity[cell][axis]));
+            values.extend(&velocity);
             values.extend(self.scalars.iter().map(|&name| {
                 let value = fluid.scalar(name).map(|field| probe.value(|cell| field[cell]));
                 // A fit overshoots at a sharp front.
@@ -73,6 +74,7 @@ impl Probes {
                     _ => value.map_or(f64::NAN, |value| value.clamp(0.0, f64::INFINITY)),
                 }
             }));
+            values.push(velocity.norm());
         }
         values
     }

@@ -1,0 +1,62 @@
+//! What the bonds tell about themselves: their number, their energy and their loads.
+
+use super::{Bond, Strain};
+use crate::geometry::Vec3;
+use crate::grains::Grains;
+use rayon::prelude::*;
+use serde::Serialize;
+
+/// Together, all the bonds that were made.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize)]
+pub(crate) struct BondBudget {
+    pub intact: u64,
+    pub broken: u64,
+    /// With one of their grains, through an open boundary.
+    pub left: u64,
+}
+
+/// A bond, drawn from one centre to the other. Its loads are the elastic ones.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct BondLine {
+    pub ends: [Vec3; 2],
+    /// On the grain at the first end.
+    pub force: Vec3,
+    /// The highest normal and shear stress, which are what break it.
+    pub stresses: [f64; 2],
+}
+
+impl Grains {
+    /// The budget, and the elastic energy.
+    pub fn bond_totals(&self) -> (BondBudget, f64) {
+        let energy = |bond: Bond| {
+            let (rod, (_, stretch, shear, bend, twist)) = (self.rod(&bond), self.strains(&bond));
+            let axial = rod.youngs_modulus * (stretch * stretch + bend.norm_squared() / 4.0);
+            0.5 * rod.area() * bond.rest * (axial + rod.shear_modulus * (shear.norm_squared() + twist * twist / 2.0))
+        };
+        let add = |sum: (u64, f64), more: (u64, f64)| (sum.0 + more.0, sum.1 + more.1);
+        let in_blocks = self.blocks.par_iter().map(|block| block.bonds.own().map(|own| (1, energy(own))).fold((0, 0.0), add));
+        let (intact, energy) = in_blocks.collect::<Vec<_>>().into_iter().fold((0, 0.0), add);
+        let left = self.ledger.left;
+        (BondBudget { intact, broken: self.ledger.made.saturating_sub(intact + left), left }, energy)
+    }
+
+    pub fn bond_lines(&self) -> Vec<BondLine> {
+        let line = |bond: Bond| {
+            let (rod, (apart, stretch, shear, bend, twist)) = (self.rod(&bond), self.strains(&bond));
+            let (from, [youngs, lateral]) = (self.position(bond.pair.first as usize), [rod.youngs_modulus, rod.shear_modulus]);
+            BondLine {
+                ends: [from, from - apart],
+                force: (apart.normalize() * (youngs * stretch) + shear * lateral) * -rod.area(),
+                stresses: [youngs * (stretch.abs() + bend.norm()), lateral * (shear.norm() + twist.abs())],
+            }
+        };
+        self.bonds().map(line).collect()
+    }
+
+    /// From the second centre to the first, and the strains of stretch, shear, bending and twist.
+    fn strains(&self, bond: &Bond) -> (Vec3, f64, Vec3, Vec3, f64) {
+        let (apart, Strain(shear, bend, twist)) = (bond.pair.apart(&self.bodies, &self.space), bond.strain);
+        let [shear, bend] = [shear, bend].map(|strain| Vec3::from(strain.map(f64::from)));
+        (apart, apart.norm() / bond.rest - 1.0, shear, bend, twist.into())
+    }
+}
