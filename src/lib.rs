@@ -28,6 +28,7 @@ mod mesh;
 mod output;
 mod parallel;
 mod simulation;
+mod wear;
 
 pub use api::{Case, Grain, Simulation};
 pub use case::Error;

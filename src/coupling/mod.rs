@@ -7,6 +7,7 @@
 mod averaging;
 mod backflow;
 mod bed_layer;
+mod dilute;
 mod dispersion;
 mod drag;
 mod edge;
@@ -23,6 +24,7 @@ mod variation;
 mod vorticity;
 mod zanke;
 
+pub(crate) use dilute::{Dilute, DiluteSettings, Fates, Round};
 pub(crate) use settings::CouplingSettings;
 
 use crate::fluid::{Exchange, Fluid, StepLimit};

@@ -65,6 +65,38 @@ impl Facet {
         let share = start / (start - end);
         ((start > 0.0) != (end > 0.0) && self.covers(&(from + (to - from) * share), slack)).then_some(share)
     }
+
+    /// The share of `path` at which a sphere that starts at `from` first touches the facet, and the normal from there to its
+    /// centre. A sphere that touches it already meets it at once, unless it is leaving.
+    #[inline]
+    pub fn sweep(&self, from: &Vec3, path: &Vec3, radius: f64) -> Option<(f64, Vec3)> {
+        let normal = self.normal * self.height(from).signum();
+        let (height, closing) = (self.height(from).abs(), -normal.dot(path));
+        if height - closing.max(0.0) >= radius {
+            return None;
+        }
+        let grazing = 1e-9 * path.norm();
+        let share = if height > radius { (height - radius) / closing } else { 0.0 };
+        if self.covers(&(from + path * share), 0.0) {
+            // One that lies on the facet may still meet a neighbour, which is for that one to tell.
+            return (closing > grazing).then_some((share, normal));
+        }
+        // It enters a ball round a corner, or a cylinder round an edge, where the parts square to its axis say so.
+        let enters = |start: Vec3, path: Vec3| {
+            let (half, excess) = (start.dot(&path), start.norm_squared() - radius * radius);
+            let root = (half * half - path.norm_squared() * excess).sqrt();
+            let share = (excess / (root - half)).max(0.0);
+            (half < -grazing * radius && root >= 0.0 && share <= 1.0).then(|| (share, (start + path * share).normalize()))
+        };
+        let ends = self.corners().zip(self.corners().cycle().skip(1));
+        let hits = ends.flat_map(|(corner, next)| {
+            let (start, edge) = (from - corner, next - corner);
+            let along = |vector: Vec3| vector.dot(&edge) / edge.norm_squared();
+            let side = enters(start - edge * along(start), path - edge * along(*path));
+            [enters(start, *path), side.filter(|(share, _)| (0.0..=1.0).contains(&along(start + path * *share)))]
+        });
+        hits.flatten().min_by(|a, b| a.0.total_cmp(&b.0))
+    }
 }
 
 fn doubled_area(corners: &[Vec3]) -> Vec3 {

@@ -87,6 +87,7 @@ impl Grains {
             probes: &mut self.next_probes,
             immersion: &mut self.immersion,
         });
+        self.note_impacts(&mut events.strikes, step);
         if !self.clumps.all.is_empty() && events.runaway.is_none() {
             events.strayed |= self.move_clumps(if phase == Phase::Close { 0.0 } else { step });
         }

@@ -99,6 +99,7 @@ impl Grains {
             lubrication: surroundings.lubrication,
             clumps: Clumps::new(state.clumps.clone()),
             ledger: state.ledger(&groups),
+            impacts: Vec::new(),
             streams: Vec::new(),
             seed: surroundings.seed,
             blocks: Vec::new(),

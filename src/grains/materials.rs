@@ -38,11 +38,20 @@ pub(super) struct Pairing {
     pub rolling_friction: f32,
 }
 
+impl Pairing {
+    pub fn restitution(&self) -> f64 {
+        let ratio = f64::from(self.damping_ratio);
+        (-PI * ratio / (1.0 - ratio * ratio).sqrt()).exp()
+    }
+}
+
 #[derive(Debug)]
 pub(super) struct Materials {
     pub spring: Spring,
     /// Whether any pairing resists rolling.
     pub rolling: bool,
+    /// Whether any material wears.
+    pub wear: bool,
     /// A row for each material of a grain: a column for each material that it may meet, and one for a slip wall.
     pub pairings: Vec<Pairing>,
     pub count: usize,
@@ -78,7 +87,8 @@ impl Materials {
             }
             pairings.push(frictionless(contact, [own, own], own.restitution.0));
         }
-        Ok(Self { spring, rolling: pairings.iter().any(|pairing| pairing.rolling_friction > 0.0), pairings, count })
+        let wear = settings.materials.values().any(|material| material.wear.is_some());
+        Ok(Self { spring, wear, rolling: pairings.iter().any(|pairing| pairing.rolling_friction > 0.0), pairings, count })
     }
 
     /// The index of a pairing. An `other` of `count` is a slip wall.

@@ -6,7 +6,9 @@ mod bonds;
 mod build;
 mod clumps;
 mod create;
+mod flight;
 mod group;
+mod impacts;
 mod lanes;
 mod law;
 mod lubrication;
@@ -33,6 +35,7 @@ mod walls;
 
 pub(crate) use advance::Failure;
 pub(crate) use bonds::{BondBudget, BondLine, Damage};
+pub(crate) use flight::{Flier, Flights, Hit, Target};
 pub(crate) use group::Substance;
 pub(crate) use report::{Amount, Budget};
 pub(crate) use settings::{ContactSettings, GroupSettings, MaterialSettings, WallSettings};
@@ -58,6 +61,8 @@ pub(crate) struct Settings<'a> {
 pub(crate) struct Surroundings<'a> {
     /// Every boundary but the periodic ones.
     pub barriers: Vec<Barrier>,
+    /// The STL walls that wear has moved, by name. They take the place of their files.
+    pub receded: Vec<(&'a str, &'a [Triangle])>,
     pub bounds: (Vec3, Vec3),
     pub periodic: [bool; 3],
     pub gravity: Vec3,
@@ -111,6 +116,8 @@ pub(crate) struct Grains {
     lubrication: bool,
     clumps: clumps::Clumps,
     ledger: bonds::Ledger,
+    /// On walls, since they were last taken.
+    impacts: Vec<crate::wear::Impact>,
     streams: Vec<create::Stream>,
     seed: u64,
     blocks: Vec<sweep::Block>,

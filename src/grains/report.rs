@@ -80,17 +80,17 @@ impl Grains {
         Budget { initial: self.initial, injected: self.injected, left: self.left, held }
     }
 
+    pub fn injected(&self) -> Amount {
+        self.injected
+    }
+
     /// How many grains are asleep.
     pub fn sleeping(&self) -> usize {
         self.rest.iter().filter(|rest| rest.asleep).count()
     }
 
-    /// The name and the present triangles of each active STL wall.
-    pub fn walls(&self) -> Vec<(&str, Vec<Triangle>)> {
-        let walls = self.walls.surfaces.iter().filter(|surface| surface.active && !surface.is_boundary());
-        let moved =
-            |triangles: &[Triangle], by: Vec3| triangles.iter().map(|own| own.map(|corner| corner + by)).collect();
-        walls.map(|wall| (wall.name.as_str(), moved(&wall.triangles, wall.offset))).collect()
+    pub fn walls(&self) -> Vec<(&str, Vec3, &[Triangle])> {
+        self.walls.of_files()
     }
 
     /// Those of the last step have its middle's velocities.
@@ -199,8 +199,8 @@ impl Grains {
         if largest > DEEP_OVERLAP {
             warnings.push(format!("{between} overlap by {:.0} % of a diameter, and may fly apart", 100.0 * largest));
         }
-        for (name, triangles) in self.walls() {
-            let (bounds, domain) = (Bounds::of(triangles.into_iter().flatten()), self.space.bounds);
+        for (name, offset, triangles) in self.walls() {
+            let (bounds, domain) = (Bounds::of(triangles.as_flattened().iter().copied()).shifted(&offset), self.space.bounds);
             if !bounds.meets(&domain) {
                 warnings.push(format!(
                     "`wall.{name}` lies outside the domain; if its file is in millimetres, set `scale = \"1 mm\"`"

@@ -1,11 +1,13 @@
 //! The tables `[material.*]`, `[contact]`, `[particles.*]` and `[wall.*]`.
 
 use super::bonds::BondSettings;
-use crate::geometry::{RegionSettings, RotationSettings};
+use crate::geometry::{Placement, RegionSettings, RotationSettings, Triangle, read_stl};
+use crate::input::InputError;
 use crate::input::units::{Density, Length, MassRate, Number, Pressure, Speed, Tension, Time};
+use crate::wear::LawSettings;
 use serde::de::{self, IntoDeserializer, value};
 use serde::{Deserialize, Deserializer, Serialize};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -18,6 +20,8 @@ pub(crate) struct MaterialSettings {
     pub friction: Number,
     #[serde(default)]
     pub rolling_friction: Number,
+    /// Of the walls that are made of it.
+    pub wear: Option<LawSettings>,
 }
 
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
@@ -139,12 +143,22 @@ pub(crate) struct WallSettings {
     pub scale: Option<Length>,
     pub rotation: Option<RotationSettings>,
     pub translation: Option<[Length; 3]>,
+    /// Of a wall that wears: the longest edge of the faces on which its wear is tallied.
+    pub face_size: Option<Length>,
     /// The wall moves at this velocity.
     #[serde(default)]
     pub velocity: [Speed; 3],
     /// A stage removes the wall by setting this to false.
     #[serde(default = "present")]
     pub active: bool,
+}
+
+impl WallSettings {
+    /// The file is found from `folder`. The key of an error is relative to the wall.
+    pub fn triangles(&self, folder: &Path) -> Result<Vec<Triangle>, InputError> {
+        let Self { scale, rotation, translation, .. } = *self;
+        read_stl(&folder.join(&self.stl), &Placement { scale, rotation, translation })
+    }
 }
 
 fn present() -> bool {

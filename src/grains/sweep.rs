@@ -8,7 +8,7 @@ use super::motion::{Hold, integrate};
 use super::pairs::{Drift, Pairs, Scene, Scratch};
 use super::prefetch::Lookahead;
 use super::store::{BLOCK, Body, Immersion, Load, Probe, Tether};
-use super::wall_contacts::{Passage, WallContacts, guard};
+use super::wall_contacts::{Passage, Strike, WallContacts, guard};
 use super::walls::Walls;
 use crate::geometry::{Bounds, Vec3};
 use fearless_simd::{Level, dispatch};
@@ -139,6 +139,7 @@ pub(super) struct Events {
     /// Some grain is beyond its margin.
     pub strayed: bool,
     pub left: Vec<u32>,
+    pub strikes: Vec<Strike>,
     /// The first grain that moved too far for its step to mean anything.
     pub runaway: Option<usize>,
 }
@@ -179,6 +180,7 @@ impl<'a> Sweep<'a> {
             || self.run_share(later, threads_each, after),
         );
         one.left.append(&mut other.left);
+        one.strikes.append(&mut other.strikes);
         one.strayed |= other.strayed;
         one.runaway = one.runaway.into_iter().chain(other.runaway).min();
         one
@@ -234,20 +236,22 @@ impl<'a> Sweep<'a> {
             (Phase::Close, true) => integrate::<_, true, false, false>(simd, self, share, sums, ahead),
             (Phase::Close, false) => integrate::<_, true, false, true>(simd, self, share, sums, ahead),
         });
-        if self.phase != Phase::Close {
-            return self.review_drift(share, sums, velocities);
+        let mut events = Events { strikes: std::mem::take(&mut share.blocks[0].walls.strikes), ..Events::default() };
+        if self.phase == Phase::Close {
+            share.blocks[0].book_holds(share.immersion, share.bodies);
+        } else {
+            self.review_drift(share, sums, velocities, &mut events);
         }
-        share.blocks[0].book_holds(share.immersion, share.bodies);
-        Events::default()
+        events
     }
 
-    fn review_drift(&self, share: &mut Share, sums: &Sums, [low, high]: [Vec3; 2]) -> Events {
-        let (block, mut events) = (&mut share.blocks[0], Events::default());
+    fn review_drift(&self, share: &mut Share, sums: &Sums, [low, high]: [Vec3; 2], events: &mut Events) {
+        let block = &mut share.blocks[0];
         let moves = Bounds { min: low * self.step, max: high * self.step };
         let has_still = block.mobile.len() < block.grains.len();
         block.drift = Drift { moves: if has_still { moves.union(&Drift::NONE.moves) } else { moves }, has_still };
         if block.mobile.is_empty() {
-            return events;
+            return;
         }
         let longest = 1.001 * moves.min.abs().sup(&moves.max.abs()).norm();
         let hasty = longest > block.smallest_radius || (low + high).sum().is_nan();
@@ -255,7 +259,7 @@ impl<'a> Sweep<'a> {
         // The contacts just found tell how far the walls are, and mostly that no centre can have reached one.
         let closing = 2.0 * (longest + self.wall_speed * self.step) + 1e-3 * block.smallest_radius;
         if hasty || self.phase != Phase::Between || block.walls.clearance < closing {
-            self.guard_walls(share, sums, hasty, &mut events);
+            self.guard_walls(share, sums, hasty, events);
         }
 
         let block = &mut share.blocks[0];
@@ -267,7 +271,6 @@ impl<'a> Sweep<'a> {
             block.slack = least - 1e-4 * block.smallest_radius;
             events.strayed |= least < 0.0;
         }
-        events
     }
 
     /// `hasty` tells that some grain may have gone further than its radius.
@@ -279,7 +282,8 @@ impl<'a> Sweep<'a> {
         ) {
             Passage::Clear => {}
             Passage::Left => events.left.push((grains.start + own) as u32),
-            Passage::TurnedBack { moved } => {
+            Passage::TurnedBack { moved, strike } => {
+                events.strikes.extend((self.scene.terms.materials.wear && !walls.has(&strike.touch)).then_some(strike));
                 share.probes[own] = body.probe(space);
                 (drift.moves, *slack) = (drift.moves.union(&Bounds::of([moved])), 0.0);
             }

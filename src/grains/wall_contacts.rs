@@ -32,6 +32,15 @@ pub(super) struct Touch {
     pub distance: f64,
 }
 
+/// The first moment of a contact.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Strike {
+    pub touch: Touch,
+    /// Of the grain's centre. The velocity is that past the wall.
+    pub position: Vec3,
+    pub velocity: Vec3,
+}
+
 #[derive(Default)]
 pub(super) struct WallContacts {
     pub nearby: Vec<Nearby>,
@@ -39,6 +48,8 @@ pub(super) struct WallContacts {
     pub active: Vec<Nearby>,
     /// At the last evaluation, no centre was nearer than this to a facet of its entries.
     pub clearance: f64,
+    /// Of the last evaluation, if any material wears.
+    pub strikes: Vec<Strike>,
     /// Both in the order of the grains.
     contacts: Vec<WallContact>,
     still_contacts: Vec<WallContact>,
@@ -70,6 +81,11 @@ impl WallContacts {
         self.contacts.iter().chain(&self.still_contacts).copied()
     }
 
+    /// Whether the last evaluation found the contact that `touch` would be.
+    pub fn has(&self, touch: &Touch) -> bool {
+        inherited(touch, &self.contacts[self.contacts.partition_point(|own| own.grain < touch.grain)..]).is_some()
+    }
+
     /// Takes one step, and calls `apply(touch, force, torque)` for each contact. `bodies` start at grain `first`.
     pub fn evaluate(
         &mut self,
@@ -80,6 +96,7 @@ impl WallContacts {
         mut apply: impl FnMut(&Touch, &[f32; 4], &[f32; 4]),
     ) {
         self.touches.clear();
+        self.strikes.clear();
         self.clearance = f64::INFINITY;
         for entries in self.active.chunk_by(|a, b| a.grain == b.grain) {
             let body = &bodies[entries[0].grain as usize - first];
@@ -91,22 +108,22 @@ impl WallContacts {
         for touches in self.touches.chunks(ROWS) {
             for (row, touch) in touches.iter().enumerate() {
                 let (body, surface) = (&bodies[touch.grain as usize - first], &walls.surfaces[touch.surface as usize]);
-                let into_wall = if surface.is_boundary() { surface.velocity.dot(&touch.normal) } else { 0.0 };
+                let velocity = body.velocity - surface.velocity_at(&touch.normal);
                 batch.separation[row] =
                     scene.space.fixed(&(touch.normal * touch.distance.max(1e-3 * body.radius)), body.radius);
-                batch.linear[row] = quad(&(body.velocity - surface.velocity + touch.normal * into_wall), body.radius);
+                batch.linear[row] = quad(&velocity, body.radius);
                 let inverse_mass = scene.probes[touch.grain as usize].angular[3];
                 (batch.angular[0][row], batch.angular[1][row]) = (quad(&body.spin, inverse_mass.into()), [0.0; 4]);
                 let own = scene.kinds[touch.grain as usize];
-                batch.pairing[row] = match surface.finish {
-                    Finish::Material(other) => materials.pairing(own, other),
-                    Finish::Alike => materials.pairing(own, own),
-                    Finish::Slip | Finish::Open => materials.pairing(own, materials.count as u8),
-                };
+                batch.pairing[row] = materials.pairing(own, surface.finish.material(own).unwrap_or(materials.count as u8));
                 while previous.first().is_some_and(|contact| contact.grain < touch.grain) {
                     previous = &previous[1..];
                 }
-                batch.set_history(row, &inherited(touch, previous));
+                let history = inherited(touch, previous);
+                if materials.wear && history.is_none() {
+                    self.strikes.push(Strike { touch: *touch, position: body.position, velocity });
+                }
+                batch.set_history(row, &history.unwrap_or_default());
             }
             let alike = batch.pairing[..touches.len()].iter().all(|&pairing| pairing == batch.pairing[0]);
             let terms = Terms { pairing: alike.then_some(batch.pairing[0]), walls: true, stamp: 0.0, ..scene.terms };
@@ -126,12 +143,12 @@ impl WallContacts {
 
 /// The history of the grain's earlier contact that faces most nearly the same way.
 #[inline]
-fn inherited(touch: &Touch, previous: &[WallContact]) -> History {
-    let mut best = (SAME_WAY, History::default());
+fn inherited(touch: &Touch, previous: &[WallContact]) -> Option<History> {
+    let mut best = (SAME_WAY, None);
     for contact in previous.iter().take_while(|contact| contact.grain == touch.grain) {
         let [x, y, z] = contact.normal;
         let likeness = vector(&[x, y, z, 0.0]).dot(&touch.normal);
-        best = if likeness > best.0 { (likeness, contact.history) } else { best };
+        best = if likeness > best.0 { (likeness, Some(contact.history)) } else { best };
     }
     best.1
 }
@@ -184,17 +201,17 @@ pub(super) fn add_touches(
 }
 
 /// What became of a grain's centre in its last drift.
-#[derive(Debug, Clone, Copy, PartialEq)]
+#[derive(Debug, Clone, Copy)]
 pub(super) enum Passage {
     Clear,
-    TurnedBack { moved: Vec3 },
+    TurnedBack { moved: Vec3, strike: Strike },
     Left,
 }
 
 /// A centre never passes a wall: a grain too fast for its stiffness is put back, and reflected.
 #[inline]
 pub(super) fn guard(body: &mut Body, entries: &[Nearby], walls: &Walls, space: &Space, step: f64) -> Passage {
-    let mut first: Option<(f64, Finish, Vec3, Vec3)> = None;
+    let mut first: Option<(f64, Finish, &Nearby, Vec3)> = None;
     for entry in entries {
         let (surface, facet, end) = walls.facet(entry, &body.position, space);
         let (motion, boundary) = (surface.motion(), surface.is_boundary());
@@ -202,16 +219,19 @@ pub(super) fn guard(body: &mut Body, entries: &[Nearby], walls: &Walls, space: &
         let start = end - body.velocity * (if boundary { 1.000_001 * step } else { step });
         let Some(share) = facet.crossing(&start, &(end - motion * step), 1e-6 * body.radius) else { continue };
         if (!boundary || facet.height(&end) > 0.0) && first.is_none_or(|(least, ..)| share < least) {
-            first = Some((share, surface.finish, motion, facet.normal));
+            first = Some((share, surface.finish, entry, facet.normal * facet.height(&start).signum()));
         }
     }
     match first {
         None => Passage::Clear,
         Some((_, Finish::Open, ..)) => Passage::Left,
-        Some((_, _, motion, normal)) => {
+        Some((share, _, &Nearby { grain, surface, .. }, normal)) => {
+            let (wall, touch) = (&walls.surfaces[surface as usize], Touch { grain, surface, normal, distance: 0.0 });
+            let (motion, position) = (wall.motion(), body.position - body.velocity * (step * (1.0 - share)));
+            let strike = Strike { touch, position, velocity: body.velocity - wall.velocity_at(&normal) };
             body.position += (motion - body.velocity) * step;
             body.velocity -= normal * (2.0 * (body.velocity - motion).dot(&normal));
-            Passage::TurnedBack { moved: motion * step }
+            Passage::TurnedBack { moved: motion * step, strike }
         }
     }
 }

@@ -3,7 +3,7 @@
 use super::materials::index_of;
 use super::space::{Image, Space};
 use super::{BarrierKind, Settings, Surroundings};
-use crate::geometry::{Bounds, BoxTree, Facet, Placement, Triangle, Vec3, clipped, merged, read_stl, spatial_order};
+use crate::geometry::{Bounds, BoxTree, Facet, Triangle, Vec3, clipped, merged, spatial_order};
 use crate::input::InputError;
 use crate::input::units::vector;
 use std::ops::Range;
@@ -18,6 +18,15 @@ pub(super) enum Finish {
 }
 
 impl Finish {
+    /// The material that a grain of the material `own` meets. None if nothing rubs it.
+    pub fn material(self, own: u8) -> Option<u8> {
+        match self {
+            Self::Material(index) => Some(index),
+            Self::Alike => Some(own),
+            Self::Slip | Self::Open => None,
+        }
+    }
+
     /// A number that tells finishes apart.
     pub fn code(self) -> f64 {
         match self {
@@ -41,7 +50,7 @@ pub(super) struct Surface {
     pub offset: Vec3,
     pub anchor: Vec3,
     pub facets: Vec<Facet>,
-    tree: BoxTree,
+    pub tree: BoxTree,
 }
 
 impl Surface {
@@ -57,6 +66,12 @@ impl Surface {
     #[inline]
     pub fn is_boundary(&self) -> bool {
         self.triangles.is_empty()
+    }
+
+    /// Of the surface itself, at a point that has this normal.
+    #[inline]
+    pub fn velocity_at(&self, normal: &Vec3) -> Vec3 {
+        if self.is_boundary() { self.velocity - normal * self.velocity.dot(normal) } else { self.velocity }
     }
 
     /// The velocity at which the surface changes place.
@@ -104,15 +119,22 @@ impl Walls {
         let period = Bounds { min: limit(surroundings.bounds.0, -1e100), max: limit(surroundings.bounds.1, 1e100) };
         for (name, wall) in settings.walls {
             let key = format!("wall.{name}");
-            let placement = Placement { scale: wall.scale, rotation: wall.rotation, translation: wall.translation };
-            let triangles =
-                read_stl(&surroundings.folder.join(&wall.stl), &placement).map_err(|error| error.under(&key))?;
+            let triangles = match surroundings.receded.iter().find(|own| own.0 == name) {
+                Some((_, triangles)) => triangles.to_vec(),
+                None => wall.triangles(surroundings.folder).map_err(|error| error.under(&key))?,
+            };
             let inside: Vec<Triangle> = triangles.iter().flat_map(|triangle| clipped(triangle, &period)).collect();
             let surface =
                 Surface::new(name, finish(&wall.material, format!("{key}.material"))?, vector(&wall.velocity), &inside);
             surfaces.push(Surface { triangles, active: wall.active, ..surface });
         }
         Ok(Self { surfaces, margin: 0.0 })
+    }
+
+    /// For each active STL wall: its name, how far it has travelled, and its triangles at rest.
+    pub fn of_files(&self) -> Vec<(&str, Vec3, &[Triangle])> {
+        let walls = self.surfaces.iter().filter(|surface| surface.active && !surface.is_boundary());
+        walls.map(|wall| (wall.name.as_str(), wall.offset, &wall.triangles[..])).collect()
     }
 
     /// Moves the walls on, and tells whether one has gone beyond the margin.
@@ -169,6 +191,15 @@ impl Walls {
             nearby[start..].sort_by_key(|entry| entry.grain);
         }
         nearby
+    }
+
+    /// Whether a sphere touches no surface.
+    pub fn is_clear(&self, centre: &Vec3, radius: f64, space: &Space) -> bool {
+        let bounds = Bounds::around(centre, radius);
+        self.nearby([(0..1, &bounds)].into_iter(), |_| (*centre, radius), space).iter().all(|entry| {
+            let (_, facet, centre) = self.facet(entry, centre, space);
+            facet.offset(&centre).norm() >= radius
+        })
     }
 
     /// The facet of an entry, and `point` as that facet sees it.

@@ -107,7 +107,7 @@ impl Draft {
 impl Mesh {
     /// Refuses cells that no solver could use. A fault of one cell also shows in its neighbours, so the plainest
     /// kinds are looked for first.
-    fn check(&self) -> Result<(), String> {
+    pub(super) fn check(&self) -> Result<(), String> {
         let first = |count, sound: &(dyn Fn(usize) -> bool + Sync)| {
             parallel::reduce(count, |mut range| range.find(|&n| !sound(n)), Option::or)
         };

@@ -20,7 +20,7 @@ pub(crate) use folder::{Folder, OutputError};
 pub(crate) use sample::{Memories, SampleSettings};
 pub(crate) use schedule::next_multiple;
 pub(crate) use settings::{OutputSettings, Plan, Setup};
-pub(crate) use snapshot::{ContactLine, FluidView, GrainView, Needs, Snapshot};
+pub(crate) use snapshot::{ContactLine, FluidView, GrainView, Needs, Snapshot, WallFace};
 
 use log::Log;
 use sample::Cadence;
@@ -57,6 +57,13 @@ impl Output {
         self.plan.settings = settings.clone();
     }
 
+    /// Takes the samples of a plan that was made for the mesh as it has moved.
+    pub fn resample(&mut self, plan: Plan) {
+        let memories = self.memories();
+        self.plan.samples = plan.samples;
+        self.recall(memories);
+    }
+
     /// What a checkpoint must hold for the samples to go on.
     pub fn memories(&self) -> Memories {
         self.plan.samples.iter().map(|sample| (sample.name.clone(), sample.memory.clone())).collect()
@@ -80,6 +87,7 @@ impl Output {
             fluid: frame || due().any(|sample| sample.needs().fluid),
             grains: frame || due().any(|sample| sample.needs().grains),
             frame,
+            bodies: frame || due().any(|sample| sample.needs().bodies),
             stresses: due().any(|sample| sample.needs().stresses),
             contacts: frame && self.plan.settings.contacts,
             forces: due().any(|sample| sample.needs().forces),

@@ -7,6 +7,7 @@ use crate::geometry::Vec3;
 use crate::input::units::Time;
 use crate::input::{InputError, require};
 use crate::mesh::Mesh;
+use crate::wear::Wear;
 use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
 use std::fs::File;
@@ -44,6 +45,9 @@ pub(crate) struct Setup<'a> {
     /// The names of the groups of grains, and of the STL walls.
     pub groups: &'a [&'a str],
     pub walls: &'a [&'a str],
+    /// For each group, whether it has bonds.
+    pub bonded: &'a [bool],
+    pub wear: Option<&'a Wear>,
     /// The case's folder, where measured files are looked for first.
     pub folder: &'a Path,
     /// The folder given by `--reference`.

@@ -1,7 +1,9 @@
 //! The state of a run at one instant, as borrowed plain data.
 
-use crate::geometry::{Triangle, Vec3};
+use crate::geometry::Vec3;
+use crate::grains::{BondLine, Damage};
 use crate::mesh::Mesh;
+use crate::wear::{Sheet, Tally, Wear};
 
 #[derive(Clone, Copy)]
 pub(crate) struct Snapshot<'a> {
@@ -10,7 +12,31 @@ pub(crate) struct Snapshot<'a> {
     pub fluid: Option<FluidView<'a>>,
     pub grains: Option<GrainView<'a>>,
     /// The surfaces that grains strike.
-    pub walls: &'a [Triangle],
+    pub walls: &'a [WallFace],
+    pub wear: Option<&'a Wear>,
+    /// Of some dilute grains: places, each with the speed there.
+    pub paths: Option<&'a [Vec<(Vec3, f64)>]>,
+}
+
+pub(crate) struct WallFace {
+    pub(super) corners: Vec<Vec3>,
+    pub(super) tally: Tally,
+    pub(super) depth: f64,
+}
+
+impl WallFace {
+    /// One that does not wear.
+    pub fn plain(corners: &[Vec3]) -> Self {
+        Self { corners: corners.to_vec(), tally: Tally::default(), depth: 0.0 }
+    }
+
+    /// Those of a sheet that has travelled by `offset`.
+    pub fn of_sheet(sheet: &Sheet, offset: Vec3) -> impl Iterator<Item = Self> {
+        sheet.tallies.iter().enumerate().map(move |(face, &tally)| {
+            let corners = sheet.faces.row(face).iter().map(|corner| corner + offset).collect();
+            Self { corners, tally, depth: sheet.depth(face) }
+        })
+    }
 }
 
 /// Values by cell.
@@ -51,6 +77,11 @@ pub(crate) struct GrainView<'a> {
     pub contacts: &'a [ContactLine],
     /// The force of the grains on each of the mesh's patches, and then on each STL wall.
     pub patch_force: &'a [Vec3],
+    /// Absent while no group is bonded, and then the next two are empty.
+    pub bonds: Option<&'a [BondLine]>,
+    /// For a grain that has come off a bonded body, the grains in its piece. Zero for the others.
+    pub detached: &'a [u32],
+    pub damage: &'a [Damage],
 }
 
 /// A contact, drawn from a grain's centre to the other grain's centre or to the wall.
@@ -74,6 +105,8 @@ pub(crate) struct Needs {
     /// `patch_force`, of the fluid and of the grains.
     pub forces: bool,
     pub stresses: bool,
+    /// `detached` and `damage`.
+    pub bodies: bool,
 }
 
 impl<'a> FluidView<'a> {

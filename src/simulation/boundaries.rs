@@ -44,7 +44,7 @@ fn table_of(patch: &Patch, settings: &Settings) -> Option<(String, BoundarySetti
         .or_else(|| patch.planar.then(slip))
 }
 
-fn is_closed(boundary: &BoundarySettings) -> bool {
+pub(super) fn is_closed(boundary: &BoundarySettings) -> bool {
     matches!(boundary.kind, BoundaryKind::Wall | BoundaryKind::Slip)
 }
 

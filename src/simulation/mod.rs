@@ -5,6 +5,7 @@ mod boundaries;
 mod changes;
 mod checkpoint;
 mod clock;
+mod erosion;
 #[cfg(feature = "kernels")]
 mod kernels;
 mod memory;
@@ -32,10 +33,12 @@ pub(crate) use settings::{Settings, StageSettings};
 pub(crate) use stop::Stop;
 pub(crate) use summary::{Status, Summary};
 
+use crate::coupling::Round;
 use crate::fluid::{self, Fluid};
 use crate::grains::{self, Grains};
 use crate::input::InputError;
 use crate::mesh::Mesh;
+use crate::wear::{self, Wear};
 use clock::Clock;
 use models::Models;
 use serde::{Deserialize, Serialize};
@@ -47,6 +50,8 @@ use summary::Seconds;
 pub(crate) struct Simulation {
     plan: Plan,
     mesh: Arc<Mesh>,
+    /// The mesh before wear moved it.
+    drawn: Arc<Mesh>,
     /// The stage whose settings the models have.
     stage: Option<usize>,
     models: Models,
@@ -71,12 +76,14 @@ struct State<'a> {
     steps: Steps,
     fluid: Option<Cow<'a, fluid::State>>,
     grains: Option<grains::State>,
+    wear: Option<wear::State>,
+    round: Option<Round>,
 }
 
 impl State<'_> {
     fn into_owned(self) -> State<'static> {
         let fluid = self.fluid.map(|fluid| Cow::Owned(fluid.into_owned()));
-        State { clock: self.clock, steps: self.steps, fluid, grains: self.grains }
+        State { clock: self.clock, steps: self.steps, fluid, grains: self.grains, wear: self.wear, round: self.round }
     }
 }
 
@@ -105,7 +112,7 @@ impl Simulation {
         let is_new = saved.is_none();
         let state = saved.map_or_else(|| start::state(&plan, &mesh, warnings), Ok)?;
         let (models, clock, steps, last_step, seconds) = Default::default();
-        let mut simulation = Self { plan, mesh, stage: None, models, clock, steps, last_step, seconds };
+        let mut simulation = Self { plan, drawn: mesh.clone(), mesh, stage: None, models, clock, steps, last_step, seconds };
         simulation.restore(state)?;
         simulation.clock.closing_on.take_if(|end| *end != simulation.plan.end);
         if is_new {
@@ -129,7 +136,7 @@ impl Simulation {
         }
         let state = self.state().into_owned();
         for stage in self.plan.phases() {
-            self.build_models(stage, state.clone())?;
+            self.rebuild(stage, state.clone())?;
             visit(self);
         }
         self.restore(state)
@@ -137,19 +144,28 @@ impl Simulation {
 
     fn state(&self) -> State<'_> {
         let fluid = self.fluid().map(|fluid| Cow::Borrowed(fluid.state()));
-        State { clock: self.clock.clone(), steps: self.steps, fluid, grains: self.grains().map(Grains::state) }
+        let (grains, wear) = (self.grains().map(Grains::state), self.wear().map(Wear::state));
+        let round = self.models.dilute.as_ref().map(|dilute| dilute.last_round.clone());
+        State { clock: self.clock.clone(), steps: self.steps, fluid, grains, wear, round }
     }
 
     /// Goes on from `state`. Entering a stage and resuming a run both come here, and so cannot differ.
     fn restore(&mut self, state: State) -> Result<(), Stop> {
         (self.clock, self.steps) = (state.clock.clone(), state.steps);
-        self.build_models(self.plan.stage_at(self.clock.time), state)
+        self.rebuild(self.plan.stage_at(self.clock.time), state)
     }
 
-    fn build_models(&mut self, stage: Option<usize>, state: State) -> Result<(), Stop> {
+    fn rebuild(&mut self, stage: Option<usize>, state: State) -> Result<(), Stop> {
         // The old models go first, so that two sets never have to fit in memory.
         (self.models, self.stage) = (Models::default(), stage);
-        let models = Models::new(self.plan.settings(stage), &self.plan.folder, &self.mesh, state);
+        match state.wear.as_ref().map(|wear| &wear.points).filter(|points| !points.is_empty()) {
+            None => self.mesh = self.drawn.clone(),
+            Some(points) if *points == self.mesh.points => {}
+            Some(points) => {
+                self.mesh = Arc::new(self.drawn.moved(points.clone()).map_err(|cause| InputError::at_key("domain", cause))?);
+            }
+        }
+        let models = Models::new(self.plan.settings(stage), &self.plan.folder, [&self.mesh, &self.drawn], state);
         self.models = models.map_err(Stop::in_stage(stage))?;
         Ok(())
     }
@@ -191,6 +207,10 @@ impl Simulation {
         self.models.grains.as_ref()
     }
 
+    fn wear(&self) -> Option<&Wear> {
+        self.models.wear.as_ref()
+    }
+
     /// Of the fluid: none in a dry run.
     fn cells(&self) -> usize {
         self.fluid().map_or(0, |_| self.mesh.cells())
@@ -204,6 +224,7 @@ impl Simulation {
     fn headline(&self) -> String {
         let cells = self.fluid().map(|_| words::count(self.cells(), "cell"));
         let grains = self.grains().map(|_| words::count(self.particles(), "grain"));
+        let grains = grains.or(self.plan.base.dilute.as_ref().map(|_| "dilute sand".to_owned()));
         let parts = cells.into_iter().chain(grains).collect::<Vec<_>>().join(" and ");
         let title = self.plan.base.title.as_ref().map_or(String::new(), |title| format!("{title}: "));
         format!("{title}{parts}, to time {} s", words::number(self.end()))

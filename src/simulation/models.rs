@@ -1,13 +1,14 @@
 //! Builds the fluid, the grains and their coupling from the settings of a stage.
 
-use super::{Settings, State, boundaries};
-use crate::coupling::Coupling;
+use super::{Settings, State, boundaries, erosion};
+use crate::coupling::{Coupling, Dilute};
 use crate::fluid::{self, BoundaryKind, BoundarySettings, Fluid};
-use crate::geometry::{Triangle, Vec3};
-use crate::grains::{self, Barrier, BarrierKind, Grains, Surroundings};
+use crate::geometry::Vec3;
+use crate::grains::{self, Barrier, BarrierKind, Flights, Grains, Surroundings};
 use crate::input::units::vector;
 use crate::input::{InputError, require};
 use crate::mesh::{Locator, Mesh, Patch};
+use crate::wear::Wear;
 use std::borrow::Cow;
 use std::path::Path;
 use std::sync::Arc;
@@ -18,6 +19,9 @@ pub(super) struct Models {
     pub grains: Option<Grains>,
     /// Present if both of those are.
     pub coupling: Option<Coupling>,
+    /// In place of the grains.
+    pub dilute: Option<Dilute>,
+    pub wear: Option<Wear>,
     /// For each patch of the mesh, the key of its table and its settings.
     pub boundaries: Vec<(String, BoundarySettings)>,
     /// Kept only for streams of grains.
@@ -25,10 +29,18 @@ pub(super) struct Models {
 }
 
 impl Models {
-    pub fn new(settings: &Settings, folder: &Path, mesh: &Arc<Mesh>, state: State) -> Result<Self, InputError> {
+    /// `mesh` is as wear has left it, and `drawn` as the case gives it.
+    pub fn new(settings: &Settings, folder: &Path, [mesh, drawn]: [&Arc<Mesh>; 2], state: State) -> Result<Self, InputError> {
         let (boundaries, gravity) = (boundaries::resolve(settings, mesh)?, vector(&settings.gravity));
-        let grains = settings.has_grains().then(|| new_grains(settings, folder, mesh, &boundaries, state.grains));
+        let wear = erosion::new_wear(settings, folder, [mesh, drawn], &boundaries, state.wear.unwrap_or_default())?;
+        let ground = Ground { settings, folder, mesh, boundaries: &boundaries, wear: wear.as_ref() };
+        let grains = settings.has_grains().then(|| ground.build(|own, around| Grains::new(own, around, state.grains)));
         let mut grains = grains.transpose()?;
+        let dilute = settings.dilute.as_ref().map(|own| {
+            let is_closed = boundaries.iter().map(|(_, boundary)| boundaries::is_closed(boundary)).collect();
+            Dilute::new(own, ground.build(Flights::new)?, is_closed, (gravity, settings.seed), state.round.unwrap_or_default())
+        });
+        let dilute = dilute.transpose()?;
         let coupling = settings.coupling.as_ref().zip(grains.as_mut());
         let coupling =
             coupling.map(|(own, grains)| Coupling::new(own, mesh.clone(), grains, settings.seed)).transpose()?;
@@ -43,18 +55,21 @@ impl Models {
             )
         });
         let locator = grains.as_ref().is_some_and(Grains::has_streams).then(|| Locator::new(mesh));
-        Ok(Self { fluid: fluid.transpose()?, grains, coupling, boundaries, locator })
+        Ok(Self { fluid: fluid.transpose()?, grains, coupling, dilute, wear, boundaries, locator })
     }
 
-    /// Adds the grains that fall due from a time to a duration later. They take the place of fluid, and do not push it.
-    pub fn feed(&mut self, mesh: &Mesh, period: [f64; 2]) {
-        if let Self { grains: Some(grains), locator: Some(locator), coupling, fluid, .. } = self
-            && grains.feed(period, &|point| locator.locate(mesh, point).is_some())
+    /// Adds the grains that fall due from a time to a duration later, and returns their mass. They take the place of fluid,
+    /// and do not push it.
+    pub fn feed(&mut self, mesh: &Mesh, period: [f64; 2]) -> f64 {
+        let Self { grains: Some(grains), locator: Some(locator), coupling, fluid, .. } = self else { return 0.0 };
+        let before = grains.injected().mass;
+        if grains.feed(period, &|point| locator.locate(mesh, point).is_some())
             && let Some((coupling, fluid)) = coupling.as_mut().zip(fluid.as_mut())
         {
             coupling.locate(grains);
             fluid.impose_porosity(coupling.porosity());
         }
+        grains.injected().mass - before
     }
 
     /// The first frame shows the fluid's forces, and the first step is limited by them.
@@ -66,28 +81,35 @@ impl Models {
     }
 }
 
-fn new_grains(
-    settings: &Settings,
-    folder: &Path,
-    mesh: &Mesh,
-    boundaries: &[(String, BoundarySettings)],
-    state: Option<grains::State>,
-) -> Result<Grains, InputError> {
-    let locator = Locator::new(mesh);
-    let barriers = mesh.patches.iter().zip(boundaries).map(|(patch, (_, boundary))| barrier(mesh, patch, boundary));
-    let surroundings = Surroundings {
-        barriers: barriers.collect(),
-        bounds: mesh.bounds(),
-        periodic: periodic_axes(mesh)?,
-        gravity: vector(&settings.gravity),
-        seed: settings.seed,
-        lubrication: settings.coupling.as_ref().is_some_and(|coupling| coupling.lubrication),
-        folder,
-        contains: &|point| locator.locate(mesh, point).is_some(),
-    };
-    let contact = &settings.contact.clone().unwrap_or_default();
-    let (materials, groups, walls) = (&settings.material, &settings.particles, &settings.wall);
-    Grains::new(&grains::Settings { materials, contact, groups, walls }, &surroundings, state)
+/// What grains of either kind are set up from.
+struct Ground<'a> {
+    settings: &'a Settings,
+    folder: &'a Path,
+    mesh: &'a Mesh,
+    boundaries: &'a [(String, BoundarySettings)],
+    wear: Option<&'a Wear>,
+}
+
+impl Ground<'_> {
+    fn build<T>(&self, new: impl FnOnce(&grains::Settings, &Surroundings) -> Result<T, InputError>) -> Result<T, InputError> {
+        let &Self { settings, folder, mesh, boundaries, wear } = self;
+        let locator = Locator::new(mesh);
+        let barriers = mesh.patches.iter().zip(boundaries).map(|(patch, (_, boundary))| barrier(mesh, patch, boundary));
+        let surroundings = Surroundings {
+            barriers: barriers.collect(),
+            receded: wear.map_or_else(Vec::new, Wear::receded_walls),
+            bounds: mesh.bounds(),
+            periodic: periodic_axes(mesh)?,
+            gravity: vector(&settings.gravity),
+            seed: settings.seed,
+            lubrication: settings.coupling.as_ref().is_some_and(|coupling| coupling.lubrication),
+            folder,
+            contains: &|point| locator.locate(mesh, point).is_some(),
+        };
+        let contact = &settings.contact.clone().unwrap_or_default();
+        let (materials, groups, walls) = (&settings.material, &settings.particles, &settings.wall);
+        new(&grains::Settings { materials, contact, groups, walls }, &surroundings)
+    }
 }
 
 fn barrier(mesh: &Mesh, patch: &Patch, boundary: &BoundarySettings) -> Barrier {
@@ -98,11 +120,8 @@ fn barrier(mesh: &Mesh, patch: &Patch, boundary: &BoundarySettings) -> Barrier {
         BoundaryKind::Slip => BarrierKind::Slip,
         BoundaryKind::Outlet | BoundaryKind::Atmosphere => BarrierKind::Open,
     };
-    Barrier { name: patch.name.clone(), triangles: triangles(mesh, patch).collect(), kind }
-}
-
-pub(super) fn triangles<'a>(mesh: &'a Mesh, patch: &Patch) -> impl Iterator<Item = Triangle> + use<'a> {
-    patch.faces.clone().flat_map(|face| mesh.face_triangles(face))
+    let triangles = patch.faces.clone().flat_map(|face| mesh.face_triangles(face)).collect();
+    Barrier { name: patch.name.clone(), triangles, kind }
 }
 
 fn periodic_axes(mesh: &Mesh) -> Result<[bool; 3], InputError> {

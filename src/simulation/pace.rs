@@ -31,7 +31,7 @@ impl Simulation {
     pub(super) fn marks(&self) -> Marks {
         let output = self.settings().output.every.map_or(f64::INFINITY, |every| next_multiple(self.time(), every.0));
         Marks {
-            output,
+            output: output.min(self.next_wear_mark()),
             stage_end: self.stage.map_or(f64::INFINITY, |stage| self.plan.stages[stage].end),
             end: self.end(),
         }

@@ -84,6 +84,7 @@ fn check_steps(settings: &Settings, end: f64) -> Result<(), InputError> {
         ("time.particle_step", time.particle_step),
         ("time.max_step", time.max_step),
         ("output.every", output.every),
+        ("wear.every", settings.wear.as_ref().and_then(|wear| wear.every)),
     ]
     .iter()
     .try_for_each(|(key, step)| {

@@ -1,13 +1,14 @@
 //! Shows the state to the output, gathering only what is due.
 
-use super::{Simulation, models};
+use super::Simulation;
 use crate::fluid::{BoundaryKind, Fluid, Turbulence};
-use crate::geometry::{Triangle, Vec3};
-use crate::grains::Grains;
+use crate::geometry::Vec3;
+use crate::grains::{BondLine, Damage, Grains};
 use crate::input::InputError;
 use crate::input::units::vector;
-use crate::output::{self, ContactLine, FluidView, GrainView, Needs, Output, OutputError, Snapshot};
+use crate::output::{self, ContactLine, FluidView, GrainView, Needs, Output, OutputError, Snapshot, WallFace};
 use crate::parallel;
+use crate::wear::Wear;
 use std::path::Path;
 
 impl Simulation {
@@ -25,6 +26,8 @@ impl Simulation {
             grains: base.has_grains(),
             groups: &base.particles.keys().map(String::as_str).collect::<Vec<_>>(),
             walls: &base.wall.keys().map(String::as_str).collect::<Vec<_>>(),
+            bonded: &(0..base.particles.len()).map(|n| staged().any(|own| own.particles[n].bonds.is_some())).collect::<Vec<_>>(),
+            wear: self.wear(),
             folder: &self.plan.folder,
             reference,
         };
@@ -49,18 +52,33 @@ impl Simulation {
             boundary_stress: &boundary_stress,
         });
         let columns = self.grains().map(|grains| Columns::gather(grains, needs));
-        let walls = self.grains().filter(|_| needs.frame).map_or_else(Vec::new, |grains| self.walls(grains));
+        let walls = if needs.frame && !self.settings().particles.is_empty() { self.walls() } else { Vec::new() };
         let grains = columns.as_ref().map(Columns::view);
-        output.record(&Snapshot { time: self.time(), mesh: &self.mesh, fluid, grains, walls: &walls }, last)?;
+        let (wear, paths) = (self.wear(), self.models.dilute.as_ref().map(|dilute| &dilute.last_round.paths[..]));
+        output.record(&Snapshot { time: self.time(), mesh: &self.mesh, fluid, grains, walls: &walls, wear, paths }, last)?;
         output.history(self.time(), &self.history_row())
     }
 
-    /// The front and back of a planar mesh are left out, since they would hide all else.
-    fn walls(&self, grains: &Grains) -> Vec<Triangle> {
-        let patches = self.mesh.patches.iter().zip(&self.models.boundaries);
-        let solid = patches.filter(|(patch, (_, boundary))| boundary.kind == BoundaryKind::Wall && !patch.planar);
-        let of_mesh = solid.flat_map(|(patch, _)| models::triangles(&self.mesh, patch));
-        of_mesh.chain(grains.walls().into_iter().flat_map(|(_, triangles)| triangles)).collect()
+    /// The front and back of a planar mesh are left out unless they wear, since they would hide all else.
+    fn walls(&self) -> Vec<WallFace> {
+        let sheet = |index: usize| self.wear()?.sheets.iter().find(|sheet| sheet.surface.index == index);
+        let (settings, mut faces) = (self.settings(), Vec::new());
+        for (index, (patch, (_, boundary))) in self.mesh.patches.iter().zip(&self.models.boundaries).enumerate() {
+            if let Some(sheet) = sheet(index) {
+                faces.extend(WallFace::of_sheet(sheet, Vec3::zeros()));
+            } else if boundary.kind == BoundaryKind::Wall && !patch.planar {
+                let plain = self.mesh.patch_faces(index);
+                faces.extend((0..plain.rows()).map(|face| WallFace::plain(plain.row(face))));
+            }
+        }
+        let of_dilute = || self.models.dilute.as_ref().map_or_else(Vec::new, |dilute| dilute.flights.walls());
+        for (name, offset, triangles) in self.grains().map_or_else(of_dilute, Grains::walls) {
+            match settings.wall.get_index_of(name).and_then(|index| sheet(self.mesh.patches.len() + index)) {
+                Some(sheet) => faces.extend(WallFace::of_sheet(sheet, offset)),
+                None => faces.extend(triangles.iter().map(|own| WallFace::plain(&own.map(|corner| corner + offset)))),
+            }
+        }
+        faces
     }
 
     fn history_row(&self) -> Vec<(&'static str, f64)> {
@@ -92,6 +110,20 @@ impl Simulation {
                 ("grains_out", budget.left.count as f64),
                 ("grains_asleep", grains.sleeping() as f64),
             ]);
+            let mut groups = self.plan.phases().flat_map(|stage| self.plan.settings(stage).particles.values());
+            if groups.any(|group| group.bonds.is_some()) {
+                let (bonds, energy) = grains.bond_totals();
+                row.extend([("bond_energy", energy), ("bonds_intact", bonds.intact as f64), ("bonds_broken", bonds.broken as f64)]);
+            }
+        }
+        if let Some(totals) = self.wear().map(Wear::totals) {
+            row.extend([
+                ("service_time", totals.service_time),
+                ("impacts", totals.impacts as f64),
+                ("eroded_mass", totals.eroded_mass),
+                ("erosion_ratio", totals.erosion_ratio),
+                ("wear_depth", totals.largest_depth),
+            ]);
         }
         row
     }
@@ -110,6 +142,9 @@ struct Columns {
     fluid_force: Vec<Vec3>,
     contacts: Vec<ContactLine>,
     patch_force: Vec<Vec3>,
+    bonds: Option<Vec<BondLine>>,
+    detached: Vec<u32>,
+    damage: Vec<Damage>,
 }
 
 impl Columns {
@@ -118,7 +153,11 @@ impl Columns {
         let in_frame = if needs.frame { grains.len() } else { 0 };
         let contacts = if needs.contacts { grains.contacts() } else { Vec::new() };
         let forces = if needs.forces { grains.wall_forces() } else { Vec::new() };
+        let (detached, damage) = if grains.has_bonds() && needs.bodies { grains.damage() } else { Default::default() };
         Self {
+            bonds: (grains.has_bonds() && needs.frame).then(|| grains.bond_lines()),
+            detached,
+            damage,
             id: parallel::collect(count, |grain| grains.id(grain)),
             group: parallel::collect(count, |grain| grains.group(grain) as u32),
             position: parallel::collect(count, |grain| grains.position(grain)),
@@ -141,33 +180,22 @@ impl Columns {
     }
 
     fn view(&self) -> GrainView<'_> {
-        let Self {
-            id,
-            group,
-            position,
-            diameter,
-            volume,
-            mass,
-            clump,
-            velocity,
-            angular_velocity,
-            fluid_force,
-            contacts,
-            patch_force,
-        } = self;
         GrainView {
-            id,
-            group,
-            position,
-            diameter,
-            volume,
-            mass,
-            clump,
-            velocity,
-            angular_velocity,
-            fluid_force,
-            contacts,
-            patch_force,
+            id: &self.id,
+            group: &self.group,
+            position: &self.position,
+            diameter: &self.diameter,
+            volume: &self.volume,
+            mass: &self.mass,
+            clump: &self.clump,
+            velocity: &self.velocity,
+            angular_velocity: &self.angular_velocity,
+            fluid_force: &self.fluid_force,
+            contacts: &self.contacts,
+            patch_force: &self.patch_force,
+            bonds: self.bonds.as_deref(),
+            detached: &self.detached,
+            damage: &self.damage,
         }
     }
 }

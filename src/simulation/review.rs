@@ -27,6 +27,7 @@ impl Review {
             ("Mesh", mesh(&simulation, &quality)),
             ("Boundaries", boundaries(&simulation, &quality)),
             ("Grains", simulation.grains().map_or_else(Vec::new, |own| grains(&simulation, own, &quality))),
+            ("Wear", wear(&simulation)),
             ("Time steps, for the state at the start", steps),
             ("Memory", vec![memory_line(&simulation)]),
         ];
@@ -96,6 +97,8 @@ fn grains(simulation: &Simulation, grains: &Grains, quality: &Quality) -> Vec<St
         let (count, mass) = (words::count(members().count(), "grain"), members().map(|grain| grains.mass(grain)).sum());
         let (sizes, fixed) = (range(least, most), if group.fixed { ", fixed" } else { "" });
         lines.push(format!("{name}: {count} of {}, diameter {sizes} m, {} kg{fixed}", group.material, number(mass)));
+        let held = members().filter(|&grain| !group.fixed && grains.is_fixed(grain)).count();
+        lines.extend(group.hold.as_ref().map(|_| format!("  {held} of them are held")));
         if let Some(coarseness) = group.coarse_graining.map(|own| own.0).filter(|&own| own > 1.0) {
             lines.push(format!("  these are parcels, each of {} real grains", number(coarseness.powi(3))));
         }
@@ -107,6 +110,7 @@ fn grains(simulation: &Simulation, grains: &Grains, quality: &Quality) -> Vec<St
             lines.push(format!("  cell-to-grain ratio: {ratio}"));
         }
     }
+    lines.extend(grains.has_bonds().then(|| format!("bonds: {}", grains.bond_totals().0.intact)));
     lines.push(match grains.overlaps() {
         overlaps if overlaps.count == 0 => "overlaps: none".to_owned(),
         overlaps => {
@@ -115,8 +119,19 @@ fn grains(simulation: &Simulation, grains: &Grains, quality: &Quality) -> Vec<St
         }
     });
     let walls = grains.walls().into_iter();
-    lines.extend(walls.map(|(name, triangles)| format!("wall {name}: {}", words::count(triangles.len(), "triangle"))));
+    lines.extend(walls.map(|(name, _, triangles)| format!("wall {name}: {}", words::count(triangles.len(), "triangle"))));
     lines
+}
+
+fn wear(simulation: &Simulation) -> Vec<String> {
+    let Some((wear, settings)) = simulation.wear().zip(simulation.plan.base.wear.as_ref()) else { return Vec::new() };
+    let sheets = wear.sheets.iter().map(|own| format!("{}: {}", own.surface.name, words::count(own.tallies.len(), "face")));
+    let (end, length) = (simulation.end(), settings.length(simulation.end()));
+    let rounds = words::count(((end - settings.start.0) / length + 1e-9) as usize, "round");
+    let service = words::duration(settings.service_time.map_or(length, |time| time.0));
+    let walls = if settings.recede { "recede after each" } else { "keep their shape" };
+    let dilute = simulation.plan.base.dilute.as_ref().map(|own| format!("dilute: {} grains in each", own.grains));
+    sheets.chain([format!("{rounds} of {} s, standing for {service} each; the walls {walls}", number(length))]).chain(dilute).collect()
 }
 
 fn time_steps(simulation: &Simulation) -> Vec<String> {

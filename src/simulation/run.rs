@@ -11,6 +11,7 @@ use crate::output::{Folder, Memories, Output, OutputError, next_multiple};
 use std::fs::File;
 use std::io;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
@@ -30,6 +31,7 @@ pub(crate) struct Run {
     simulation: Simulation,
     output: Output,
     results: PathBuf,
+    reference: Option<PathBuf>,
     origin: Origin,
     /// The wall time and the simulated time of the last checkpoint.
     saved: (Instant, Option<f64>),
@@ -92,7 +94,8 @@ impl Run {
         simulation.seconds.setup += opened.elapsed().as_secs_f64();
         let (saved, opened) = ((Instant::now(), resumed_at), (opened, simulation.seconds.total));
         let (results, last_good) = (results.to_owned(), LastGood::default());
-        Ok(Self { warnings, notes, simulation, output, results, origin, saved, last_good, opened, _lock: lock })
+        let reference = reference.map(Path::to_owned);
+        Ok(Self { warnings, notes, simulation, output, results, reference, origin, saved, last_good, opened, _lock: lock })
     }
 
     pub fn simulation(&self) -> &Simulation {
@@ -143,7 +146,11 @@ impl Run {
                 self.save()?;
             }
             self.output.reschedule(&self.simulation.settings().output);
+            let mesh = self.simulation.mesh.clone();
             self.simulation.take(&stride)?;
+            if !Arc::ptr_eq(&mesh, &self.simulation.mesh) {
+                self.output.resample(self.simulation.plan_output(self.reference.as_deref())?);
+            }
             self.record(self.simulation.is_finished())?;
 
             let output = &self.simulation.settings().output;
@@ -216,7 +223,7 @@ impl Run {
                 self.output.recall(memories);
                 self.simulation.restore(state)?;
             }
-            (Stop::Collapsed { .. }, _) => {}
+            (Stop::Collapsed { .. } | Stop::Degraded { .. }, _) => {}
             _ => return Ok(()),
         }
         self.record(true)?;

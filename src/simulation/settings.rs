@@ -1,12 +1,13 @@
 //! The whole of a case, and the tables `[time]`, `[[stage]]` and `[start]`.
 
-use crate::coupling::CouplingSettings;
+use crate::coupling::{CouplingSettings, DiluteSettings};
 use crate::fluid::{BoundarySettings, FluidSettings, FreeSurfaceSettings, Turbulence};
 use crate::grains::{ContactSettings, GroupSettings, MaterialSettings, WallSettings};
 use crate::input::units::{Acceleration, Number, Quantity, Time};
 use crate::input::{InputError, require};
 use crate::mesh::DomainSettings;
 use crate::output::{CompareSettings, OutputSettings, SampleSettings};
+use crate::wear::WearSettings;
 use indexmap::IndexMap;
 use serde::de::IgnoredAny;
 use serde::{Deserialize, Serialize};
@@ -41,6 +42,8 @@ pub(crate) struct Settings {
     #[serde(default, skip_serializing_if = "IndexMap::is_empty")]
     pub wall: IndexMap<String, WallSettings>,
     pub coupling: Option<CouplingSettings>,
+    pub dilute: Option<DiluteSettings>,
+    pub wear: Option<WearSettings>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub stage: Vec<StageSettings>,
     #[serde(default)]
@@ -107,8 +110,9 @@ impl Settings {
         serde_path_to_error::deserialize(case)
     }
 
+    /// Of the kind that meet one another, and are stepped with the fluid.
     pub(super) fn has_grains(&self) -> bool {
-        !self.particles.is_empty()
+        !self.particles.is_empty() && self.dilute.is_none()
     }
 
     pub(super) fn courant(&self) -> f64 {
@@ -121,7 +125,8 @@ impl Settings {
         let (fluid, grains) = (self.fluid.is_some(), self.has_grains());
         require(fluid || self.free_surface.is_none(), "free_surface", "needs a [fluid], which is the water")?;
         require(fluid || self.coupling.is_none(), "coupling", "needs a [fluid]; without one the run is dry")?;
-        require(fluid || grains, "fluid", "there is nothing to simulate: add [fluid], [particles.NAME] or both")?;
+        self.complete_wear()?;
+        require(fluid || !self.particles.is_empty(), "fluid", "there is nothing to simulate: add [fluid], [particles.NAME] or both")?;
         let is_turbulent = self.fluid.as_ref().is_some_and(|fluid| fluid.turbulence != Turbulence::Laminar);
         let disperses = self.coupling.as_ref().is_some_and(|coupling| coupling.dispersion);
         require(
@@ -143,6 +148,18 @@ impl Settings {
             self.coupling.get_or_insert_default();
         }
         Ok(())
+    }
+
+    /// Leaves a table `[wear]` if anything can wear, and else none.
+    fn complete_wear(&mut self) -> Result<(), InputError> {
+        let (has_law, has_sand) = (self.material.values().any(|own| own.wear.is_some()), !self.particles.is_empty());
+        for (key, given) in [("wear", self.wear.is_some()), ("dilute", self.dilute.is_some())] {
+            require(!given || has_sand, key, "needs a table [particles.NAME], for the sand")?;
+            require(!given || has_law, key, "needs a material with `wear`, and a wall that is made of it")?;
+        }
+        let is_one_way = self.dilute.is_none() || self.coupling.is_none();
+        require(is_one_way, "coupling", "does not apply with [dilute], which has its own `drag` and `dispersion`")?;
+        if has_law && has_sand { self.wear.get_or_insert_default().check() } else { Ok(()) }
     }
 }
 

@@ -13,6 +13,8 @@ pub(super) struct LastStep {
     pub courant: f64,
     pub pressure_iterations: usize,
     pub particle_step: f64,
+    /// The share by which the flow would have changed during a flight, had it not been frozen for the last round.
+    pub flow_change: f64,
     /// Absent if the step is fixed.
     pub limit: Option<StepLimit>,
 }
@@ -33,8 +35,8 @@ impl Simulation {
     }
 
     pub(super) fn take(&mut self, stride: &Stride) -> Result<(), Stop> {
-        let started = Instant::now();
-        self.models.feed(&self.mesh, [self.clock.time, stride.time - self.clock.time]);
+        let (started, before) = (Instant::now(), self.clock.time);
+        let fed = self.models.feed(&self.mesh, [before, stride.time - before]);
         let parts = self.parts_of(stride);
         let part = Stride { step: stride.step / parts as f64, ..*stride };
         for _ in 0..parts {
@@ -44,8 +46,11 @@ impl Simulation {
             self.seconds.add_fluid(&report.seconds);
         }
         self.clock.advance(stride, &self.marks());
+        let wearing = Instant::now();
+        let worn = self.wear_walls(before, fed);
+        self.seconds.wear += wearing.elapsed().as_secs_f64();
         self.seconds.stepping += started.elapsed().as_secs_f64();
-        Ok(())
+        worn
     }
 
     fn advance(&mut self, stride: &Stride) -> Result<StepReport, Fault> {

@@ -19,6 +19,12 @@ pub(crate) enum Stop {
         words::number(limit.step), words::number(*time), words::rule(limit), words::number(*floor)
     )]
     Collapsed { time: f64, limit: StepLimit, floor: f64 },
+    #[error(
+        "the worn surface cannot recede further at time {} s: {cause}. The results up to then are kept. For a deeper scar, \
+         shorten `wear.service_time`, follow more grains, or use cells that are thicker at the wall",
+        words::number(*time)
+    )]
+    Degraded { time: f64, cause: String },
     #[error("{0}. Put that right, and --resume will go on from the last checkpoint")]
     Output(#[from] OutputError),
 }

@@ -1,9 +1,11 @@
 //! The content of summary.json.
 
 use super::Simulation;
+use crate::coupling::Fates;
 use crate::fluid::{self, WaterBudget};
 use crate::grains::{BondBudget, Budget, Damage, Grains};
 use crate::output::Comparison;
+use crate::wear::{Totals, Wear};
 use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
 
@@ -33,6 +35,11 @@ pub(crate) struct Summary {
     pub seconds: Seconds,
     pub(super) water: Option<Water>,
     pub(super) grains: Option<Budget>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(super) wear: Option<Totals>,
+    /// Of the last round.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(super) dilute: Option<Fates>,
     pub comparisons: Vec<Comparison>,
     pub(super) warnings: Vec<String>,
     pub(super) threads: usize,
@@ -62,6 +69,8 @@ pub(crate) struct Seconds {
     pub(super) turbulence: f64,
     pub(super) grains: f64,
     pub(super) coupling: f64,
+    /// With the flights of dilute sand.
+    pub(super) wear: f64,
 }
 
 impl Seconds {
@@ -95,6 +104,8 @@ impl Summary {
             seconds: simulation.seconds,
             water: simulation.fluid().map(|fluid| water(fluid.water_budget())),
             grains: simulation.grains().map(Grains::budget),
+            wear: simulation.wear().map(Wear::totals),
+            dilute: simulation.models.dilute.as_ref().map(|dilute| dilute.last_round.fates),
             comparisons: Vec::new(),
             warnings,
             threads: rayon::current_num_threads(),

@@ -17,6 +17,9 @@ const MOST_COURANT: f64 = 4.0;
 const LIGHTEST_SOLID: f64 = 23.0;
 /// Without added mass, crowded grains that are lighter than this share of the fluid diverge at any step.
 const LEAST_DENSITY_RATIO: f64 = 0.3;
+/// Shares: of the flow, in the time of a flight, and of the grains of a round.
+const MOST_FLOW_CHANGE: f64 = 0.1;
+const MOST_GIVEN_UP: f64 = 0.01;
 const MOST_FRAMES: f64 = 20_000.0;
 
 pub(super) fn of_case(simulation: &Simulation) -> Vec<String> {
@@ -49,7 +52,7 @@ pub(super) fn of_case(simulation: &Simulation) -> Vec<String> {
         warnings
             .push("`time.step` is the fluid's step, and this run is dry; grains take `time.particle_step`".to_owned());
     }
-    if !plan.base.has_grains() && !plan.base.wall.is_empty() {
+    if plan.base.particles.is_empty() && !plan.base.wall.is_empty() {
         warnings.push("only grains meet a [wall], and there are none; the fluid's walls come from the mesh".to_owned());
     }
     if let Some(stage) = plan.stages.windows(2).find(|pair| pair[0].end >= plan.end).map(|pair| &pair[1].name) {
@@ -61,7 +64,7 @@ pub(super) fn of_case(simulation: &Simulation) -> Vec<String> {
         .base
         .fluid
         .as_ref()
-        .filter(|_| lacks_added_mass)
+        .filter(|_| lacks_added_mass && plan.base.has_grains())
         .map_or(0.0, |fluid| LEAST_DENSITY_RATIO * fluid.density.0);
     for (name, material) in &plan.base.material {
         let (density, mut groups) = (material.density.0, plan.base.particles.values());
@@ -78,7 +81,22 @@ pub(super) fn of_case(simulation: &Simulation) -> Vec<String> {
         warnings.push(format!("`output.every` asks for {} frames, which may fill the disk", number(frames)));
     }
     warnings.extend(plan.base.wall.keys().filter_map(|name| returning_wall(plan, name)));
+    warnings.extend(idle_wear(simulation).map(str::to_owned));
     warnings
+}
+
+fn idle_wear(simulation: &Simulation) -> Option<&'static str> {
+    let (base, end) = (&simulation.plan.base, simulation.end());
+    let settings = base.wear.as_ref()?;
+    let needs_round = base.dilute.is_some() || settings.recede;
+    let first = settings.start.0 + if needs_round { settings.length(end) } else { 0.0 };
+    if simulation.wear()?.sheets.is_empty() {
+        Some("a material has `wear`, but no wall is made of it; name it as the `material` of a boundary or a [wall]")
+    } else if settings.start.0 >= end || first > end * (1.0 + 1e-9) {
+        Some("`time.end` comes before the first round of wear is over; see `wear.start` and `wear.every`")
+    } else {
+        None
+    }
 }
 
 /// A wall that comes back lands on the grains that have moved into its place.
@@ -130,7 +148,26 @@ pub(super) fn of_stage(simulation: &Simulation) -> Vec<String> {
 pub(super) fn of_step(simulation: &Simulation, given: &[String]) -> Option<String> {
     let is_new =
         |warning: &String| !given.iter().any(|old| old.split(" at time").next() == warning.split(" at time").next());
-    [outrun_step(simulation), choked_stream(simulation)].into_iter().flatten().find(is_new)
+    [outrun_step, choked_stream, unsteady_round, unfinished_flights].iter().filter_map(|of| of(simulation)).find(is_new)
+}
+
+fn unsteady_round(simulation: &Simulation) -> Option<String> {
+    let (share, time) = (simulation.last_step.flow_change, number(simulation.time()));
+    (share > MOST_FLOW_CHANGE).then(|| {
+        format!(
+            "the flow was not steady when it was frozen at time {time} s: it changes by {:.0} % in the time of a flight; \
+             give it longer, with `wear.start` or `wear.every`",
+            100.0 * share
+        )
+    })
+}
+
+fn unfinished_flights(simulation: &Simulation) -> Option<String> {
+    let (fates, time) = (simulation.models.dilute.as_ref()?.last_round.fates, number(simulation.time()));
+    (fates.given_up as f64 > MOST_GIVEN_UP * fates.followed as f64).then(|| {
+        let share = 100.0 * fates.given_up as f64 / fates.followed as f64;
+        format!("dilute sand was given up in flight at time {time} s: {share:.0} % of it neither left nor came to rest")
+    })
 }
 
 fn choked_stream(simulation: &Simulation) -> Option<String> {

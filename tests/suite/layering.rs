@@ -4,13 +4,14 @@ use crate::project::{files_under, in_repository};
 use std::fs;
 
 /// From the top down. A module may use only those of later rows.
-const LAYERS: [&[&str]; 11] = [
+const LAYERS: [&[&str]; 12] = [
     &["cli", "api"],
     &["case"],
     &["simulation"],
     &["output"],
     &["coupling"],
     &["fluid", "grains"],
+    &["wear"],
     &["mesh"],
     &["linear"],
     &["geometry"],

@@ -52,6 +52,7 @@ impl Rig {
         let locator = Locator::new(&mesh);
         let surroundings = Surroundings {
             lubrication: tables.coupling.lubrication,
+            receded: Vec::new(),
             barriers: mesh.patches.iter().map(barrier).collect(),
             bounds: mesh.bounds(),
             periodic: [0, 1, 2].map(|axis| mesh.periods.iter().any(|period| period.iamax() == axis)),

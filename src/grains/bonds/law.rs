@@ -83,8 +83,8 @@ impl Sheaf {
         self.shear = [shear.0.to_array(), shear.1.to_array(), shear.2.to_array()];
         self.bend = [bend.0.to_array(), bend.1.to_array(), bend.2.to_array()];
 
-        let [axial, lateral] = [rod.youngs_modulus, rod.shear_modulus].map(|modulus| (modulus * rod.area()) as f32);
-        let (root, [linear_dashpot, angular_dashpot]) = (rod.ratio_root, self.damping.each_ref().map(lanes));
+        let (axial, lateral) = ((rod.youngs_modulus * rod.area()) as f32, (rod.shear_modulus * rod.area()) as f32);
+        let (root, linear_dashpot, angular_dashpot) = (rod.ratio_root, lanes(&self.damping[0]), lanes(&self.damping[1]));
         let pull = only(stretch * -axial - parting * linear_dashpot, holds);
         let sideways = (shear * Lanes::splat(simd, -lateral) - slip * (linear_dashpot * root)).only(holds);
         let torsion = twist * (-0.5 * lateral * radius) - twisting * angular_dashpot * (root * std::f32::consts::SQRT_2);

@@ -130,10 +130,11 @@ impl Bonds {
             for (row, &Pair { first, second, image }) in pairs.iter().enumerate() {
                 batch.set_bodies(row, &scene.probes[first as usize], &scene.probes[second as usize], image, scene.space);
             }
+            let [first_rows, second_rows] = &mut batch.angular;
             let rows = Rows {
                 separation: &batch.separation.as_chunks().0[0],
                 linear: &mut batch.linear.as_chunks_mut().0[0],
-                angular: batch.angular.each_mut().map(|rows| &mut rows.as_chunks_mut().0[0]),
+                angular: [&mut first_rows.as_chunks_mut().0[0], &mut second_rows.as_chunks_mut().0[0]],
             };
             sheaf.respond(simd, rod, rows, [scene.terms.quantum, scene.terms.step]);
             for (row, pair) in pairs.iter().enumerate() {

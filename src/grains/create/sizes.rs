@@ -67,6 +67,16 @@ impl Sizes {
         self.0.iter().zip(below).map(|(&(low, high, share), below)| (share - below) * volume((low + high) / 2.0)).sum()
     }
 
+    /// The law whose shares by number are this one's by mass.
+    pub fn by_mass(mut self) -> Self {
+        let (whole, mut below, mut sum) = (self.mean_volume(), 0.0, 0.0);
+        for (low, high, share) in &mut self.0 {
+            sum += (*share - below) * volume((*low + *high) / 2.0);
+            (below, *share) = (*share, sum / whole);
+        }
+        self
+    }
+
     pub fn scaled(mut self, factor: f64) -> Self {
         self.0.iter_mut().for_each(|class| *class = (class.0 * factor, class.1 * factor, class.2));
         self

@@ -11,6 +11,7 @@ use crate::input::units::vector;
 use crate::input::{InputError, require};
 use serde::{Deserialize, Serialize};
 use std::collections::HashMap;
+use std::ops::Range;
 
 /// Steps of the grains between two deliveries, each of which costs a search for neighbours.
 const STEPS_BETWEEN: u64 = 50;
@@ -74,13 +75,32 @@ impl Stream {
         Ok(stream)
     }
 
+    /// The mass that falls due from `time` to `duration` later.
+    pub fn due(&self, [time, duration]: [f64; 2]) -> f64 {
+        self.mass_rate * ((time + duration).min(self.window[1]) - time.max(self.window[0])).max(0.0)
+    }
+
+    /// The same stream, in which each draw of a diameter stands for an equal mass.
+    pub fn by_mass(self) -> Self {
+        Self { law: self.law.by_mass(), ..self }
+    }
+
+    /// A random place in the region that `fits`.
+    pub fn place(&self, seed: u64, throws: Range<u64>, fits: impl Fn(&Vec3) -> bool) -> Option<Vec3> {
+        throws.map(|throw| self.point(seed, throw)).find(|point| self.region.contains(point) && fits(point))
+    }
+
     fn point(&self, seed: u64, throw: u64) -> Vec3 {
         let share = Vec3::from_fn(|axis, _| random::uniform(seed, throw, axis as u64));
         self.bounds.min + share.component_mul(&self.bounds.size())
     }
 
+    pub fn diameter(&self, number: u64) -> f64 {
+        self.law.quantile((0.5 + number as f64 * GOLDEN).fract())
+    }
+
     fn next_diameter(&self) -> f64 {
-        self.law.quantile((0.5 + self.progress.count as f64 * GOLDEN).fract())
+        self.diameter(self.progress.count)
     }
 }
 
@@ -116,8 +136,7 @@ impl Grains {
     pub fn feed(&mut self, [time, duration]: [f64; 2], contains: &dyn Fn(&Vec3) -> bool) -> bool {
         let (mut streams, mut seeds) = (std::mem::take(&mut self.streams), Vec::new());
         for stream in streams.iter_mut().filter(|stream| !self.groups[stream.group].fixed) {
-            let open = (time + duration).min(stream.window[1]) - time.max(stream.window[0]);
-            stream.progress.owed += stream.mass_rate * open.max(0.0);
+            stream.progress.owed += stream.due([time, duration]);
             if self.steps >= stream.progress.next_step {
                 self.deliver(stream, contains, &mut seeds);
             }
@@ -150,12 +169,11 @@ impl Grains {
             let (radius, seed) =
                 (diameter / 2.0 * group.envelope(), random::bits(self.seed, stream.group as u64, self.steps));
             let fits = |point: &Vec3| {
-                stream.region.contains(point)
-                    && crowd.has_room(point, radius)
+                crowd.has_room(point, radius)
                     && contains(point)
-                    && self.is_clear(point, radius)
+                    && self.walls.is_clear(point, radius, &self.space)
             };
-            let Some(position) = (0..THROWS).map(|throw| stream.point(seed, count * THROWS + throw)).find(fits) else {
+            let Some(position) = stream.place(seed, count * THROWS..(count + 1) * THROWS, fits) else {
                 stream.progress.is_choked = true;
                 return;
             };
@@ -171,14 +189,6 @@ impl Grains {
             stream.progress.owed -= mass(diameter);
             stream.progress.delivered += mass(diameter);
         }
-    }
-
-    fn is_clear(&self, centre: &Vec3, radius: f64) -> bool {
-        let bounds = Bounds::around(centre, radius);
-        self.walls.nearby([(0..1, &bounds)].into_iter(), |_| (*centre, radius), &self.space).iter().all(|entry| {
-            let (_, facet, centre) = self.walls.facet(entry, centre, &self.space);
-            facet.offset(&centre).norm() >= radius
-        })
     }
 
     /// A group whose stream has fallen behind for want of room, by 5 % and ten grains.

@@ -130,6 +130,7 @@ impl Rig {
         let bounds = Bounds { min: Vec3::zeros(), max: self.size };
         let surroundings = Surroundings {
             lubrication: false,
+            receded: Vec::new(),
             barriers: self.barriers.clone(),
             bounds: (bounds.min, bounds.max),
             periodic: self.periodic,

@@ -58,7 +58,7 @@ impl Variable {
 
     /// The SI unit, unless a scale hides it.
     pub fn unit(&self) -> &'static str {
-        let units = ["m", "s", "m/s", "Pa", "N", "m³", "m²/s", "m²/s²", "1/s", "m³/s", "kg/s", "Pa/m"];
+        let units = ["m", "s", "m/s", "Pa", "N", "m³", "m²/s", "m²/s²", "1/s", "m³/s", "kg/s", "Pa/m", "kg"];
         let fits = |unit: &&str| units::scale(unit).is_some_and(|unit| unit.1 == self.dimension);
         units.into_iter().find(fits).filter(|_| self.scale.abs() == 1.0).unwrap_or("")
     }
@@ -89,13 +89,14 @@ impl Terms {
     /// `columns` are those of the sample after `time`. A `measured_along` may hint at a line's coordinate.
     pub fn new(settings: &CompareSettings, columns: &[&str], hint: Option<&str>) -> Result<Self, InputError> {
         let (places, values): (Vec<&str>, Vec<&str>) =
-            columns.iter().partition(|column| **column == "distance" || AXES.contains(column));
+            columns.iter().partition(|column| ["distance", "radius", "angle"].contains(column) || AXES.contains(column));
         let places = if places.is_empty() { vec!["time"] } else { places };
         let usual_place = hint.filter(|hint| places.contains(hint)).unwrap_or(places[0]);
         let along = choose("along", settings.along.as_deref().unwrap_or(usual_place), &places)?;
         let column = match (&settings.column, &values[..]) {
             (Some(name), _) => choose("column", name, &values)?,
             (None, [only]) => only,
+            (None, ["depth", ..]) if places != ["time"] => "depth",
             (None, _) => {
                 let message = format!("has several columns, so `column` must name one of `{}`", values.join("`, `"));
                 return Err(InputError::at_key("sample", message));

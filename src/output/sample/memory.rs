@@ -1,5 +1,6 @@
-//! What samples carry from step to step: a running average in time, or the bed from which scour is measured.
+//! What samples carry from step to step: a running average in time, or the surface from which a depth is measured.
 
+use super::body::Outline;
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 
@@ -14,6 +15,8 @@ pub(crate) struct Memory {
     /// The time for which each value has existed.
     durations: Vec<f64>,
     pub(super) datum: Option<Datum>,
+    #[serde(default)]
+    pub(super) outline: Option<Outline>,
 }
 
 #[derive(Debug, Clone, Serialize, Deserialize)]

@@ -1,12 +1,15 @@
 //! Samples: numbers drawn from the state, each sample in one CSV file.
 
 mod bed;
+mod body;
 mod bulk;
 mod layers;
 mod level;
 mod memory;
 mod plumb;
 mod probe;
+mod rings;
+mod scar;
 mod scour;
 mod settings;
 #[cfg(test)]
@@ -23,10 +26,12 @@ use crate::geometry::Vec3;
 use crate::input::units::{Dimension, vector};
 use crate::input::{InputError, require};
 use bed::Bed;
+use body::Body;
 use layers::Layers;
 use level::WaterLevel;
 use memory::Memory;
 use probe::Probes;
+use scar::Scar;
 use scour::Scour;
 use settings::{Kind, Phase};
 use walls::Surfaces;
@@ -44,6 +49,9 @@ pub(super) fn dimension(column: &str) -> Dimension {
     match column {
         "time" => Dimension::TIME,
         "porosity" | "water_fraction" | "grains" | "solid_fraction" | "voidage" => Dimension::NONE,
+        "impacts" | "detached_grains" | "carried_away" | "fragments" | "largest_fragment" => Dimension::NONE,
+        "angle" | "impact_angle" => Dimension::ANGLE,
+        "eroded_mass" | "detached_mass" => Dimension::new(1, 0, 0),
         "pressure" | "shear_x" | "shear_y" | "shear_z" => Dimension::new(1, -1, -2),
         "k" => Dimension::new(0, 2, -2),
         "omega" => Dimension::new(0, 0, -1),
@@ -88,6 +96,10 @@ enum Instrument {
     WaterFront(Vec3),
     Phase(Phase),
     Mean(bulk::Mean),
+    Scar(Scar),
+    BodyProfile(Body),
+    BodyMap(Body),
+    Damage(Body),
 }
 
 impl Sample {
@@ -101,8 +113,11 @@ impl Sample {
                 (setup.grains, "grains")
             }
             Kind::Force | Kind::Mean | Kind::Layers => (setup.fluid || setup.grains, "a `[fluid]` or grains"),
+            Kind::WearProfile | Kind::WearLine => (setup.grains || setup.wear.is_some(), "grains"),
+            Kind::WearMap | Kind::Damage => (setup.bonded.contains(&true), "a group with `bonds`"),
         };
         require(has_model, "type", &format!("needs {model}, and the case has none"))?;
+        let is_of_body = settings.group.is_some() || (setup.wear.is_none() && setup.bonded.contains(&true));
         let instrument = match settings.kind {
             Kind::Point => Instrument::Probes(Probes::point(settings, setup)?),
             Kind::Line => Instrument::Probes(Probes::line(settings, setup)?),
@@ -115,9 +130,14 @@ impl Sample {
             Kind::GrainFront => Instrument::GrainFront(transport::Front::new(settings, setup)?),
             Kind::Force => Instrument::Force(Surfaces::new(settings, setup)?),
             Kind::WallStress => Instrument::WallStress(Surfaces::in_flow(settings, setup)?),
-            Kind::WaterFront => Instrument::WaterFront(direction(settings)?),
+            Kind::WaterFront => Instrument::WaterFront(direction(settings, Vec3::x())?),
             Kind::Phase => Instrument::Phase(settings.phase.unwrap_or(Phase::Water)),
             Kind::Mean => Instrument::Mean(bulk::Mean::new(setup)),
+            Kind::WearProfile if is_of_body => Instrument::BodyProfile(Body::new(settings, setup)?),
+            Kind::WearProfile => Instrument::Scar(Scar::rings(settings, setup)?),
+            Kind::WearLine => Instrument::Scar(Scar::line(settings, setup)?),
+            Kind::WearMap => Instrument::BodyMap(Body::new(settings, setup)?),
+            Kind::Damage => Instrument::Damage(Body::new(settings, setup)?),
         };
         let columns = match &instrument {
             Instrument::Probes(probes) => probes.columns(),
@@ -132,6 +152,10 @@ impl Sample {
             Instrument::WaterFront(_) | Instrument::GrainFront(_) => vec!["front"],
             Instrument::Phase(_) => [&["volume", "centroid_x", "centroid_y", "centroid_z"], &VELOCITY[..]].concat(),
             Instrument::Mean(mean) => mean.columns(),
+            Instrument::Scar(scar) => scar.columns(),
+            Instrument::BodyProfile(_) => vec!["radius", "depth"],
+            Instrument::BodyMap(_) => vec!["x", "y", "z", "depth"],
+            Instrument::Damage(_) => body::DAMAGE_COLUMNS.to_vec(),
         };
         let is_brief = settings.at.is_some() || matches!(settings.kind, Kind::Force | Kind::GrainFlux);
         let usual = if is_brief && settings.average_from.is_none() { Cadence::Steps } else { Cadence::Frames };
@@ -145,6 +169,9 @@ impl Sample {
         match self.instrument {
             Instrument::BedProfile(_) | Instrument::BedMap(_) | Instrument::Scour(_) => Needs { grains: true, ..none },
             Instrument::GrainFlux(_) | Instrument::GrainFront(_) => Needs { grains: true, ..none },
+            Instrument::BodyProfile(_) | Instrument::BodyMap(_) => Needs { grains: true, bodies: true, ..none },
+            Instrument::Damage(_) => Needs { bodies: true, ..none },
+            Instrument::Scar(_) => none,
             Instrument::Force(_) => Needs { forces: true, ..none },
             Instrument::WallStress(_) => Needs { stresses: true, ..none },
             Instrument::Mean(_) | Instrument::Layers(_) => Needs { fluid: true, grains: true, ..none },
@@ -156,6 +183,7 @@ impl Sample {
     pub fn is_watching(&self, time: f64) -> bool {
         match &self.instrument {
             Instrument::Scour(scour) => scour.awaits(&self.memory.datum, time),
+            Instrument::BodyProfile(_) | Instrument::BodyMap(_) => self.memory.outline.is_none(),
             _ => self.average_from.is_some_and(|from| time > from),
         }
     }
@@ -166,6 +194,9 @@ impl Sample {
         match &self.instrument {
             Instrument::Scour(scour) if self.is_watching(snapshot.time) => {
                 self.memory.datum = Some(scour.survey(snapshot))
+            }
+            Instrument::BodyProfile(body) | Instrument::BodyMap(body) if self.is_watching(snapshot.time) => {
+                self.memory.outline = body.outline(&snapshot.grains.unwrap_or_default())
             }
             _ if duration > 0.0 => self.memory.add(&self.read(snapshot), duration),
             _ => {}
@@ -199,13 +230,17 @@ impl Sample {
             Instrument::WaterFront(direction) => two_fluids.map(|(_, water)| vec![bulk::front(mesh, water, direction)]),
             Instrument::Phase(phase) => two_fluids.map(|(fluid, water)| bulk::phase(mesh, fluid, water, *phase)),
             Instrument::Mean(mean) => Some(mean.measure(snapshot)),
+            Instrument::Scar(scar) => snapshot.wear.map(|wear| scar.measure(wear)),
+            Instrument::BodyProfile(body) => self.memory.outline.as_ref().map(|outline| body.profile(outline, grains)),
+            Instrument::BodyMap(body) => self.memory.outline.as_ref().map(|outline| body.map(outline, grains)),
+            Instrument::Damage(body) => Some(body.damage(grains)),
         };
         values.unwrap_or_else(|| vec![f64::NAN; self.columns.len()])
     }
 }
 
-fn direction(settings: &SampleSettings) -> Result<Vec3, InputError> {
-    let direction = settings.direction.as_ref().map_or_else(Vec3::x, vector).try_normalize(0.0);
+fn direction(settings: &SampleSettings, usual: Vec3) -> Result<Vec3, InputError> {
+    let direction = settings.direction.as_ref().map_or(usual, vector).try_normalize(0.0);
     direction.ok_or_else(|| InputError::at_key("direction", "must not be zero"))
 }
 

@@ -30,7 +30,7 @@ pub(crate) struct SampleSettings {
     pub(super) boundaries: Option<Vec<String>>,
     /// The STL walls that bear a force.
     pub(super) walls: Option<Vec<String>>,
-    /// In which a front advances.
+    /// In which a front advances, or out of a worn surface.
     pub(super) direction: Option<[Number; 3]>,
     pub(super) phase: Option<Phase>,
     /// Only this box counts.
@@ -42,6 +42,10 @@ pub(crate) struct SampleSettings {
     /// From which scour is measured: a level, or the bed at a time.
     pub(super) level: Option<Length>,
     pub(super) since: Option<Time>,
+    /// Of the rings of a profile of wear, or of the arc of a line of it.
+    pub(super) centre: Option<[Length; 3]>,
+    /// Of the band that a line of wear averages.
+    pub(super) width: Option<Length>,
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -68,6 +72,10 @@ pub(super) enum Kind {
     GrainFlux,
     GrainFront,
     WallStress,
+    WearProfile,
+    WearLine,
+    WearMap,
+    Damage,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
@@ -109,6 +117,11 @@ impl SampleSettings {
             Kind::WaterFront => &["direction"],
             Kind::Phase => &["phase"],
             Kind::Mean => &[],
+            Kind::WearProfile if self.group.is_some() => &["group", "centre", "direction", "range", "points"],
+            Kind::WearProfile => &["boundaries", "walls", "group", "centre", "direction", "range", "points"],
+            Kind::WearLine => &["boundaries", "walls", "from", "to", "centre", "points", "width"],
+            Kind::WearMap => &["group", "direction"],
+            Kind::Damage => &["group"],
         };
         let given = [
             ("at", self.at.is_some()),
@@ -127,6 +140,8 @@ impl SampleSettings {
             ("share", self.share.is_some()),
             ("level", self.level.is_some()),
             ("since", self.since.is_some()),
+            ("centre", self.centre.is_some()),
+            ("width", self.width.is_some()),
         ];
         if let Some((key, _)) = given.into_iter().find(|(key, given)| *given && !takes.contains(key)) {
             let keys = [takes, &["every"]].concat().join("`, `");
@@ -145,6 +160,12 @@ impl SampleSettings {
                 self.average_from.is_some() && matches!(self.kind, Kind::BedProfile | Kind::BedMap | Kind::Scour),
                 "does not apply to a bed, whose stations follow its grains".to_owned(),
             ),
+            (
+                "average_from",
+                self.average_from.is_some() && matches!(self.kind, Kind::WearProfile | Kind::WearLine | Kind::WearMap),
+                "does not apply to wear, which is a sum over time already".to_owned(),
+            ),
+            ("width", self.width.is_some_and(|width| width.0 <= 0.0), "must be positive".to_owned()),
             ("since", self.since.is_some_and(|since| since.0 < 0.0), "must not be negative".to_owned()),
             (
                 "share",

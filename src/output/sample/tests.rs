@@ -44,7 +44,7 @@ fn measure(domain: &str, sample: &str, column: &str, state: impl Fn(&Mesh) -> St
         ..GrainView::default()
     };
     let values =
-        sample.measure(&Snapshot { time: 0.0, mesh: &mesh, fluid: Some(fluid), grains: Some(grains), walls: &[] });
+        sample.measure(&Snapshot { time: 0.0, mesh: &mesh, fluid: Some(fluid), grains: Some(grains), walls: &[], wear: None, paths: None });
     let index = sample.columns.iter().position(|name| *name == column).unwrap();
     values.chunks(sample.columns.len()).map(|row| row[index]).collect()
 }

@@ -52,7 +52,7 @@ pub(super) struct Front {
 impl Front {
     pub fn new(settings: &SampleSettings, setup: &Setup) -> Result<Self, InputError> {
         let share = settings.share.map_or(DEFAULT_SHARE, |share| share.0);
-        Ok(Self { window: Window::new(settings, setup, 0)?, direction: direction(settings)?, share })
+        Ok(Self { window: Window::new(settings, setup, 0)?, direction: direction(settings, Vec3::x())?, share })
     }
 
     pub fn measure(&self, grains: &GrainView) -> Vec<f64> {

@@ -31,19 +31,13 @@ impl Window {
             (low[axis], high[axis]) = (low[axis].max(from.0), high[axis].min(to.0));
             (low < high).then_some(()).ok_or_else(|| outside("range", setup.mesh))?;
         }
-        let find = |name: &String| {
-            setup.groups.iter().position(|known| known == name).map(|group| group as u32).ok_or_else(|| {
-                let hint = did_you_mean(name, setup.groups.iter().copied());
-                InputError::at_key("group", format!("the case has no `particles.{name}`; {hint}"))
-            })
-        };
         let slack = 1e-9 * (most - least);
         Ok(Self {
             low,
             high,
             periods: setup.mesh.periods.iter().map(Vec3::abs).sum(),
             spans: [0, 1, 2].map(|n| low[n] <= least[n] + slack[n] && high[n] >= most[n] - slack[n]),
-            group: settings.group.as_ref().map(find).transpose()?,
+            group: group_of(settings, setup)?,
         })
     }
 
@@ -66,6 +60,16 @@ impl Window {
         let volume = if self.has(grains, grain) { grains.volume[grain] } else { 0.0 };
         volume * axes.filter(|&axis| !self.spans[axis]).map(share).product::<f64>()
     }
+}
+
+pub(super) fn group_of(settings: &SampleSettings, setup: &Setup) -> Result<Option<u32>, InputError> {
+    let find = |name: &String| {
+        setup.groups.iter().position(|known| known == name).map(|group| group as u32).ok_or_else(|| {
+            let hint = did_you_mean(name, setup.groups.iter().copied());
+            InputError::at_key("group", format!("the case has no `particles.{name}`; {hint}"))
+        })
+    };
+    settings.group.as_ref().map(find).transpose()
 }
 
 /// The share of a sphere that lies between two planes.

@@ -14,7 +14,10 @@ const NO_FACES: i64 = -1;
 pub(super) enum CellType {
     Vertex = 1,
     Line = 3,
+    PolyLine = 4,
     Triangle = 5,
+    Polygon = 7,
+    Quadrilateral = 9,
     Tetrahedron = 10,
     Hexahedron = 12,
     Wedge = 13,
@@ -74,6 +77,20 @@ impl<'a> Grid<'a> {
         ];
         let points = Array::vectors("points", points);
         Self { point_count, cell_count, points, cells, point_data: Vec::new(), cell_data: Vec::new() }
+    }
+
+    /// The same, where each cell has its own type and number of corners.
+    pub fn uneven(shapes: Vec<(CellType, usize)>, points: Vec<Vec3>) -> Self {
+        let mut end = 0;
+        let mut next_end = |corners: usize| {
+            end += corners as i64;
+            end
+        };
+        let (types, ends): (Vec<u8>, Vec<i64>) = shapes.iter().map(|&(kind, count)| (kind as u8, next_end(count))).unzip();
+        let mut grid = Self { cell_count: shapes.len(), ..Self::separate(CellType::Vertex, 1, points.into_iter()) };
+        grid.cells.truncate(1);
+        grid.cells.extend([Array::integers("offsets", ends.into_iter()), Array::new("types", "UInt8", types.into_iter())]);
+        grid
     }
 
     pub fn of_mesh(mesh: &'a Mesh) -> Self {

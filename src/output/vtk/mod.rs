@@ -1,10 +1,12 @@
-//! The series that ParaView opens: fluid, particles, contacts and walls.
+//! The series that ParaView opens: fluid, particles, contacts, bonds, walls and paths.
 
 mod grid;
 mod series;
 
 use super::folder::{Folder, OutputError};
-use super::snapshot::{ContactLine, FluidView, GrainView, Snapshot};
+use super::snapshot::{ContactLine, FluidView, GrainView, Snapshot, WallFace};
+use crate::geometry::Vec3;
+use crate::grains::BondLine;
 use crate::mesh::Mesh;
 use grid::{Array, CellType, Grid};
 use series::Series;
@@ -15,7 +17,9 @@ pub(super) struct Frames {
     fluid: Series,
     particles: Series,
     contacts: Series,
+    bonds: Series,
     walls: Series,
+    paths: Series,
 }
 
 impl Frames {
@@ -25,7 +29,9 @@ impl Frames {
             fluid: open("fluid")?,
             particles: open("particles")?,
             contacts: open("contacts")?,
+            bonds: open("bonds")?,
             walls: open("walls")?,
+            paths: open("paths")?,
         })
     }
 
@@ -39,10 +45,11 @@ impl Frames {
             if with_contacts {
                 self.contacts.add(folder, time, || contact_grid(grains.contacts))?;
             }
+            grains.bonds.map(|bonds| self.bonds.add(folder, time, || bond_grid(bonds))).transpose()?;
         }
+        snapshot.paths.map(|paths| self.paths.add(folder, time, || path_grid(paths))).transpose()?;
         if snapshot.grains.is_some() || !snapshot.walls.is_empty() {
-            let corners = snapshot.walls.as_flattened().iter().copied();
-            self.walls.add(folder, time, || Grid::separate(CellType::Triangle, 3, corners))?;
+            self.walls.add(folder, time, || wall_grid(snapshot.walls, snapshot.wear.is_some()))?;
         }
         Ok(())
     }
@@ -81,6 +88,9 @@ fn grain_grid<'a>(grains: &'a GrainView) -> Grid<'a> {
     if !grains.clump.is_empty() {
         grid.point_data.push(Array::integers("clump", each().map(|grain| grains.clump[grain] as i64)));
     }
+    if grains.bonds.is_some() {
+        grid.point_data.push(Array::integers("detached", each().map(|grain| grains.detached[grain].into())));
+    }
     grid
 }
 
@@ -88,5 +98,44 @@ fn contact_grid(contacts: &[ContactLine]) -> Grid<'_> {
     let ends = (0..2 * contacts.len()).map(|end| contacts[end / 2].ends[end % 2]);
     let mut grid = Grid::separate(CellType::Line, 2, ends);
     grid.cell_data.push(Array::vectors("force", contacts.iter().map(|contact| contact.force)));
+    grid
+}
+
+fn bond_grid(bonds: &[BondLine]) -> Grid<'_> {
+    let mut grid = Grid::separate(CellType::Line, 2, (0..2 * bonds.len()).map(|end| bonds[end / 2].ends[end % 2]));
+    grid.cell_data = vec![
+        Array::vectors("force", bonds.iter().map(|bond| bond.force)),
+        Array::scalars("normal_stress", bonds.iter().map(|bond| bond.stresses[0])),
+        Array::scalars("shear_stress", bonds.iter().map(|bond| bond.stresses[1])),
+    ];
+    grid
+}
+
+fn wall_grid(faces: &[WallFace], with_wear: bool) -> Grid<'_> {
+    let kind = |face: &WallFace| match face.corners.len() {
+        3 => CellType::Triangle,
+        4 => CellType::Quadrilateral,
+        _ => CellType::Polygon,
+    };
+    let corners = faces.iter().flat_map(|face| face.corners.iter().copied()).collect();
+    let mut grid = Grid::uneven(faces.iter().map(|face| (kind(face), face.corners.len())).collect(), corners);
+    let tallies = || faces.iter().map(|face| face.tally);
+    if with_wear {
+        grid.cell_data = vec![
+            Array::scalars("eroded_mass", tallies().map(|own| own.mass)),
+            Array::scalars("wear_depth", faces.iter().map(|face| face.depth)),
+            Array::integers("impacts", tallies().map(|own| own.impacts as i64)),
+            Array::scalars("impact_speed", tallies().map(|own| own.speeds / own.impacts.max(1) as f64)),
+            Array::scalars("impact_angle", tallies().map(|own| own.angles / own.impacts.max(1) as f64)),
+        ];
+    }
+    grid
+}
+
+fn path_grid(paths: &[Vec<(Vec3, f64)>]) -> Grid<'_> {
+    let lines = || paths.iter().filter(|path| path.len() > 1);
+    let (points, speeds): (Vec<Vec3>, Vec<f64>) = lines().flatten().copied().unzip();
+    let mut grid = Grid::uneven(lines().map(|path| (CellType::PolyLine, path.len())).collect(), points);
+    grid.point_data.push(Array::scalars("speed", speeds.into_iter()));
     grid
 }

@@ -1,0 +1,113 @@
+//! Wear in the course of a run: which surfaces wear, and the rounds at whose ends dilute sand flies and the walls recede.
+
+use super::clock::tidy;
+use super::models::Models;
+use super::{Settings, Simulation, State, Stop};
+use crate::fluid::{BoundaryKind, BoundarySettings};
+use crate::input::{InputError, require};
+use crate::mesh::Mesh;
+use crate::output::next_multiple;
+use crate::wear::{self, Surface, Wear, subdivided};
+use std::path::Path;
+
+/// Into which an STL wall may be cut.
+const MOST_FACES: usize = 2_000_000;
+
+/// A wall wears if its material has a law. One without a material is made of that of each grain.
+pub(super) fn new_wear(
+    settings: &Settings,
+    folder: &Path,
+    [mesh, drawn]: [&Mesh; 2],
+    boundaries: &[(String, BoundarySettings)],
+    state: wear::State,
+) -> Result<Option<Wear>, InputError> {
+    let has_law = |name: &String| settings.material.get(name).is_some_and(|own| own.wear.is_some());
+    let wears = |material: &Option<String>| match material {
+        Some(name) => has_law(name),
+        None => settings.particles.values().any(|group| has_law(&group.material)),
+    };
+    let mut surfaces = Vec::new();
+    for (index, (patch, (key, boundary))) in drawn.patches.iter().zip(boundaries).enumerate() {
+        // The sides of a planar flow stand for no wall, unless the case names them.
+        let is_real = !patch.planar || settings.fluid.is_none() || key != "boundary.default";
+        if (boundary.kind == BoundaryKind::Wall && is_real && wears(&boundary.material)) || state.has(&patch.name, false) {
+            let recedes = settings.wear.as_ref().is_some_and(|wear| wear.recede);
+            let message = format!("cannot move `{}`, where the mesh is one cell across; give it two cells", patch.name);
+            require(!(patch.planar && recedes), "wear.recede", &message)?;
+            surfaces.push(Surface { name: patch.name.clone(), index, is_stl: false, faces: drawn.patch_faces(index) });
+        }
+    }
+    for (index, (name, wall)) in (drawn.patches.len()..).zip(&settings.wall) {
+        let (key, size) = (format!("wall.{name}"), wall.face_size.map_or(f64::INFINITY, |size| size.0));
+        require(size > 0.0, &format!("{key}.face_size"), "must be positive")?;
+        if wears(&wall.material) || state.has(name, true) {
+            let faces = subdivided(wall.triangles(folder).map_err(|error| error.under(&key))?, size, MOST_FACES);
+            let too_fine = format!("would cut the wall into more than {MOST_FACES} faces; check its units");
+            let faces = faces.ok_or(InputError::at_key(format!("{key}.face_size"), too_fine))?;
+            surfaces.push(Surface { name: name.clone(), index, is_stl: true, faces });
+        }
+    }
+    let materials = settings.material.iter().map(|(name, own)| (name.as_str(), own.wear.as_ref(), own.density.0));
+    let wear = Wear::new(materials, surfaces, mesh, state)?;
+    Ok(settings.wear.as_ref().map(|_| wear))
+}
+
+impl Simulation {
+    /// The next time at which impacts start to count, or a round ends. The end of the run is not one.
+    pub(super) fn next_wear_mark(&self) -> f64 {
+        match &self.settings().wear {
+            Some(wear) if self.time() < wear.start.0 => wear.start.0,
+            Some(wear) if wear.every.is_some() => self.end_of_round(self.time()),
+            _ => f64::INFINITY,
+        }
+    }
+
+    /// Of the round that goes on after `time`.
+    fn end_of_round(&self, time: f64) -> f64 {
+        let Some(wear) = &self.settings().wear else { return f64::INFINITY };
+        let start = wear.start.0;
+        wear.every.map_or(self.end(), |every| tidy(start + next_multiple((time - start).max(0.0), every.0)))
+    }
+
+    /// Wears the walls for the stride that began at `before`, in which the mass `fed` of sand came in.
+    pub(super) fn wear_walls(&mut self, before: f64, fed: f64) -> Result<(), Stop> {
+        let Some(settings) = self.settings().wear.clone() else { return Ok(()) };
+        let (time, end, mut round_end) = (self.time(), self.end(), self.end_of_round(before));
+        let (scale, length) = (settings.scale(end), settings.length(end));
+        let counts = (before + time) / 2.0 > settings.start.0;
+        if let Models { wear: Some(wear), grains: Some(grains), .. } = &mut self.models {
+            let impacts = grains.take_impacts();
+            if counts {
+                wear.record(&impacts, scale);
+                wear.service.time += scale * (time - before);
+                let whole_bed = || scale * grains.budget().initial.mass;
+                wear.service.sand_mass = if grains.has_streams() { wear.service.sand_mass + scale * fed } else { whole_bed() };
+            }
+        }
+        // A fixed step may span several rounds.
+        while counts && time >= round_end - 1e-9 * length {
+            self.close_round([round_end - length, length], scale, settings.recede)?;
+            round_end = if settings.every.is_some() { self.end_of_round(round_end) } else { f64::INFINITY };
+        }
+        Ok(())
+    }
+
+    fn close_round(&mut self, period: [f64; 2], scale: f64, recedes: bool) -> Result<(), Stop> {
+        let Models { wear: Some(wear), dilute, fluid, boundaries, .. } = &mut self.models else { return Ok(()) };
+        if let Some(dilute) = dilute {
+            let round = (wear.service.rounds, period);
+            let sand = dilute.follow((&self.mesh, fluid.as_ref()), round, |impacts| wear.record(impacts, scale));
+            wear.service.sand_mass += scale * sand;
+            wear.service.time += scale * period[1];
+            let unsteadiness = fluid.as_ref().and_then(|fluid| fluid.unsteadiness());
+            self.last_step.flow_change = unsteadiness.unwrap_or(0.0) * dilute.last_round.fates.flight_time;
+        }
+        wear.service.rounds += 1;
+        // An inlet that changed its area would change its flow.
+        let is_pinned = |patch: usize| boundaries[patch].1.kind == BoundaryKind::Inlet;
+        let receded = if recedes { wear.receded([&self.mesh, &self.drawn], is_pinned) } else { Ok(None) };
+        let Some(wear) = receded.map_err(|cause| Stop::Degraded { time: self.clock.time, cause })? else { return Ok(()) };
+        let state = State { wear: Some(wear), ..self.state().into_owned() };
+        self.rebuild(self.stage, state)
+    }
+}

@@ -1,0 +1,244 @@
+//! The wear of walls by impacts: the laws, the tally of each face, and surfaces that recede.
+//!
+//! An impact counts once, by the speed and the angle at which the grain comes in. Summing a law over the steps of a contact
+//! would make it depend on the step and the stiffness, and move Finnie's peak from 17° to about 45°.
+
+mod law;
+mod recession;
+mod settings;
+mod sheet;
+
+pub(crate) use law::LawSettings;
+pub(crate) use settings::WearSettings;
+pub(crate) use sheet::{Sheet, Surface, Tally, area, fan, subdivided};
+
+use crate::geometry::{Mat3, Triangle, Vec3};
+use crate::input::{InputError, require};
+use crate::mesh::{Jagged, Mesh, Motion, Role};
+use crate::parallel;
+use law::Law;
+use recession::WornFace;
+use serde::{Deserialize, Serialize};
+use std::collections::HashMap;
+
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Impact {
+    /// Among the mesh's patches, and then the STL walls.
+    pub surface: u32,
+    /// Of the wall.
+    pub material: u8,
+    /// On the wall, as if it had not travelled.
+    pub point: Vec3,
+    /// From the wall to the grain.
+    pub normal: Vec3,
+    /// Of the grain's centre past the wall, as it comes in.
+    pub velocity: Vec3,
+    /// Of all that the impact stands for.
+    pub mass: f64,
+    pub diameter: f64,
+}
+
+/// Checkpoints hold these types by the names of their fields.
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
+#[serde(default)]
+pub(crate) struct State {
+    service: Service,
+    /// Those of the mesh, once it has moved.
+    pub points: Vec<Vec3>,
+    sheets: Vec<SheetState>,
+}
+
+#[derive(Debug, Clone, Serialize, Deserialize)]
+struct SheetState {
+    name: String,
+    is_stl: bool,
+    tallies: Vec<Tally>,
+    /// Of an STL wall, once it has receded.
+    corners: Vec<Vec3>,
+}
+
+/// What the run stands for so far.
+#[derive(Debug, Clone, Copy, Default, Serialize, Deserialize)]
+#[serde(default)]
+pub(crate) struct Service {
+    pub time: f64,
+    pub sand_mass: f64,
+    pub rounds: u64,
+}
+
+#[derive(Debug, Clone, Copy, Default, Serialize)]
+pub(crate) struct Totals {
+    pub service_time: f64,
+    pub sand_mass: f64,
+    pub eroded_mass: f64,
+    pub eroded_volume: f64,
+    /// The eroded mass over the sand's.
+    pub erosion_ratio: f64,
+    pub impacts: u64,
+    pub largest_depth: f64,
+}
+
+pub(crate) struct Wear {
+    /// For each material, its law and its density.
+    laws: Vec<Option<(Law, f64)>>,
+    pub sheets: Vec<Sheet>,
+    pub service: Service,
+    points: Vec<Vec3>,
+}
+
+impl State {
+    pub fn has(&self, name: &str, is_stl: bool) -> bool {
+        self.sheets.iter().any(|sheet| (sheet.name.as_str(), sheet.is_stl) == (name, is_stl))
+    }
+}
+
+impl Wear {
+    /// `materials` gives each one's name, law and density. `mesh` has the points of the state.
+    pub fn new<'a>(
+        materials: impl Iterator<Item = (&'a str, Option<&'a LawSettings>, f64)>,
+        surfaces: Vec<Surface>,
+        mesh: &Mesh,
+        state: State,
+    ) -> Result<Self, InputError> {
+        let law = |(name, own, density): (&str, Option<&LawSettings>, f64)| {
+            let law = own.map(|own| own.law(density)).transpose();
+            Ok(law.map_err(|error| error.under(&format!("material.{name}.wear")))?.map(|law| (law, density)))
+        };
+        let sheet = |surface: Surface| {
+            let saved = state.sheets.iter().find(|own| own.name == surface.name && own.is_stl == surface.is_stl);
+            let mut faces = if surface.is_stl { surface.faces.clone() } else { mesh.patch_faces(surface.index) };
+            let tallies = saved.map_or_else(|| vec![Tally::default(); faces.rows()], |own| own.tallies.clone());
+            let corners = saved.map_or(&[][..], |own| &own.corners);
+            let key = format!("{}.{}", if surface.is_stl { "wall" } else { "boundary" }, surface.name);
+            let fits = tallies.len() == faces.rows() && [0, faces.items.len()].contains(&corners.len());
+            require(fits, &key, "has other faces than those whose wear is saved; restore it, or start afresh")?;
+            faces.items[..corners.len()].copy_from_slice(corners);
+            Ok(Sheet::new(surface, faces, tallies))
+        };
+        Ok(Self {
+            laws: materials.map(law).collect::<Result<_, InputError>>()?,
+            sheets: surfaces.into_iter().map(sheet).collect::<Result<_, InputError>>()?,
+            service: state.service,
+            points: state.points,
+        })
+    }
+
+    pub fn state(&self) -> State {
+        let sheet = |sheet: &Sheet| SheetState {
+            name: sheet.surface.name.clone(),
+            is_stl: sheet.surface.is_stl,
+            tallies: sheet.tallies.clone(),
+            corners: if has_receded(sheet) { sheet.faces.items.clone() } else { Vec::new() },
+        };
+        State { service: self.service, points: self.points.clone(), sheets: self.sheets.iter().map(sheet).collect() }
+    }
+
+    /// The name and the triangles of each STL wall that has receded.
+    pub fn receded_walls(&self) -> Vec<(&str, &[Triangle])> {
+        let receded = self.sheets.iter().filter(|sheet| has_receded(sheet));
+        receded.map(|sheet| (sheet.surface.name.as_str(), sheet.faces.items.as_chunks().0)).collect()
+    }
+
+    /// Books impacts, each `scale` times over.
+    pub fn record(&mut self, impacts: &[Impact], scale: f64) {
+        let assess = |impact: &Impact| {
+            let sheet = self.sheets.iter().position(|sheet| sheet.surface.index == impact.surface as usize)?;
+            let (law, density) = self.laws[usize::from(impact.material)].as_ref()?;
+            let (face, normal) = self.sheets[sheet].face_at(&impact.point)?;
+            let (speed, closing) = (impact.velocity.norm(), -impact.velocity.dot(&impact.normal));
+            let angle = closing.max(0.0).atan2(impact.velocity.cross(&impact.normal).norm());
+            let mass = scale * impact.mass * law(speed, angle, impact.diameter);
+            let (volume, side) = (mass / density, -normal.dot(&impact.normal).signum());
+            Some((sheet, face, Tally { mass, volume, impacts: 1, speeds: speed, angles: angle, owed: side * volume }))
+        };
+        for (sheet, face, more) in parallel::collect(impacts.len(), |n| assess(&impacts[n])).into_iter().flatten() {
+            let own = &mut self.sheets[sheet].tallies[face];
+            (own.mass, own.volume, own.owed) = (own.mass + more.mass, own.volume + more.volume, own.owed + more.owed);
+            (own.impacts, own.speeds, own.angles) = (own.impacts + 1, own.speeds + more.speeds, own.angles + more.angles);
+        }
+    }
+
+    pub fn totals(&self) -> Totals {
+        let Service { time: service_time, sand_mass, .. } = self.service;
+        let mut totals = Totals { service_time, sand_mass, ..Totals::default() };
+        for sheet in &self.sheets {
+            for (face, own) in sheet.tallies.iter().enumerate().filter(|(_, own)| own.impacts > 0) {
+                totals.eroded_mass += own.mass;
+                totals.eroded_volume += own.volume;
+                totals.impacts += own.impacts;
+                totals.largest_depth = totals.largest_depth.max(sheet.depth(face));
+            }
+        }
+        Totals { erosion_ratio: if sand_mass > 0.0 { totals.eroded_mass / sand_mass } else { 0.0 }, ..totals }
+    }
+
+    /// The state in which the walls have given way, or none if they owe nothing. `mesh` is as it is now, and `drawn` as it was
+    /// at first. `is_pinned` tells the patches that must keep their shape. An error says how the mesh would degrade.
+    pub fn receded(&self, [mesh, drawn]: [&Mesh; 2], is_pinned: impl Fn(usize) -> bool) -> Result<Option<State>, String> {
+        let owes = |sheet: &Sheet| sheet.tallies.iter().any(|tally| tally.owed != 0.0);
+        if !self.sheets.iter().any(owes) {
+            return Ok(None);
+        }
+        let mut state = self.state();
+        let of_mesh: Vec<&Sheet> = self.sheets.iter().filter(|sheet| !sheet.surface.is_stl && owes(sheet)).collect();
+        if !of_mesh.is_empty() {
+            let role = |patch: usize| match of_mesh.iter().any(|sheet| sheet.surface.index == patch) {
+                _ if mesh.patches[patch].planar => Role::Sliding,
+                true => Role::Driven,
+                false if is_pinned(patch) => Role::Pinned,
+                false => Role::Sliding,
+            };
+            state.points = receded_mesh(mesh, &of_mesh, &Motion::new(mesh, role))?;
+            drawn.moved(state.points.clone())?.check_against(drawn)?;
+        }
+        for (sheet, saved) in self.sheets.iter().zip(&mut state.sheets).filter(|(sheet, _)| owes(sheet)) {
+            if sheet.surface.is_stl {
+                saved.corners = receded_wall(sheet)?;
+            }
+            saved.tallies.iter_mut().for_each(|tally| tally.owed = 0.0);
+        }
+        Ok(Some(state))
+    }
+}
+
+fn has_receded(sheet: &Sheet) -> bool {
+    sheet.surface.is_stl && sheet.faces.items != sheet.surface.faces.items
+}
+
+fn worn_faces<'a>(sheet: &'a Sheet, nodes: &Jagged<usize>) -> impl Iterator<Item = WornFace<'a>> {
+    let face = |(face, tally): (usize, &Tally)| WornFace {
+        corners: sheet.faces.row(face),
+        nodes: nodes.row(face).to_vec(),
+        volume: tally.owed,
+    };
+    sheet.tallies.iter().enumerate().map(face)
+}
+
+fn receded_mesh(mesh: &Mesh, sheets: &[&Sheet], motion: &Motion) -> Result<Vec<Vec3>, String> {
+    let mut faces = Vec::new();
+    for sheet in sheets.iter().filter(|sheet| !mesh.patches[sheet.surface.index].planar) {
+        let mut nodes = Jagged::default();
+        for face in mesh.patches[sheet.surface.index].faces.clone() {
+            nodes.push(mesh.face_points.row(face).iter().map(|&point| motion.node(point)));
+        }
+        faces.extend(worn_faces(sheet, &nodes));
+    }
+    let shifts = recession::shifts(&faces, mesh.points.len(), |node| motion.freedom(node));
+    let stuck = "the worn faces cannot sweep their volume: their corners are held by other boundaries, or would cross";
+    Ok(motion.follow(shifts.ok_or(stuck)?))
+}
+
+fn receded_wall(sheet: &Sheet) -> Result<Vec<Vec3>, String> {
+    let (mut known, corners) = (HashMap::new(), &sheet.faces.items);
+    let mut node = |corner: &Vec3| {
+        let next = known.len();
+        *known.entry(corner.map(|part| (part + 0.0).to_bits())).or_insert(next)
+    };
+    let nodes = Jagged { starts: sheet.faces.starts.clone(), items: corners.iter().map(&mut node).collect() };
+    let folded = || format!("the triangles of `wall.{}` would fold over", sheet.surface.name);
+    let faces: Vec<WornFace> = worn_faces(sheet, &nodes).collect();
+    let shifts = recession::shifts(&faces, known.len(), |_| Mat3::identity()).ok_or_else(folded)?;
+    let moved: Vec<Vec3> = corners.iter().zip(&nodes.items).map(|(corner, &node)| corner + shifts[node]).collect();
+    let is_upright = |(new, old): (&[Vec3], &[Vec3])| area(new).dot(&area(old)) >= 0.0;
+    moved.chunks(3).zip(sheet.surface.faces.items.chunks(3)).all(is_upright).then_some(moved).ok_or_else(folded)
+}

@@ -1,0 +1,36 @@
+//! The table `[wear]`, which cuts a run into rounds and says what each stands for.
+
+use crate::input::units::Time;
+use crate::input::{InputError, require};
+use serde::{Deserialize, Serialize};
+
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields, default)]
+pub(crate) struct WearSettings {
+    /// Impacts count from this time.
+    pub start: Time,
+    /// The length of a round. By default there is one, which ends with the run.
+    pub every: Option<Time>,
+    /// That a round stands for. By default, its own length.
+    pub service_time: Option<Time>,
+    /// Whether the walls give way, after each round, by what they have lost.
+    pub recede: bool,
+}
+
+impl WearSettings {
+    pub fn check(&self) -> Result<(), InputError> {
+        require(self.start.0 >= 0.0, "wear.start", "must not be negative")?;
+        require(self.every.is_none_or(|every| every.0 > 0.0), "wear.every", "must be positive")?;
+        require(self.service_time.is_none_or(|time| time.0 > 0.0), "wear.service_time", "must be positive")
+    }
+
+    /// Of a round, in a run that lasts until `end`.
+    pub fn length(&self, end: f64) -> f64 {
+        self.every.map_or(end - self.start.0, |every| every.0)
+    }
+
+    /// Service time over simulated time.
+    pub fn scale(&self, end: f64) -> f64 {
+        self.service_time.map_or(1.0, |time| time.0 / self.length(end))
+    }
+}
