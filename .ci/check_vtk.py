@@ -20,7 +20,8 @@ from vtkmodules.vtkFiltersVerdict import vtkCellSizeFilter
 from vtkmodules.vtkIOXML import vtkXMLUnstructuredGridReader
 
 MESHES = Path(__file__).resolve().parent.parent / "tests" / "data" / "meshes"
-VERTEX, LINE, TRIANGLE, TETRAHEDRON, HEXAHEDRON, WEDGE, PYRAMID, POLYHEDRON = 1, 3, 5, 10, 12, 13, 14, 42
+VERTEX, LINE, POLYLINE, TRIANGLE, QUADRILATERAL = 1, 3, 4, 5, 9
+TETRAHEDRON, HEXAHEDRON, WEDGE, PYRAMID, POLYHEDRON = 10, 12, 13, 14, 42
 COMPLAINTS = vtkStringOutputWindow()
 
 GLASS = """
@@ -136,7 +137,7 @@ def check_grains(binary: str, folder: Path) -> None:
     grains = "0.02,0.05,0.005,0.01\n0.07,0.05,0.01,0.02\n"
     series = run(binary, folder / "resting", case, grains)
     particles, contacts, walls = (series[name][-1] for name in ("particles", "contacts", "walls"))
-    assert (shapes(particles), shapes(contacts), shapes(walls)) == ({VERTEX}, {LINE}, {TRIANGLE})
+    assert (shapes(particles), shapes(contacts), shapes(walls)) == ({VERTEX}, {LINE}, {QUADRILATERAL})
     data = arrays(particles.GetPointData())
     assert set(data) == {"id", "group", "diameter", "velocity", "angular_velocity", "fluid_force"}
     assert list(data["id"]) == [0, 1] and list(data["diameter"]) == [0.01, 0.02]
@@ -167,10 +168,61 @@ def check_buoyancy(binary: str, folder: Path) -> None:
         assert np.isclose((1 - arrays(fluid.GetCellData())["porosity"]).sum() * 0.02**3 / volume, 1, rtol=1e-9)
 
 
+def check_bonds(binary: str, folder: Path) -> None:
+    """A grain hangs by its bond from one that is held."""
+    case = f"""
+        gravity = [0, 0, -10]
+        time.end = 0.2
+        domain = {{ min = [0, 0, 0], max = [0.1, 0.1, 0.1] }}
+        boundary.default.type = "wall"
+        {GLASS.splitlines()[1]}
+        [particles.beads]
+        material = "glass"
+        file = "grains.csv"
+        hold.box = {{ min = [0, 0, 0.055], max = [1, 1, 1] }}
+        bonds = {{ diameter = 0.004, damping = 0.5 }}"""
+    series = run(binary, folder / "hanging", case, "0.05,0.05,0.06,0.01\n0.05,0.05,0.05,0.01\n")
+    bonds, weight = arrays(series["bonds"][-1].GetCellData()), 10 * 2500 * np.pi / 6 * 0.01**3
+    assert shapes(series["bonds"][-1]) == {LINE} and np.allclose(abs(bonds["force"]) / weight, [[0, 0, 1]], atol=1e-3)
+    assert np.isclose(bonds["normal_stress"][0], weight / (np.pi * 0.002**2), rtol=1e-3)
+    assert list(arrays(series["particles"][-1].GetPointData())["detached"]) == [0, 0]
+
+
+def check_wear(binary: str, folder: Path) -> None:
+    """An STL wall that recedes under dilute sand encloses a pit of the volume that its faces have lost."""
+    corners = "".join(f"vertex {x} {y} 0.02\n" for x, y in [(0, 0), (0.1, 0), (0, 0.1)])
+    stl = f"solid plate\nfacet normal 0 0 1\nouter loop\n{corners}endloop\nendfacet\nendsolid\n"
+    (folder / "plate.stl").write_text(stl)
+    case = f"""
+        time.end = 4
+        domain = {{ min = [0, 0, 0], max = [0.1, 0.1, 0.1] }}
+        boundary.default.type = "outlet"
+        wall.plate = {{ stl = "../plate.stl", face_size = 0.005 }}
+        dilute.grains = 2000
+        wear = {{ every = 1, service_time = "1 h", recede = true }}
+        {GLASS.splitlines()[1].replace("}", ', wear = { law = "dnv" } }')}
+        [particles.sand]
+        material = "glass"
+        diameter = 2e-4
+        inject.region.sphere = {{ centre = [0.03, 0.03, 0.05], radius = 0.015 }}
+        inject.mass_rate = 0.01
+        inject.velocity = [0, 0, -30]"""
+    series = run(binary, folder / "blasted", case)
+    first, last = series["walls"][0], series["walls"][-1]
+    wear = arrays(last.GetCellData())
+    assert set(wear) == {"eroded_mass", "wear_depth", "impacts", "impact_speed", "impact_angle"}
+    assert shapes(last) == {TRIANGLE} and shapes(series["paths"][-1]) == {POLYLINE} and wear["impacts"].sum() >= 8000
+    volume = wear["eroded_mass"].sum() / 2500
+    assert np.isclose(wear["wear_depth"] @ measured(first, vtkCellSizeFilter(), "Area"), volume, rtol=1e-9)
+    a, b, c = (vtk_to_numpy(last.GetPoints().GetData()) - [0, 0, 0.02]).reshape(-1, 3, 3).transpose(1, 0, 2)
+    pit = -(np.cross(a, b) * c).sum() / 6
+    assert wear["wear_depth"].max() > 1e-3 and np.isclose(pit, volume, rtol=1e-6), (pit, volume)
+
+
 def main() -> None:
     vtkOutputWindow.SetInstance(COMPLAINTS)
     with tempfile.TemporaryDirectory() as folder:
-        for check in (check_cells, check_fields, check_grains, check_buoyancy):
+        for check in (check_cells, check_fields, check_grains, check_buoyancy, check_bonds, check_wear):
             check(sys.argv[1], Path(folder))
             print(f"{check.__name__}: passed")
 

@@ -1,5 +1,7 @@
 """Make the meshes in this folder with Gmsh: `pip install gmsh`, then `python meshes/make.py`."""
 
+import gzip
+import math
 from collections.abc import Callable
 from pathlib import Path
 
@@ -85,6 +87,43 @@ def cylinder_triangles() -> None:
     gmsh.model.mesh.generate(2)
 
 
+def elbow() -> None:
+    """A pipe along x that bends towards y, in hexahedra: a square core, and four sectors that are graded to the wall."""
+    radius, bend, geo = 0.0508, 0.1524, gmsh.model.geo
+    start, corners = -0.6, [(1, 1), (-1, 1), (-1, -1), (1, -1)]
+    middle = geo.addPoint(start, -bend, 0)
+    core, rim = (
+        [geo.addPoint(start, y * reach - bend, z * reach) for y, z in corners]
+        for reach in (0.42 * radius, radius / math.sqrt(2))
+    )
+    sides = [geo.addLine(core[n - 1], core[n]) for n in range(4)]
+    arcs = [geo.addCircleArc(rim[n - 1], middle, rim[n]) for n in range(4)]
+    spokes = [geo.addLine(core[n], rim[n]) for n in range(4)]
+    for curve in sides + arcs:
+        geo.mesh.setTransfiniteCurve(curve, 12)
+    for curve in spokes:
+        geo.mesh.setTransfiniteCurve(curve, 6, coef=0.7)
+    loops = [sides] + [[spokes[n - 1], arcs[n], -spokes[n], -sides[n]] for n in range(4)]
+    section = [(2, geo.addPlaneSurface([geo.addCurveLoop(loop)])) for loop in loops]
+    for _, surface in section:
+        geo.mesh.setTransfiniteSurface(surface)
+        geo.mesh.setRecombine(2, surface)
+    inlet, volumes = section, []
+    for sweep in (
+        lambda ends: geo.extrude(ends, -start, 0, 0, [12, 10], [0.75, 1], recombine=True),
+        lambda ends: geo.revolve(ends, 0, 0, 0, 0, 0, 1, math.pi / 2, [36], recombine=True),
+        lambda ends: geo.extrude(ends, 0, 0.3, 0, [8, 6], [0.4, 1], recombine=True),
+    ):
+        made = sweep(section)
+        volumes += [entity for entity in made if entity[0] == 3]
+        section = [made[n - 1] for n, entity in enumerate(made) if entity[0] == 3]
+    geo.synchronize()
+    wall = set(gmsh.model.getBoundary(volumes, oriented=False)) - {*inlet, *section}
+    for name, group in [("fluid", volumes), ("inlet", inlet), ("outlet", section), ("pipe", sorted(wall))]:
+        gmsh.model.addPhysicalGroup(group[0][0], [tag for _, tag in group], name=name)
+    gmsh.model.mesh.generate(3)
+
+
 def write(model: Callable[[], None], path: Path, version: float = 4.1, binary: bool = True) -> None:
     gmsh.initialize(readConfigFiles=False)
     gmsh.option.setNumber("General.Verbosity", 2)
@@ -98,3 +137,7 @@ def write(model: Callable[[], None], path: Path, version: float = 4.1, binary: b
 if __name__ == "__main__":
     for shape in (channel_tets, tank_tets, step_tets, cylinder_triangles):
         write(shape, Path(__file__).with_name(shape.__name__.replace("_", "-") + ".msh"))
+    plain = Path(__file__).with_name("elbow.msh")
+    write(elbow, plain)
+    plain.with_suffix(".msh.gz").write_bytes(gzip.compress(plain.read_bytes(), mtime=0))
+    plain.unlink()

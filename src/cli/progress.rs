@@ -30,11 +30,9 @@ impl Progress {
         Self { bar, start: (Instant::now(), simulation.time()), shown: None, stage: None }
     }
 
-    pub fn show(&mut self, simulation: &Simulation, warning: Option<&str>) {
-        match (warning, &self.bar) {
-            (Some(warning), Some(bar)) => bar.suspend(|| warn(warning)),
-            (Some(warning), None) => warn(warning),
-            (None, _) => {}
+    pub fn show(&mut self, simulation: &Simulation, warnings: &[String]) {
+        for warning in warnings {
+            self.bar.as_ref().map_or_else(|| warn(warning), |bar| bar.suspend(|| warn(warning)));
         }
         let (time, end) = (simulation.time(), simulation.end());
         if simulation.stage_name() != self.stage.as_deref() {

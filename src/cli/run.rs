@@ -16,7 +16,7 @@ pub(super) fn command(args: &CaseArgs, output: Option<PathBuf>, existing: Existi
     run.notes.iter().for_each(|note| say(note));
 
     let mut progress = Progress::new(run.simulation());
-    let summary = run.complete(&interrupted, |simulation, warning| progress.show(simulation, warning));
+    let summary = run.complete(&interrupted, |simulation, warnings| progress.show(simulation, warnings));
     drop(progress);
     let summary = summary.map_err(|stop| case.explain(stop))?;
     let (time, took) = (words::number(summary.time), words::duration(summary.seconds.total));

@@ -110,9 +110,9 @@ fn run(args: &CaseArgs, interrupted: &AtomicBool) -> Result<Summary, Error> {
     let run = run.map_err(|stop| case.explain(stop))?;
     run.warnings.iter().for_each(|warning| warn(warning));
     let mut progress = std::io::stdout().is_terminal().then(|| Progress::new(run.simulation()));
-    let summary = run.complete(interrupted, |simulation, warning| match &mut progress {
-        Some(progress) => progress.show(simulation, warning),
-        None => warning.into_iter().for_each(warn),
+    let summary = run.complete(interrupted, |simulation, warnings| match &mut progress {
+        Some(progress) => progress.show(simulation, warnings),
+        None => warnings.iter().for_each(|warning| warn(warning)),
     });
     summary.map_err(|stop| case.explain(stop))
 }

@@ -100,10 +100,13 @@ impl Fluid {
 
     /// The rate at which the flow changed in the last step, as a share of itself. Only one fluid without grains knows it.
     pub fn unsteadiness(&self) -> Option<f64> {
-        let (State { velocity, previous_velocity, last_step, .. }, volumes) = (&self.state, &self.model.mesh.cell_volume);
-        let size = |of: &(dyn Fn(usize) -> Vec3 + Sync)| parallel::sum(volumes.len(), |c| of(c).norm_squared() * volumes[c]);
-        (!self.frozen && !previous_velocity.is_empty())
-            .then(|| (size(&|cell| velocity[cell] - previous_velocity[cell]) / size(&|cell| velocity[cell])).sqrt() / last_step)
+        let (State { velocity, previous_velocity, last_step, .. }, volumes) =
+            (&self.state, &self.model.mesh.cell_volume);
+        let size =
+            |of: &(dyn Fn(usize) -> Vec3 + Sync)| parallel::sum(volumes.len(), |c| of(c).norm_squared() * volumes[c]);
+        (!self.frozen && !previous_velocity.is_empty()).then(|| {
+            (size(&|cell| velocity[cell] - previous_velocity[cell]) / size(&|cell| velocity[cell])).sqrt() / last_step
+        })
     }
 
     fn pore_volume(&self, cell: usize) -> f64 {

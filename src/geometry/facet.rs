@@ -86,7 +86,8 @@ impl Facet {
             let (half, excess) = (start.dot(&path), start.norm_squared() - radius * radius);
             let root = (half * half - path.norm_squared() * excess).sqrt();
             let share = (excess / (root - half)).max(0.0);
-            (half < -grazing * radius && root >= 0.0 && share <= 1.0).then(|| (share, (start + path * share).normalize()))
+            (half < -grazing * radius && root >= 0.0 && share <= 1.0)
+                .then(|| (share, (start + path * share).normalize()))
         };
         let ends = self.corners().zip(self.corners().cycle().skip(1));
         let hits = ends.flat_map(|(corner, next)| {
@@ -194,6 +195,27 @@ mod tests {
     fn a_tiled_rectangle_becomes_one_facet() {
         let facets = merged(&tiles(|_, _| true));
         assert_eq!((facets.len(), facets[0].corners().count()), (1, 4));
+    }
+
+    #[test]
+    fn a_swept_sphere_first_touches_where_a_fine_march_says() {
+        let facet = Facet::new(&[Vec3::zeros(), Vec3::x(), Vec3::new(0.3, 1.0, 0.2)]).unwrap();
+        let point =
+            |n: f64| Vec3::new(0.819_172_5, 0.671_043_6, 0.549_700_5).map(|step| 2.4 * (step * n).fract() - 0.8);
+        let mut hits = 0;
+        for (from, to) in (1..600).map(f64::from).map(|n| (point(n), point(n * n + 0.5))) {
+            let is_touching = |share: &f64| facet.offset(&from.lerp(&to, *share)).norm() < 0.2;
+            let marched = (0..=2000).map(|step| f64::from(step) / 2000.0).find(is_touching);
+            match (facet.sweep(&from, &(to - from), 0.2), marched) {
+                (_, Some(0.0)) | (None, None) => {}
+                (Some((share, normal)), Some(marched)) if (share - marched).abs() < 1e-3 => {
+                    assert!((facet.offset(&from.lerp(&to, share)) - normal * 0.2).norm() < 1e-9);
+                    hits += 1;
+                }
+                other => panic!("{other:?} from {from:?} to {to:?}"),
+            }
+        }
+        assert!(hits > 100, "{hits} hits");
     }
 
     #[test]

@@ -41,7 +41,11 @@ impl Grains {
             grains.blocks.iter_mut().for_each(|block| block.regroup(&grains.bodies));
         } else {
             grains.hold_still_grains();
-            if changed { grains.start_afresh(surroundings, &state) } else { grains.build_lists(state.memory(&grains.groups)) }
+            if changed {
+                grains.start_afresh(surroundings, &state)
+            } else {
+                grains.build_lists(state.memory(&grains.groups))
+            }
         }
         if changed {
             grains.ledger.step = None;
@@ -65,10 +69,14 @@ impl Grains {
         let mut groups = Vec::new();
         for (name, group) in settings.groups {
             let group = Group::new(name, group, settings, surroundings.folder);
- let group = group.map_err(|error| error.under(&format!("particles.{name}")))?;
+            let group = group.map_err(|error| error.under(&format!("particles.{name}")))?;
             let saved = state.groups.iter().find(|saved| saved.name == *name);
             let bonded = saved.and_then(|saved| saved.bonded).filter(|_| group.rod.is_some());
-            groups.push(Group { smallest_diameter: saved.map_or(0.0, |saved| saved.smallest_diameter), bonded, ..group });
+            groups.push(Group {
+                smallest_diameter: saved.map_or(0.0, |saved| saved.smallest_diameter),
+                bonded,
+                ..group
+            });
         }
         let mut walls = Walls::new(settings, surroundings)?;
         for wall in walls.surfaces.iter_mut().filter(|surface| !surface.is_boundary()) {
@@ -185,7 +193,8 @@ impl Grains {
 
     fn hold_still_grains(&mut self) {
         for (grain, (body, tag)) in self.bodies.iter_mut().zip(&self.tags).enumerate() {
-            if tag.held || self.groups[tag.group as usize].fixed || self.rest.get(grain).is_some_and(|rest| rest.asleep) {
+            if tag.held || self.groups[tag.group as usize].fixed || self.rest.get(grain).is_some_and(|rest| rest.asleep)
+            {
                 body.hold();
             }
         }
@@ -210,7 +219,12 @@ impl Grains {
 }
 
 /// A checksum of all that the grains' rest, and their lists, depend on.
-fn conditions(settings: &Settings, surroundings: &Surroundings, (groups, materials): (&[Group], &Materials), walls: &Walls) -> u32 {
+fn conditions(
+    settings: &Settings,
+    surroundings: &Surroundings,
+    (groups, materials): (&[Group], &Materials),
+    walls: &Walls,
+) -> u32 {
     let mut checksum = crc32fast::Hasher::new();
     let mut add = |numbers: &[f64]| numbers.iter().for_each(|number| checksum.update(&number.to_le_bytes()));
     [surroundings.bounds.0, surroundings.bounds.1, surroundings.gravity]

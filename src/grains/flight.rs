@@ -56,20 +56,32 @@ impl Flights {
             require(is_still, &format!("wall.{name}.velocity"), "must be zero with [dilute], where all stands still")?;
         }
         let (materials, walls) = (Materials::new(settings)?, Walls::new(settings, surroundings)?);
-        let space = Space::new(Bounds { min: surroundings.bounds.0, max: surroundings.bounds.1 }, surroundings.periodic, 1.0);
+        let space =
+            Space::new(Bounds { min: surroundings.bounds.0, max: surroundings.bounds.1 }, surroundings.periodic, 1.0);
         let mut flights = Self { walls, materials, streams: Vec::new(), space };
         for (index, name) in settings.groups.keys().enumerate() {
-            flights.open_stream(index, settings, surroundings).map_err(|error| error.under(&format!("particles.{name}")))?;
+            flights
+                .open_stream(index, settings, surroundings)
+                .map_err(|error| error.under(&format!("particles.{name}")))?;
         }
         Ok(flights)
     }
 
-    fn open_stream(&mut self, index: usize, settings: &Settings, surroundings: &Surroundings) -> Result<(), InputError> {
+    fn open_stream(
+        &mut self,
+        index: usize,
+        settings: &Settings,
+        surroundings: &Surroundings,
+    ) -> Result<(), InputError> {
         let Some((name, own)) = settings.groups.get_index(index) else { return Ok(()) };
         let given = toml::Table::try_from(own).unwrap_or_default();
         for key in given.keys().filter(|key| own.fixed || *key != "fixed") {
             let applies = ["material", "diameter", "inject"].contains(&key.as_str());
-            require(applies, key, "does not apply with [dilute], whose groups have `material`, `diameter` and `inject`")?;
+            require(
+                applies,
+                key,
+                "does not apply with [dilute], whose groups have `material`, `diameter` and `inject`",
+            )?;
         }
         let inject = own.inject.as_ref().ok_or(InputError::at_key("inject", "is missing: [dilute] follows streams"))?;
         let group = Group::new(name, own, settings, surroundings.folder)?;
@@ -98,7 +110,8 @@ impl Flights {
     pub fn launch(&self, stream: usize, [seed, number]: [u64; 2], contains: &dyn Fn(&Vec3) -> bool) -> Option<Flier> {
         let (group, stream) = &self.streams[stream];
         let radius = stream.diameter(number) / 2.0;
-        let position = stream.place(random::bits(seed, number, 0), 0..THROWS, |own| self.fits(own, radius, contains))?;
+        let position =
+            stream.place(random::bits(seed, number, 0), 0..THROWS, |own| self.fits(own, radius, contains))?;
         let (density, material) = (group.properties.density.0, group.material);
         Some(Flier { position, velocity: stream.velocity, spin: Vec3::zeros(), radius, density, material })
     }
@@ -115,30 +128,36 @@ impl Flights {
     /// A grain meets a wall with its surface, and an open boundary with its centre.
     #[inline]
     pub fn first_hit(&self, flier: &Flier, path: &Vec3) -> Option<Hit> {
-        let (from, mut first) = (flier.position, None::<Hit>);
+        let (from, mut first) = (flier.position, (f64::INFINITY, None));
         let reach = Bounds::of([from, from + path]).grown(flier.radius);
         for (surface, wall) in (0..).zip(&self.walls.surfaces).filter(|(_, wall)| wall.active) {
             let test = |facet: usize| {
                 let facet = &wall.facets[facet];
                 let hit = match wall.finish {
-                    Finish::Open => facet.crossing(&from, &(from + path), 1e-6 * flier.radius).map(|at| (at, -facet.normal)),
+                    Finish::Open => {
+                        facet.crossing(&from, &(from + path), 1e-6 * flier.radius).map(|at| (at, -facet.normal))
+                    }
                     _ => facet.sweep(&from, path, flier.radius),
                 };
-                if let Some((share, normal)) = hit.filter(|hit| first.is_none_or(|first| hit.0 < first.share)) {
-                    first = Some(Hit { share, normal, surface });
+                let Some((share, normal)) = hit else { return };
+                let rank = share - wall.precedence() * flier.radius / path.norm();
+                if rank < first.0 {
+                    first = (rank, Some(Hit { share, normal, surface }));
                 }
             };
             wall.tree.search(|bounds| bounds.meets(&reach), test);
         }
-        first
+        first.1
     }
 
     /// None for an open boundary.
     pub fn target(&self, flier: &Flier, hit: &Hit) -> Option<Target> {
         let (wall, materials) = (&self.walls.surfaces[hit.surface as usize], &self.materials);
         let material = wall.finish.material(flier.material);
-        let pairing = materials.pairings[usize::from(materials.pairing(flier.material, material.unwrap_or(materials.count as u8)))];
-        let (restitution, friction, velocity) = (pairing.restitution(), pairing.friction.into(), wall.velocity_at(&hit.normal));
+        let pairing = materials.pairings
+            [usize::from(materials.pairing(flier.material, material.unwrap_or(materials.count as u8)))];
+        let (restitution, friction, velocity) =
+            (pairing.restitution(), pairing.friction.into(), wall.velocity_at(&hit.normal));
         (wall.finish != Finish::Open).then_some(Target { material, restitution, friction, velocity })
     }
 

@@ -88,7 +88,13 @@ impl Materials {
             pairings.push(frictionless(contact, [own, own], own.restitution.0));
         }
         let wear = settings.materials.values().any(|material| material.wear.is_some());
-        Ok(Self { spring, wear, rolling: pairings.iter().any(|pairing| pairing.rolling_friction > 0.0), pairings, count })
+        Ok(Self {
+            spring,
+            wear,
+            rolling: pairings.iter().any(|pairing| pairing.rolling_friction > 0.0),
+            pairings,
+            count,
+        })
     }
 
     /// The index of a pairing. An `other` of `count` is a slip wall.

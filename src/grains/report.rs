@@ -188,19 +188,25 @@ impl Grains {
         }
         for (index, group) in self.groups.iter().enumerate().filter(|(_, group)| group.hold.is_some()) {
             if !self.tags.iter().any(|tag| tag.held && tag.group as usize == index) {
-                warnings.push(format!("`particles.{}.hold` has no grain's centre in it, so it holds nothing", group.name));
+                warnings
+                    .push(format!("`particles.{}.hold` has no grain's centre in it, so it holds nothing", group.name));
             }
         }
         for damage in self.damage().1.into_iter().filter(|damage| damage.detached.count > 0) {
             let (name, count) = (&self.groups[damage.group].name, damage.detached.count);
-            warnings.push(format!("`particles.{name}` starts in pieces: no bonds join {count} of its grains to the body"));
+            warnings
+                .push(format!("`particles.{name}` starts in pieces: no bonds join {count} of its grains to the body"));
         }
+        warnings.extend(self.squeezed_pair().map(|[first, second]| {
+            format!("grains {first} and {second} are bonded where they overlap, and their contact may break the bond")
+        }));
         let Overlaps { largest, between, .. } = self.overlaps();
         if largest > DEEP_OVERLAP {
             warnings.push(format!("{between} overlap by {:.0} % of a diameter, and may fly apart", 100.0 * largest));
         }
         for (name, offset, triangles) in self.walls() {
-            let (bounds, domain) = (Bounds::of(triangles.as_flattened().iter().copied()).shifted(&offset), self.space.bounds);
+            let (bounds, domain) =
+                (Bounds::of(triangles.as_flattened().iter().copied()).shifted(&offset), self.space.bounds);
             if !bounds.meets(&domain) {
                 warnings.push(format!(
                     "`wall.{name}` lies outside the domain; if its file is in millimetres, set `scale = \"1 mm\"`"

@@ -61,7 +61,12 @@ impl Grains {
         for (grain, &sleepy) in sleepy.iter().flatten().enumerate().take(self.tags.len()) {
             let (body, rest, tag) = (&mut self.bodies[grain], &mut self.rest[grain], &self.tags[grain]);
             let group = &self.groups[tag.group as usize];
-            if sleepy != rest.asleep && !group.fixed && !tag.held && group.shape.is_none() && !has_bonds[tag.group as usize] {
+            if sleepy != rest.asleep
+                && !group.fixed
+                && !tag.held
+                && group.shape.is_none()
+                && !has_bonds[tag.group as usize]
+            {
                 (rest.asleep, rest.force, changed[grain]) = (sleepy, fluid_force(grain), true);
                 if sleepy {
                     body.hold()

@@ -7,8 +7,8 @@ use super::bonds::{Bond, Ledger, Strain};
 use super::clumps::Clump;
 use super::create::Progress;
 use super::neighbours::{Memory, oriented};
-use super::sleep::Rest;
 use super::search::Pair;
+use super::sleep::Rest;
 use super::space::Image;
 use super::store::{Body, Immersion, Load, Tag, Tether};
 use super::wall_contacts::WallContact;
@@ -38,6 +38,9 @@ pub(crate) struct State {
     pub(super) clumps: Vec<Clump>,
     bonds: Vec<BondState>,
     ledger: Ledger,
+    /// Another run starts from it, and holds the grains that its own case says.
+    #[serde(skip)]
+    is_start: bool,
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -99,6 +102,7 @@ impl State {
     pub fn into_start(mut self) -> Self {
         let budget = Budget { initial: self.budget.held, held: self.budget.held, ..Budget::default() };
         self.groups.iter_mut().for_each(|group| group.stream = Progress::default());
+        self.is_start = true;
         self.ledger = Ledger { made: self.bonds.len() as u64, ..Ledger::default() };
         Self { steps: 0, budget, conditions: 0, walls: Vec::new(), immersion: Vec::new(), sleep: Vec::new(), ..self }
     }
@@ -136,7 +140,8 @@ impl State {
             let member = saved.member.get(i).copied().unwrap_or(0);
             let mass = groups[group].properties.density.0 * groups[group].substance(member, saved.diameter[i]).volume;
             let (position, velocity, spin) = (saved.position[i], saved.velocity[i], saved.spin[i]);
-            let held = saved.held.get(i) == Some(&true);
+            let is_in_hold = || groups[group].hold.as_ref().is_some_and(|region| region.contains(&position));
+            let held = if self.is_start { is_in_hold() } else { saved.held.get(i) == Some(&true) };
             let [x, y, z] = saved.contact_torque[i];
             (
                 Body { position, radius, velocity, inverse_mass: 0.0, spin, inverse_inertia: 0.0 },
@@ -179,7 +184,8 @@ impl State {
         };
         let places = self.bonded(groups);
         let bond = |&(first, second, periods, group, rest, strain): &BondState| {
-            let (first, second, image) = (*index.get(&first)?, *index.get(&second)?, Image::new(periods.map(i32::from))?);
+            let (first, second, image) =
+                (*index.get(&first)?, *index.get(&second)?, Image::new(periods.map(i32::from))?);
             let bond = Bond { pair: Pair { first, second, image }, group: places[group as usize]?, rest, strain };
             Some(bond.between(first, second, image))
         };
@@ -209,7 +215,11 @@ impl Grains {
             anchor: self.tethers.iter().map(|tether| tether.anchor).collect(),
             margin: self.tethers.iter().map(|tether| tether.margin).collect(),
             leaving: tags.clone().map(|tag| tag.leaving).collect(),
-            held: if tags.clone().any(|tag| tag.held) { tags.clone().map(|tag| tag.held).collect() } else { Vec::new() },
+            held: if tags.clone().any(|tag| tag.held) {
+                tags.clone().map(|tag| tag.held).collect()
+            } else {
+                Vec::new()
+            },
             member: tags.take_while(|_| !self.clumps.all.is_empty()).map(|tag| tag.member).collect(),
         };
         let id = |grain: u32| self.id(grain as usize);
@@ -242,6 +252,7 @@ impl Grains {
             clumps: self.clumps.all.clone(),
             bonds: self.bonds().map(bond).collect(),
             ledger: self.ledger,
+            is_start: false,
             walls: walls
                 .map(|wall| WallState { name: wall.name.clone(), offset: wall.offset, anchor: wall.anchor })
                 .collect(),

@@ -115,7 +115,8 @@ impl WallContacts {
                 let inverse_mass = scene.probes[touch.grain as usize].angular[3];
                 (batch.angular[0][row], batch.angular[1][row]) = (quad(&body.spin, inverse_mass.into()), [0.0; 4]);
                 let own = scene.kinds[touch.grain as usize];
-                batch.pairing[row] = materials.pairing(own, surface.finish.material(own).unwrap_or(materials.count as u8));
+                batch.pairing[row] =
+                    materials.pairing(own, surface.finish.material(own).unwrap_or(materials.count as u8));
                 while previous.first().is_some_and(|contact| contact.grain < touch.grain) {
                     previous = &previous[1..];
                 }
@@ -182,7 +183,8 @@ pub(super) fn add_touches(
         }
     }
     if touches.len() > start + 1 {
-        touches[start..].sort_by(|a, b| a.distance.total_cmp(&b.distance));
+        let rank = |touch: &Touch| touch.distance - walls.surfaces[touch.surface as usize].precedence() * body.radius;
+        touches[start..].sort_by(|a, b| rank(a).total_cmp(&rank(b)));
         let mut end = start + 1;
         for index in start + 1..touches.len() {
             let touch = touches[index];

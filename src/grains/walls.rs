@@ -68,6 +68,12 @@ impl Surface {
         self.triangles.is_empty()
     }
 
+    /// An STL wall that lies on a boundary covers it, as if it stood out by this share of a grain's radius.
+    #[inline]
+    pub fn precedence(&self) -> f64 {
+        if self.is_boundary() { 0.0 } else { 1e-4 }
+    }
+
     /// Of the surface itself, at a point that has this normal.
     #[inline]
     pub fn velocity_at(&self, normal: &Vec3) -> Vec3 {

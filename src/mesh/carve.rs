@@ -22,7 +22,9 @@ impl Mesh {
             patches.extend((order.len() > start).then(|| Patch { faces: start..order.len(), ..patch.clone() }));
         }
         if taken.is_empty() {
-            return Err(unplaced("holds the centre of no boundary face; check its units, or refine the mesh".to_owned()));
+            return Err(unplaced(
+                "holds the centre of no boundary face; check its units, or refine the mesh".to_owned(),
+            ));
         }
         let faces = order.len()..self.flow_faces;
         patches.push(Patch { name: name.to_owned(), faces, planar: false, symmetry: false });

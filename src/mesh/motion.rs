@@ -40,7 +40,9 @@ impl<'a> Motion<'a> {
         let nodes = periodic_nodes(mesh, periodic.chain(closing.clone()));
         let (mut freedoms, mut is_driven) = (vec![Mat3::identity(); count], vec![false; count]);
         let patches = mesh.patches.iter().enumerate().map(|(index, patch)| (patch.faces.clone(), role(index)));
-        for (face, role) in patches.chain([(closing, Role::Sliding)]).flat_map(|(all, role)| all.map(move |f| (f, role))) {
+        for (face, role) in
+            patches.chain([(closing, Role::Sliding)]).flat_map(|(all, role)| all.map(move |f| (f, role)))
+        {
             for node in mesh.face_points.row(face).iter().map(|&point| nodes[point as usize] as usize) {
                 match role {
                     Role::Driven => is_driven[node] = true,
@@ -71,7 +73,11 @@ impl<'a> Motion<'a> {
         let pull = |moves: &[Vec3]| {
             parallel::collect(count, |node| {
                 let of_edge = |&(other, weight): &(u32, f64)| (moves[other as usize] - moves[node]) * weight;
-                if self.is_driven[node] { Vec3::zeros() } else { self.freedoms[node] * edges.row(node).iter().map(of_edge).sum::<Vec3>() }
+                if self.is_driven[node] {
+                    Vec3::zeros()
+                } else {
+                    self.freedoms[node] * edges.row(node).iter().map(of_edge).sum::<Vec3>()
+                }
             })
         };
         let (mut residual, mut direction) = (pull(&shifts), vec![Vec3::zeros(); count]);
@@ -116,7 +122,8 @@ fn periodic_nodes(mesh: &Mesh, faces: impl Iterator<Item = usize>) -> Vec<u32> {
     points.sort_unstable();
     points.dedup();
     let at = |point: u32| mesh.points[point as usize];
-    let points: Vec<u32> = spatial_order(points.iter().map(|&own| at(own)), 1).iter().map(|&n| points[n as usize]).collect();
+    let points: Vec<u32> =
+        spatial_order(points.iter().map(|&own| at(own)), 1).iter().map(|&n| points[n as usize]).collect();
     let tree = BoxTree::new(points.iter().map(|&own| Bounds::of([at(own)])).collect());
     let mut nodes: Vec<u32> = (0..mesh.points.len() as u32).collect();
     for &point in &points {
@@ -144,7 +151,8 @@ impl Mesh {
 
     /// An error if this mesh, which was `drawn` before it moved, has become too poor for a flow.
     pub fn check_against(&self, drawn: &Self) -> Result<(), String> {
-        let (shrinkage, cell) = parallel::largest(self.cells(), |cell| drawn.cell_volume[cell] / self.cell_volume[cell]);
+        let (shrinkage, cell) =
+            parallel::largest(self.cells(), |cell| drawn.cell_volume[cell] / self.cell_volume[cell]);
         if shrinkage * LEAST_VOLUME > 1.0 {
             return Err(format!("the cell at {} would lose nine tenths of its volume", place(&self.cell_centre[cell])));
         }

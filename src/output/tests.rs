@@ -55,7 +55,8 @@ pub(super) fn run(case: &str, folder: &Path, resumed_step: Option<u32>, last_ste
         let velocity: Vec<Vec3> = mesh.cell_centre.iter().map(|centre| Vec3::x() * time(step) * centre.z).collect();
         let fluid = FluidView { velocity: &velocity, pressure: &mesh.cell_volume, ..FluidView::default() };
         let grains = Some(GrainView::default());
-        let snapshot = Snapshot { time: time(step), mesh: &mesh, fluid: Some(fluid), grains, walls: &[], wear: None, paths: None };
+        let snapshot =
+            Snapshot { time: time(step), mesh: &mesh, fluid: Some(fluid), grains, walls: &[], wear: None, paths: None };
         output.record(&snapshot, step == last_step).unwrap();
         output.history(time(step), &[("step", 0.1)]).unwrap();
     }

@@ -46,10 +46,13 @@ pub(super) fn allowed(old: &Settings, new: &Settings, moment: Moment) -> Result<
 fn fixed_because(key: &[&str], is_in_both: bool, moment: Moment) -> Option<&'static str> {
     match (key, moment) {
         (["domain", ..], _) => Some("a run keeps its mesh"),
-        (["fluid" | "free_surface" | "dilute" | "wear"] | ["particles"] | ["particles", _], _) => Some("a run keeps its models and groups"),
+        (["fluid" | "free_surface" | "dilute"] | ["particles"] | ["particles", _], _) => {
+            Some("a run keeps its models and groups")
+        }
         (["particles", _, "fixed"] | ["particles", _, "inject", _, ..] | ["particles", _, "bonds", ..], _) => None,
         (["wall", _, "face_size"], _) => Some("a wall keeps the faces on which it wears"),
         (["wear", "start" | "every"], Moment::Stage) => Some("it belongs to the whole run"),
+        (["wear"], _) => Some("a run keeps its laws of wear; `wear.start` puts them off"),
         (["seed"], _) => Some("a run keeps its seed"),
         (["particles" | "start", ..] | ["fluid", "initial_velocity"] | ["free_surface", "water" | "air"], _) => {
             Some("it applies only at the start")

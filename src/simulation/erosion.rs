@@ -30,7 +30,9 @@ pub(super) fn new_wear(
     for (index, (patch, (key, boundary))) in drawn.patches.iter().zip(boundaries).enumerate() {
         // The sides of a planar flow stand for no wall, unless the case names them.
         let is_real = !patch.planar || settings.fluid.is_none() || key != "boundary.default";
-        if (boundary.kind == BoundaryKind::Wall && is_real && wears(&boundary.material)) || state.has(&patch.name, false) {
+        if (boundary.kind == BoundaryKind::Wall && is_real && wears(&boundary.material))
+            || state.has(&patch.name, false)
+        {
             let recedes = settings.wear.as_ref().is_some_and(|wear| wear.recede);
             let message = format!("cannot move `{}`, where the mesh is one cell across; give it two cells", patch.name);
             require(!(patch.planar && recedes), "wear.recede", &message)?;
@@ -56,10 +58,16 @@ impl Simulation {
     /// The next time at which impacts start to count, or a round ends. The end of the run is not one.
     pub(super) fn next_wear_mark(&self) -> f64 {
         match &self.settings().wear {
-            Some(wear) if self.time() < wear.start.0 => wear.start.0,
+            Some(wear) if self.time() < wear.start.0 * (1.0 - 1e-12) => tidy(wear.start.0),
             Some(wear) if wear.every.is_some() => self.end_of_round(self.time()),
             _ => f64::INFINITY,
         }
+    }
+
+    /// Whether the end of the run brings about a round that a longer run would not have there.
+    pub(super) fn ends_with_round(&self) -> bool {
+        let Settings { wear, dilute, .. } = self.settings();
+        wear.as_ref().is_some_and(|wear| wear.every.is_none() && (wear.recede || dilute.is_some()))
     }
 
     /// Of the round that goes on after `time`.
@@ -81,7 +89,8 @@ impl Simulation {
                 wear.record(&impacts, scale);
                 wear.service.time += scale * (time - before);
                 let whole_bed = || scale * grains.budget().initial.mass;
-                wear.service.sand_mass = if grains.has_streams() { wear.service.sand_mass + scale * fed } else { whole_bed() };
+                wear.service.sand_mass =
+                    if grains.has_streams() { wear.service.sand_mass + scale * fed } else { whole_bed() };
             }
         }
         // A fixed step may span several rounds.
@@ -106,7 +115,9 @@ impl Simulation {
         // An inlet that changed its area would change its flow.
         let is_pinned = |patch: usize| boundaries[patch].1.kind == BoundaryKind::Inlet;
         let receded = if recedes { wear.receded([&self.mesh, &self.drawn], is_pinned) } else { Ok(None) };
-        let Some(wear) = receded.map_err(|cause| Stop::Degraded { time: self.clock.time, cause })? else { return Ok(()) };
+        let Some(wear) = receded.map_err(|cause| Stop::Degraded { time: self.clock.time, cause })? else {
+            return Ok(());
+        };
         let state = State { wear: Some(wear), ..self.state().into_owned() };
         self.rebuild(self.stage, state)
     }

@@ -112,7 +112,8 @@ impl Simulation {
         let is_new = saved.is_none();
         let state = saved.map_or_else(|| start::state(&plan, &mesh, warnings), Ok)?;
         let (models, clock, steps, last_step, seconds) = Default::default();
-        let mut simulation = Self { plan, drawn: mesh.clone(), mesh, stage: None, models, clock, steps, last_step, seconds };
+        let mut simulation =
+            Self { plan, drawn: mesh.clone(), mesh, stage: None, models, clock, steps, last_step, seconds };
         simulation.restore(state)?;
         simulation.clock.closing_on.take_if(|end| *end != simulation.plan.end);
         if is_new {
@@ -162,7 +163,8 @@ impl Simulation {
             None => self.mesh = self.drawn.clone(),
             Some(points) if *points == self.mesh.points => {}
             Some(points) => {
-                self.mesh = Arc::new(self.drawn.moved(points.clone()).map_err(|cause| InputError::at_key("domain", cause))?);
+                self.mesh =
+                    Arc::new(self.drawn.moved(points.clone()).map_err(|cause| InputError::at_key("domain", cause))?);
             }
         }
         let models = Models::new(self.plan.settings(stage), &self.plan.folder, [&self.mesh, &self.drawn], state);

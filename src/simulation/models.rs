@@ -30,7 +30,12 @@ pub(super) struct Models {
 
 impl Models {
     /// `mesh` is as wear has left it, and `drawn` as the case gives it.
-    pub fn new(settings: &Settings, folder: &Path, [mesh, drawn]: [&Arc<Mesh>; 2], state: State) -> Result<Self, InputError> {
+    pub fn new(
+        settings: &Settings,
+        folder: &Path,
+        [mesh, drawn]: [&Arc<Mesh>; 2],
+        state: State,
+    ) -> Result<Self, InputError> {
         let (boundaries, gravity) = (boundaries::resolve(settings, mesh)?, vector(&settings.gravity));
         let wear = erosion::new_wear(settings, folder, [mesh, drawn], &boundaries, state.wear.unwrap_or_default())?;
         let ground = Ground { settings, folder, mesh, boundaries: &boundaries, wear: wear.as_ref() };
@@ -38,7 +43,13 @@ impl Models {
         let mut grains = grains.transpose()?;
         let dilute = settings.dilute.as_ref().map(|own| {
             let is_closed = boundaries.iter().map(|(_, boundary)| boundaries::is_closed(boundary)).collect();
-            Dilute::new(own, ground.build(Flights::new)?, is_closed, (gravity, settings.seed), state.round.unwrap_or_default())
+            Dilute::new(
+                own,
+                ground.build(Flights::new)?,
+                is_closed,
+                (gravity, settings.seed),
+                state.round.unwrap_or_default(),
+            )
         });
         let dilute = dilute.transpose()?;
         let coupling = settings.coupling.as_ref().zip(grains.as_mut());
@@ -91,7 +102,10 @@ struct Ground<'a> {
 }
 
 impl Ground<'_> {
-    fn build<T>(&self, new: impl FnOnce(&grains::Settings, &Surroundings) -> Result<T, InputError>) -> Result<T, InputError> {
+    fn build<T>(
+        &self,
+        new: impl FnOnce(&grains::Settings, &Surroundings) -> Result<T, InputError>,
+    ) -> Result<T, InputError> {
         let &Self { settings, folder, mesh, boundaries, wear } = self;
         let locator = Locator::new(mesh);
         let barriers = mesh.patches.iter().zip(boundaries).map(|(patch, (_, boundary))| barrier(mesh, patch, boundary));

@@ -25,7 +25,8 @@ impl Simulation {
             self.restore(state)?;
         }
         let (pace, batch) = if self.fluid().is_some() { (self.fluid_pace()?, 1) } else { self.dry_pace() };
-        Ok(self.clock.stride(pace, batch, &self.marks()))
+        let stride = self.clock.stride(pace, batch, &self.marks());
+        Ok(Stride { off_track: stride.off_track || (stride.time >= self.end() && self.ends_with_round()), ..stride })
     }
 
     pub(super) fn marks(&self) -> Marks {

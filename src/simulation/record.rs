@@ -26,7 +26,9 @@ impl Simulation {
             grains: base.has_grains(),
             groups: &base.particles.keys().map(String::as_str).collect::<Vec<_>>(),
             walls: &base.wall.keys().map(String::as_str).collect::<Vec<_>>(),
-            bonded: &(0..base.particles.len()).map(|n| staged().any(|own| own.particles[n].bonds.is_some())).collect::<Vec<_>>(),
+            bonded: &(0..base.particles.len())
+                .map(|n| staged().any(|own| own.particles[n].bonds.is_some()))
+                .collect::<Vec<_>>(),
             wear: self.wear(),
             folder: &self.plan.folder,
             reference,
@@ -55,7 +57,10 @@ impl Simulation {
         let walls = if needs.frame && !self.settings().particles.is_empty() { self.walls() } else { Vec::new() };
         let grains = columns.as_ref().map(Columns::view);
         let (wear, paths) = (self.wear(), self.models.dilute.as_ref().map(|dilute| &dilute.last_round.paths[..]));
-        output.record(&Snapshot { time: self.time(), mesh: &self.mesh, fluid, grains, walls: &walls, wear, paths }, last)?;
+        output.record(
+            &Snapshot { time: self.time(), mesh: &self.mesh, fluid, grains, walls: &walls, wear, paths },
+            last,
+        )?;
         output.history(self.time(), &self.history_row())
     }
 
@@ -113,7 +118,11 @@ impl Simulation {
             let mut groups = self.plan.phases().flat_map(|stage| self.plan.settings(stage).particles.values());
             if groups.any(|group| group.bonds.is_some()) {
                 let (bonds, energy) = grains.bond_totals();
-                row.extend([("bond_energy", energy), ("bonds_intact", bonds.intact as f64), ("bonds_broken", bonds.broken as f64)]);
+                row.extend([
+                    ("bond_energy", energy),
+                    ("bonds_intact", bonds.intact as f64),
+                    ("bonds_broken", bonds.broken as f64),
+                ]);
             }
         }
         if let Some(totals) = self.wear().map(Wear::totals) {

@@ -89,6 +89,11 @@ impl Saved<'_> {
         let changed = changes::allowed(&old, &plan.base, Moment::Resuming)?;
         let reached = format!("the run has reached {} s", words::number(time));
         require(plan.end >= time, "time.end", &format!("lies in the past: {reached}"))?;
+        let spans_run = old.wear.as_ref().is_some_and(|wear| wear.every.is_none() && wear.service_time.is_some());
+        let is_same = !spans_run || old.dilute.is_some() || old.time.end == plan.base.time.end;
+        let scaled =
+            "cannot change, since the wear so far was scaled to it; with `wear.every`, a run can be made longer";
+        require(is_same, "time.end", scaled)?;
         let past =
             |settings| stage_ends(settings).map(|ends| ends.into_iter().filter(|&end| end < time).collect::<Vec<_>>());
         require(

@@ -119,19 +119,25 @@ fn grains(simulation: &Simulation, grains: &Grains, quality: &Quality) -> Vec<St
         }
     });
     let walls = grains.walls().into_iter();
-    lines.extend(walls.map(|(name, _, triangles)| format!("wall {name}: {}", words::count(triangles.len(), "triangle"))));
+    lines.extend(
+        walls.map(|(name, _, triangles)| format!("wall {name}: {}", words::count(triangles.len(), "triangle"))),
+    );
     lines
 }
 
 fn wear(simulation: &Simulation) -> Vec<String> {
     let Some((wear, settings)) = simulation.wear().zip(simulation.plan.base.wear.as_ref()) else { return Vec::new() };
-    let sheets = wear.sheets.iter().map(|own| format!("{}: {}", own.surface.name, words::count(own.tallies.len(), "face")));
+    let sheets =
+        wear.sheets.iter().map(|own| format!("{}: {}", own.surface.name, words::count(own.tallies.len(), "face")));
     let (end, length) = (simulation.end(), settings.length(simulation.end()));
     let rounds = words::count(((end - settings.start.0) / length + 1e-9) as usize, "round");
     let service = words::duration(settings.service_time.map_or(length, |time| time.0));
     let walls = if settings.recede { "recede after each" } else { "keep their shape" };
     let dilute = simulation.plan.base.dilute.as_ref().map(|own| format!("dilute: {} grains in each", own.grains));
-    sheets.chain([format!("{rounds} of {} s, standing for {service} each; the walls {walls}", number(length))]).chain(dilute).collect()
+    sheets
+        .chain([format!("{rounds} of {} s, standing for {service} each; the walls {walls}", number(length))])
+        .chain(dilute)
+        .collect()
 }
 
 fn time_steps(simulation: &Simulation) -> Vec<String> {

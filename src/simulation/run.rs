@@ -95,18 +95,30 @@ impl Run {
         let (saved, opened) = ((Instant::now(), resumed_at), (opened, simulation.seconds.total));
         let (results, last_good) = (results.to_owned(), LastGood::default());
         let reference = reference.map(Path::to_owned);
-        Ok(Self { warnings, notes, simulation, output, results, reference, origin, saved, last_good, opened, _lock: lock })
+        Ok(Self {
+            warnings,
+            notes,
+            simulation,
+            output,
+            results,
+            reference,
+            origin,
+            saved,
+            last_good,
+            opened,
+            _lock: lock,
+        })
     }
 
     pub fn simulation(&self) -> &Simulation {
         &self.simulation
     }
 
-    /// Steps until the end, a failure, or `interrupted`. `watch` is called after each step, with any new warning.
+    /// Steps until the end, a failure, or `interrupted`. `watch` is called after each step, with any new warnings.
     pub fn complete(
         mut self,
         interrupted: &AtomicBool,
-        watch: impl FnMut(&Simulation, Option<&str>),
+        watch: impl FnMut(&Simulation, &[String]),
     ) -> Result<Summary, Stop> {
         let ended = self.step_on(interrupted, watch).and_then(|status| {
             self.save()?;
@@ -130,7 +142,7 @@ impl Run {
     fn step_on(
         &mut self,
         interrupted: &AtomicBool,
-        mut watch: impl FnMut(&Simulation, Option<&str>),
+        mut watch: impl FnMut(&Simulation, &[String]),
     ) -> Result<Status, Stop> {
         // A resumed run has recorded this instant already, and with figures of the last step that are gone now.
         if self.saved.1.is_none() {
@@ -168,9 +180,9 @@ impl Run {
             {
                 self.copy_if_good();
             }
-            let warning = warnings::of_step(&self.simulation, &self.warnings);
-            watch(&self.simulation, warning.as_deref());
-            self.warnings.extend(warning);
+            let new = warnings::of_step(&self.simulation, &self.warnings);
+            watch(&self.simulation, &new);
+            self.warnings.extend(new);
         }
         self.record(true)?;
         Ok(Status::Finished)

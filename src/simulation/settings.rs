@@ -126,7 +126,11 @@ impl Settings {
         require(fluid || self.free_surface.is_none(), "free_surface", "needs a [fluid], which is the water")?;
         require(fluid || self.coupling.is_none(), "coupling", "needs a [fluid]; without one the run is dry")?;
         self.complete_wear()?;
-        require(fluid || !self.particles.is_empty(), "fluid", "there is nothing to simulate: add [fluid], [particles.NAME] or both")?;
+        require(
+            fluid || !self.particles.is_empty(),
+            "fluid",
+            "there is nothing to simulate: add [fluid], [particles.NAME] or both",
+        )?;
         let is_turbulent = self.fluid.as_ref().is_some_and(|fluid| fluid.turbulence != Turbulence::Laminar);
         let disperses = self.coupling.as_ref().is_some_and(|coupling| coupling.dispersion);
         require(

@@ -20,7 +20,7 @@ pub(crate) enum Stop {
     )]
     Collapsed { time: f64, limit: StepLimit, floor: f64 },
     #[error(
-        "the worn surface cannot recede further at time {} s: {cause}. The results up to then are kept. For a deeper scar, \
+        "the worn surface cannot recede further at time {} s: {cause}. The results up to then are kept. To go further, \
          shorten `wear.service_time`, follow more grains, or use cells that are thicker at the wall",
         words::number(*time)
     )]

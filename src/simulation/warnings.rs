@@ -20,6 +20,7 @@ const LEAST_DENSITY_RATIO: f64 = 0.3;
 /// Shares: of the flow, in the time of a flight, and of the grains of a round.
 const MOST_FLOW_CHANGE: f64 = 0.1;
 const MOST_GIVEN_UP: f64 = 0.01;
+const FEWEST_WORN_FACES: usize = 50;
 const MOST_FRAMES: f64 = 20_000.0;
 
 pub(super) fn of_case(simulation: &Simulation) -> Vec<String> {
@@ -81,22 +82,35 @@ pub(super) fn of_case(simulation: &Simulation) -> Vec<String> {
         warnings.push(format!("`output.every` asks for {} frames, which may fill the disk", number(frames)));
     }
     warnings.extend(plan.base.wall.keys().filter_map(|name| returning_wall(plan, name)));
-    warnings.extend(idle_wear(simulation).map(str::to_owned));
+    warnings.extend(of_wear(simulation).into_iter().map(str::to_owned));
     warnings
 }
 
-fn idle_wear(simulation: &Simulation) -> Option<&'static str> {
-    let (base, end) = (&simulation.plan.base, simulation.end());
-    let settings = base.wear.as_ref()?;
-    let needs_round = base.dilute.is_some() || settings.recede;
-    let first = settings.start.0 + if needs_round { settings.length(end) } else { 0.0 };
-    if simulation.wear()?.sheets.is_empty() {
-        Some("a material has `wear`, but no wall is made of it; name it as the `material` of a boundary or a [wall]")
-    } else if settings.start.0 >= end || first > end * (1.0 + 1e-9) {
-        Some("`time.end` comes before the first round of wear is over; see `wear.start` and `wear.every`")
-    } else {
-        None
-    }
+fn of_wear(simulation: &Simulation) -> Vec<&'static str> {
+    let (plan, end) = (&simulation.plan, simulation.end());
+    let Some((settings, wear)) = plan.base.wear.as_ref().zip(simulation.wear()) else { return Vec::new() };
+    let is_within_round = |time: f64| {
+        let rounds = (time - settings.start.0) / settings.length(end);
+        rounds > 0.0 && time <= end && (rounds - rounds.round()).abs() > 1e-6
+    };
+    let (is_dilute, faces) = (plan.base.dilute.is_some(), wear.sheets.iter().map(|sheet| sheet.tallies.len()).max());
+    let faults = [
+        (faces.is_none(), "a material has `wear`, but no wall is made of it; name it as the `material` of one"),
+        (
+            faces.is_some_and(|faces| faces < FEWEST_WORN_FACES),
+            "the walls that wear have too few faces to show a scar; give a [wall] a `face_size`, or the domain `cells`",
+        ),
+        (end > 0.0 && settings.start.0 >= end, "`time.end` comes before `wear.start`, so nothing wears"),
+        (
+            is_dilute && is_within_round(end),
+            "`time.end` cuts the last round of `wear.every` short, and its sand is left out",
+        ),
+        (
+            is_dilute && plan.stages.iter().any(|stage| is_within_round(stage.end)),
+            "a stage ends within a round of wear, all of whose sand flies under the keys that hold at its end",
+        ),
+    ];
+    faults.into_iter().filter(|fault| fault.0).map(|fault| fault.1).collect()
 }
 
 /// A wall that comes back lands on the grains that have moved into its place.
@@ -144,11 +158,15 @@ pub(super) fn of_stage(simulation: &Simulation) -> Vec<String> {
     warnings
 }
 
-/// The first fault of a step that is not among those already `given`.
-pub(super) fn of_step(simulation: &Simulation, given: &[String]) -> Option<String> {
+/// The faults of a step that are not among those already `given`.
+pub(super) fn of_step(simulation: &Simulation, given: &[String]) -> Vec<String> {
     let is_new =
         |warning: &String| !given.iter().any(|old| old.split(" at time").next() == warning.split(" at time").next());
-    [outrun_step, choked_stream, unsteady_round, unfinished_flights].iter().filter_map(|of| of(simulation)).find(is_new)
+    [outrun_step, choked_stream, unsteady_round, unfinished_flights]
+        .iter()
+        .filter_map(|of| of(simulation))
+        .filter(is_new)
+        .collect()
 }
 
 fn unsteady_round(simulation: &Simulation) -> Option<String> {

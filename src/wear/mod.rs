@@ -154,7 +154,8 @@ impl Wear {
         for (sheet, face, more) in parallel::collect(impacts.len(), |n| assess(&impacts[n])).into_iter().flatten() {
             let own = &mut self.sheets[sheet].tallies[face];
             (own.mass, own.volume, own.owed) = (own.mass + more.mass, own.volume + more.volume, own.owed + more.owed);
-            (own.impacts, own.speeds, own.angles) = (own.impacts + 1, own.speeds + more.speeds, own.angles + more.angles);
+            (own.impacts, own.speeds, own.angles) =
+                (own.impacts + 1, own.speeds + more.speeds, own.angles + more.angles);
         }
     }
 
@@ -174,7 +175,11 @@ impl Wear {
 
     /// The state in which the walls have given way, or none if they owe nothing. `mesh` is as it is now, and `drawn` as it was
     /// at first. `is_pinned` tells the patches that must keep their shape. An error says how the mesh would degrade.
-    pub fn receded(&self, [mesh, drawn]: [&Mesh; 2], is_pinned: impl Fn(usize) -> bool) -> Result<Option<State>, String> {
+    pub fn receded(
+        &self,
+        [mesh, drawn]: [&Mesh; 2],
+        is_pinned: impl Fn(usize) -> bool,
+    ) -> Result<Option<State>, String> {
         let owes = |sheet: &Sheet| sheet.tallies.iter().any(|tally| tally.owed != 0.0);
         if !self.sheets.iter().any(owes) {
             return Ok(None);
@@ -239,6 +244,9 @@ fn receded_wall(sheet: &Sheet) -> Result<Vec<Vec3>, String> {
     let faces: Vec<WornFace> = worn_faces(sheet, &nodes).collect();
     let shifts = recession::shifts(&faces, known.len(), |_| Mat3::identity()).ok_or_else(folded)?;
     let moved: Vec<Vec3> = corners.iter().zip(&nodes.items).map(|(corner, &node)| corner + shifts[node]).collect();
+    if corners.iter().zip(&moved).any(|(from, to)| from != to && sheet.is_pierced(from, to)) {
+        return Err(format!("`wall.{}` would be worn through", sheet.surface.name));
+    }
     let is_upright = |(new, old): (&[Vec3], &[Vec3])| area(new).dot(&area(old)) >= 0.0;
     moved.chunks(3).zip(sheet.surface.faces.items.chunks(3)).all(is_upright).then_some(moved).ok_or_else(folded)
 }

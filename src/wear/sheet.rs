@@ -1,6 +1,6 @@
 //! One surface that wears: its faces, and what has struck each.
 
-use crate::geometry::{BoxTree, Facet, Triangle, Vec3, spatial_order};
+use crate::geometry::{Bounds, BoxTree, Facet, Triangle, Vec3, spatial_order};
 use crate::mesh::Jagged;
 use serde::{Deserialize, Serialize};
 
@@ -62,8 +62,21 @@ impl Sheet {
 
     /// The face that is nearest to `point`, and its normal there.
     pub(super) fn face_at(&self, point: &Vec3) -> Option<(usize, Vec3)> {
-        let (facet, face) = &self.facets[self.tree.nearest(point, |n| self.facets[n].0.offset(point).norm_squared())?];
+        let (facet, face) =
+            &self.facets[self.tree.nearest(point, |n| self.facets[n].0.offset(point).norm_squared())?];
         Some((*face, facet.normal))
+    }
+
+    /// Whether a corner that moves between two points goes through a face on its way.
+    pub(super) fn is_pierced(&self, from: &Vec3, to: &Vec3) -> bool {
+        let (way, mut is_pierced) = (Bounds::of([*from, *to]), false);
+        let test = |index: usize| {
+            let (facet, _) = &self.facets[index];
+            let is_ahead = facet.height(from).abs() > 1e-3 * (to - from).norm();
+            is_pierced |= is_ahead && facet.crossing(from, to, 1e-6 * (to - from).norm()).is_some();
+        };
+        self.tree.search(|bounds| bounds.meets(&way), test);
+        is_pierced
     }
 
     /// The volume that a face has lost, over its area before any wear.

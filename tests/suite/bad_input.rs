@@ -50,11 +50,8 @@ fn what_cannot_be_simulated_is_refused_by_name() {
     let project = Project::named("coupled");
     for (change, named) in [
         ("capillary.law=willett", "liquid bridges are not supported"),
-        ("particles.bed.bonds.diameter=1e-4", "bonds are not supported"),
-        ("material.glass.wear.law=finnie", "wear is not supported"),
         ("fluid.method=lattice-boltzmann", "lattice-boltzmann method is not supported"),
         ("lattice.spacing=1e-3", "lattice-boltzmann method is not supported"),
-        ("sample.scar.type=wear-profile", "wear is not supported"),
         ("coupling.scheme=resolved", "resolved coupling is not supported"),
         ("fluid=", "`free_surface`: needs a [fluid]"),
         ("boundary.default=", "`x_min`, `x_max`, `z_min`"),

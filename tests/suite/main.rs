@@ -1,9 +1,11 @@
 //! Tests of the program and the library as their users meet them.
 
 mod bad_input;
+mod bonded;
 mod channels;
 mod checkpoints;
 mod commands;
+mod dilute;
 mod files;
 mod layering;
 mod library;
@@ -17,3 +19,4 @@ mod stages;
 mod start;
 mod threads;
 mod time_step;
+mod wear;

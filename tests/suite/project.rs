@@ -123,6 +123,22 @@ impl Project {
         frames.collect()
     }
 
+    /// The bits of each result must not depend on the number of threads.
+    #[track_caller]
+    pub fn assert_same_on_any_threads(&self, options: &str) {
+        for threads in 1..=3 {
+            self.run(&format!("{options} --threads {threads} --output on-{threads}"));
+            assert_eq!(self.summary(&format!("on-{threads}"))["threads"], threads);
+        }
+        self.assert_same_results("on-1", "on-2");
+        self.assert_same_results("on-1", "on-3");
+    }
+
+    /// A number of the summary under `results`, by a path such as `/wear/impacts`.
+    pub fn figure(&self, path: &str) -> f64 {
+        self.summary("results").pointer(path).and_then(Value::as_f64).unwrap()
+    }
+
     /// Oldest first.
     pub fn checkpoints(&self, results: &str) -> Vec<PathBuf> {
         let folder = self.path(results).join("checkpoints");

@@ -4,13 +4,13 @@ use crate::project::{GLASS, Project, assert_says, in_repository, plate};
 
 /// Runs to `end` at once, and again with a stop at `half`.
 #[track_caller]
-fn assert_restarts(project: &Project, options: &str, half: f64, end: f64) {
+pub fn assert_restarts(project: &Project, options: &str, half: f64, end: f64) {
     project.run(&format!("{options} --set time.end={end} --output whole --force"));
     project.run(&format!("{options} --set time.end={half} --output parts --force"));
     let said = project.run(&format!("{options} --set time.end={end} --output parts --resume"));
     assert_says(&said, &[&format!("resuming from the checkpoint at time {half} s")]);
     project.assert_same_results("whole", "parts");
-    for key in ["time", "fluid_steps", "particle_steps", "water", "grains"] {
+    for key in ["time", "fluid_steps", "particle_steps", "water", "grains", "bonds", "bodies", "wear", "dilute"] {
         assert_eq!(project.summary("whole")[key], project.summary("parts")[key]);
     }
 }

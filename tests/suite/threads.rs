@@ -5,14 +5,9 @@ use crate::project::Project;
 /// The cases are made large enough for each parallel loop to have several chunks.
 fn assert_same_on_any_threads(name: &str, options: &str) {
     let project = Project::named(name);
-    for threads in 1..=3 {
-        project.run(&format!("{options} --threads {threads} --output on-{threads}"));
-        assert_eq!(project.summary(&format!("on-{threads}"))["threads"], threads);
-    }
+    project.assert_same_on_any_threads(options);
     let summary = project.summary("on-1");
     assert!(["cells", "particles"].iter().all(|&key| summary[key] == 0 || summary[key].as_u64() > Some(4096)));
-    project.assert_same_results("on-1", "on-2");
-    project.assert_same_results("on-1", "on-3");
 }
 
 #[test]

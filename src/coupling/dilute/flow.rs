@@ -68,7 +68,8 @@ impl FrozenFlow {
             let (speed, density) = (eddy_speed(cell), fluid.density_in(cell));
             let rise = |(side, &face): (&Side, &u32)| match side.beyond {
                 Beyond::Cell(other) => {
-                    side.reach.normalize() * (mesh.face_area[face as usize].norm() * (eddy_speed(other as usize) - speed))
+                    side.reach.normalize()
+                        * (mesh.face_area[face as usize].norm() * (eddy_speed(other as usize) - speed))
                 }
                 _ => Vec3::zeros(),
             };

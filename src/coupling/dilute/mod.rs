@@ -125,9 +125,12 @@ impl Dilute {
         let (masses, mut record) = (flights.masses(period), Round::default());
         let whole: f64 = masses.iter().sum();
         for (stream, mass) in masses.iter().enumerate().filter(|(_, mass)| **mass > 0.0) {
-            let (first, count) = (record.fates.followed, (settings.grains as f64 * mass / whole).round().max(1.0) as u64);
+            let (first, count) =
+                (record.fates.followed, (settings.grains as f64 * mass / whole).round().max(1.0) as u64);
             let spacing = settings.grains.div_ceil(DRAWN);
-            let path = |number: u64| Path::follow(&course, (stream, number), mass / count as f64, number.is_multiple_of(spacing));
+            let path = |number: u64| {
+                Path::follow(&course, (stream, number), mass / count as f64, number.is_multiple_of(spacing))
+            };
             for start in (first..first + count).step_by(BATCH as usize) {
                 let paths: Vec<Path> = (start..(first + count).min(start + BATCH)).into_par_iter().map(path).collect();
                 struck(&paths.iter().flat_map(|path| path.impacts.iter().copied()).collect::<Vec<_>>());

@@ -19,6 +19,8 @@ const MOST_WALLS: usize = 4;
 const MOST_DRAWN: u64 = 2000;
 /// A grain that lies on a wall is at rest below this share of its highest speed.
 const RESTING: f64 = 1e-4;
+/// One that leaves a wall at less than this share slides along it, if it is back within the step.
+const HOPPING: f64 = 1e-2;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(super) enum Fate {
@@ -53,6 +55,25 @@ struct Leap {
     duration: f64,
     path: Vec3,
     velocity: Vec3,
+    /// Whether the acceleration is nearly constant. Otherwise drag soon brings the grain to a steady velocity.
+    is_parabola: bool,
+}
+
+impl Leap {
+    /// The share of its time in which a grain that starts at `velocity` goes a share of its way along `normal`.
+    fn time_of(&self, share: f64, velocity: &Vec3, normal: &Vec3) -> f64 {
+        let first = velocity.dot(normal) * self.duration / self.path.dot(normal);
+        let time = 2.0 * share / (first + (first * first + 4.0 * (1.0 - first) * share).sqrt());
+        if self.is_parabola && share > 0.0 && (0.0..=1.0).contains(&time) { time } else { share }
+    }
+
+    /// The part up to the top of its arc over a wall, which the grain leaves at `velocity` and comes back to.
+    fn up_to_top(&self, velocity: &Vec3, normal: &Vec3) -> Self {
+        let straight = velocity * self.duration;
+        let time = 0.5 * straight.dot(normal) / (straight - self.path).dot(normal);
+        let path = (straight + (self.path - straight) * time) * time;
+        Self { duration: self.duration * time, path, velocity: velocity.lerp(&self.velocity, time), ..*self }
+    }
 }
 
 impl Path {
@@ -64,7 +85,8 @@ impl Path {
             return Self { fate: Fate::GivenUp, time: 0.0, impacts: Vec::new(), drawn: Vec::new() };
         };
         let (cell, eddy, impacts) = (locator.nearest(mesh, &grain.position), [0.0; 3], Vec::new());
-        let mut flight = Flight { course, number, mass, grain, cell, eddy, top_speed: 0.0, steps: 0, time: 0.0, impacts };
+        let mut flight =
+            Flight { course, number, mass, grain, cell, eddy, top_speed: 0.0, steps: 0, time: 0.0, impacts };
         let mut drawn = Vec::from_iter(is_drawn.then(|| vec![(grain.position, grain.velocity.norm())]));
         let fate = loop {
             let fate = flight.step();
@@ -103,7 +125,8 @@ impl Flight<'_> {
 
     /// In which the grain crosses about half its cell. Infinite if nothing moves it.
     fn duration(&self, fluid_velocity: &Vec3) -> f64 {
-        let [speed, quickening] = self.course.flow.rates(self.cell, [&self.grain.velocity, fluid_velocity], &self.course.gravity);
+        let [speed, quickening] =
+            self.course.flow.rates(self.cell, [&self.grain.velocity, fluid_velocity], &self.course.gravity);
         // A fall from rest is cut finer, since its path is taken for straight.
         speed.max(4.0 * quickening.sqrt()).recip()
     }
@@ -111,7 +134,7 @@ impl Flight<'_> {
     fn fall(&self) -> Leap {
         let (duration, velocity) = (self.duration(&Vec3::zeros()), self.grain.velocity);
         let gain = self.course.gravity * duration;
-        Leap { duration, path: (velocity + gain / 2.0) * duration, velocity: velocity + gain }
+        Leap { duration, path: (velocity + gain / 2.0) * duration, velocity: velocity + gain, is_parabola: true }
     }
 
     fn swim(&mut self, water: &Water) -> Leap {
@@ -120,17 +143,20 @@ impl Flight<'_> {
         let gust = Vec3::from(self.eddy.map(f64::from)) * water.eddies.speed;
         let mean = water.velocity + water.gradient * offset;
         let before = course.flow.confined(self.cell, &offset, mean + gust);
-        let (duration, slip, inertia) = (self.duration(&before), (before - velocity).norm(), density + water.density / 2.0);
+        let (duration, slip, inertia) =
+            (self.duration(&before), (before - velocity).norm(), density + water.density / 2.0);
         let drag = (course.drag)(1.0, 2.0 * radius * slip * water.density / water.viscosity);
         let response = inertia * radius * radius / (4.5 * water.viscosity * drag);
         let (times, draw) = ([slip, response, duration], [course.seed, self.number, self.steps]);
-        let gust = if course.settings.dispersion { water.eddies.advance(&mut self.eddy, times, draw) } else { Vec3::zeros() };
+        let gust =
+            if course.settings.dispersion { water.eddies.advance(&mut self.eddy, times, draw) } else { Vec3::zeros() };
 
         let change = water.gradient * velocity * duration;
         let [first, last] = [0.0, 1.0].map(|share| {
             course.flow.confined(self.cell, &(offset + velocity * (share * duration)), mean + change * share + gust)
         });
-        let push = water.gradient * (mean + change / 2.0) * (1.5 * water.density) + course.gravity * (density - water.density);
+        let push =
+            water.gradient * (mean + change / 2.0) * (1.5 * water.density) + course.gravity * (density - water.density);
         // The velocity relaxes towards `goal`, which moves on by `change`. The first share is 1 − e^−x, and each next the mean
         // of the one before over the step.
         let (goal, change, x) = (first + push * (response / inertia), last - first, duration / response);
@@ -142,6 +168,7 @@ impl Flight<'_> {
             duration,
             path: (velocity + (goal - velocity) * once + change * twice) * duration,
             velocity: velocity + (goal - velocity) * relaxed + change * once,
+            is_parabola: x < 1.0,
         }
     }
 
@@ -154,15 +181,23 @@ impl Flight<'_> {
             let hit = (reach >= cell.clearance).then(|| flights.first_hit(&self.grain, &leap.path)).flatten();
             let hit = hit.filter(|hit| hit.share <= within);
             let (share, before) = (hit.map_or(within, |hit| hit.share), self.grain.velocity);
+            let is_on_wall = |hit: &Hit| -hit.share * leap.path.dot(&hit.normal) < 1e-6 * self.grain.radius;
+            let hops = |hit: &Hit| is_on_wall(hit) && before.dot(&hit.normal) > HOPPING * self.top_speed;
+            if let Some(hit) = hit.filter(|hit| leap.is_parabola && hops(hit)) {
+                leap = leap.up_to_top(&before, &hit.normal);
+                continue;
+            }
+            let was_clear = !hit.as_ref().is_some_and(is_on_wall);
+            let time = hit.map_or(share, |hit| leap.time_of(share, &before, &hit.normal));
             self.grain.position += leap.path * share;
-            self.grain.velocity = before.lerp(&leap.velocity, share);
-            self.time += leap.duration * share;
+            self.grain.velocity = before.lerp(&leap.velocity, time);
+            self.time += leap.duration * time;
             let Some(hit) = hit else {
                 return (walls > 0 && self.grain.velocity.norm() <= RESTING * self.top_speed).then_some(Fate::AtRest);
             };
             let Some(target) = flights.target(&self.grain, &hit) else { return Some(Fate::Left) };
             let is_closing = |velocity: &Vec3| -velocity.dot(&hit.normal) > 1e-9 * self.top_speed;
-            if is_closing(&before) && is_closing(&self.grain.velocity) {
+            if (was_clear || is_closing(&before)) && is_closing(&self.grain.velocity) {
                 self.strike(&hit, &target);
                 return None;
             }
@@ -173,7 +208,7 @@ impl Flight<'_> {
             let (duration, braking) = (leap.duration * (1.0 - share), along(after.velocity - leap.velocity));
             let path = along(leap.path) * (1.0 - share) + braking * (duration / 2.0);
             (self.grain.spin, self.grain.velocity) = (after.spin, along(self.grain.velocity));
-            leap = Leap { duration, path, velocity: after.velocity };
+            leap = Leap { duration, path, velocity: after.velocity, ..leap };
         }
         self.time += leap.duration;
         (self.grain.velocity.norm() <= RESTING * self.top_speed).then_some(Fate::AtRest)
@@ -183,11 +218,22 @@ impl Flight<'_> {
         let (grain, course) = (&mut self.grain, self.course);
         let (velocity, point) = (grain.velocity - target.velocity, grain.position - hit.normal * grain.radius);
         let (surface, normal, mass, diameter) = (hit.surface, hit.normal, self.mass, 2.0 * grain.radius);
-        self.impacts.extend(target.material.map(|material| Impact { surface, material, point, normal, velocity, mass, diameter }));
+        self.impacts.extend(target.material.map(|material| Impact {
+            surface,
+            material,
+            point,
+            normal,
+            velocity,
+            mass,
+            diameter,
+        }));
         let water = course.flow.cells[self.cell].water.as_ref();
         let cushioned = water.map_or(1.0, |water| stokes_factor(grain, -velocity.dot(&normal), water));
-        let rebound =
-            Rebound { restitution: target.restitution * cushioned, friction: target.friction, wall_velocity: target.velocity };
+        let rebound = Rebound {
+            restitution: target.restitution * cushioned,
+            friction: target.friction,
+            wall_velocity: target.velocity,
+        };
         let roughness = if target.material.is_some() { course.settings.wall_roughness.0 } else { 0.0 };
         rebound.on_rough_wall(grain, &normal, roughness, [course.seed, self.number, self.steps]);
     }

@@ -62,7 +62,11 @@ impl Grains {
                 let largest = members().max_by_key(|&grain| (sizes[roots[grain]], std::cmp::Reverse(self.id(grain))));
                 largest.into_iter().for_each(|grain| is_body[roots[grain]] = true);
             }
-            let mut own = Damage { group, carried_away: bonded.count.saturating_sub(members().count() as u64), ..Damage::default() };
+            let mut own = Damage {
+                group,
+                carried_away: bonded.count.saturating_sub(members().count() as u64),
+                ..Damage::default()
+            };
             for grain in members() {
                 if is_body[roots[grain]] {
                     own.remaining.add(self.mass(grain));

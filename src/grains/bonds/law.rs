@@ -58,20 +58,23 @@ impl Sheaf {
         let excess = squared_excess(separation, rest);
         let (separation, rest) = (Vectors(whole(separation.0), whole(separation.1), whole(separation.2)), whole(rest));
         let length = separation.dot(separation).sqrt().max(1.0);
-        let (normal, per_rest) = (separation * (one / length), one / rest.max(1.0));
+        let (per_length, per_rest) = (one / length, one / rest.max(1.0));
+        let normal = separation * per_length;
         let stretch = -excess * per_rest / (rest + length);
         let first_arm = length * (radius_excess / whole(radii).max(1.0) + quantum) * 0.5;
         let second_arm = length * quantum - first_arm;
 
-        let parting = approach.dot(normal);
-        let slip = approach - normal * parting - (first_spin * first_arm + second_spin * second_arm).cross(normal);
-        let twisting = (first_spin - second_spin).dot(normal);
-        let bending = first_spin - second_spin - normal * twisting;
-        let twirl = (first_spin + second_spin).dot(normal) * (0.5 * step);
-        let (per_length, radius) = (per_rest * (step / quantum), rod.radius as f32);
-        let shear = carried(vectors(&self.shear), normal, twirl) + slip * per_length;
-        let bend = carried(vectors(&self.bend), normal, twirl) + bending * (per_length * radius);
-        let twist = lanes(&self.twist) + twisting * (per_length * radius);
+        // The velocities are those of mid-step. Split along the axis of the step's end, a rigid turn would strain the bond.
+        let lag = per_length * (0.5 * step / quantum);
+        let (midway, shortening) = (normal - approach.across(normal) * lag, one - approach.dot(normal) * lag);
+        let (parting, twisting) = (approach.dot(midway), (first_spin - second_spin).dot(midway));
+        let rolling = (first_spin * first_arm + second_spin * second_arm).cross(midway) * shortening;
+        let (slip, bending) = (approach - midway * parting - rolling, first_spin - second_spin - midway * twisting);
+        let twirl = (first_spin + second_spin).dot(midway) * (0.5 * step);
+        let (per_speed, radius) = (per_rest * (step / quantum), rod.radius as f32);
+        let shear = carried(vectors(&self.shear), slip * (per_speed * 0.5), normal, twirl);
+        let bend = carried(vectors(&self.bend), bending * (per_speed * (0.5 * radius)), normal, twirl);
+        let twist = lanes(&self.twist) + twisting * (per_speed * radius);
 
         let [most_normal, most_shear] = rod.breaking_strains;
         let holds = (stretch.abs() + bend.dot(bend).sqrt()).simd_le(most_normal)
@@ -84,10 +87,12 @@ impl Sheaf {
         self.bend = [bend.0.to_array(), bend.1.to_array(), bend.2.to_array()];
 
         let (axial, lateral) = ((rod.youngs_modulus * rod.area()) as f32, (rod.shear_modulus * rod.area()) as f32);
-        let (root, linear_dashpot, angular_dashpot) = (rod.ratio_root, lanes(&self.damping[0]), lanes(&self.damping[1]));
+        let (root, linear_dashpot, angular_dashpot) =
+            (rod.ratio_root, lanes(&self.damping[0]), lanes(&self.damping[1]));
         let pull = only(stretch * -axial - parting * linear_dashpot, holds);
         let sideways = (shear * Lanes::splat(simd, -lateral) - slip * (linear_dashpot * root)).only(holds);
-        let torsion = twist * (-0.5 * lateral * radius) - twisting * angular_dashpot * (root * std::f32::consts::SQRT_2);
+        let torsion =
+            twist * (-0.5 * lateral * radius) - twisting * angular_dashpot * (root * std::f32::consts::SQRT_2);
         let moment = bend * Lanes::splat(simd, -0.25 * axial * radius) - bending * angular_dashpot + normal * torsion;
         let (moment, lever) = (moment.only(holds), sideways.cross(normal));
         (normal * pull + sideways).store(zero, rows.linear);
@@ -96,9 +101,11 @@ impl Sheaf {
     }
 }
 
-/// Turns `vector` into the plane square to `normal`, and by the small angle `twirl` about it, at its own length.
+/// Turns `strain` into the plane square to `normal`, and by the small angle `twirl` about it, at its own length. It gains
+/// `half` before that, and again after.
 #[inline(always)]
-fn carried<S: Simd>(vector: Vectors<S>, normal: Vectors<S>, twirl: Lanes<S>) -> Vectors<S> {
-    let turned = vector.across(normal) + normal.cross(vector) * twirl;
-    turned * ((vector.dot(vector) + TINY) / (turned.dot(turned) + TINY)).sqrt()
+fn carried<S: Simd>(strain: Vectors<S>, half: Vectors<S>, normal: Vectors<S>, twirl: Lanes<S>) -> Vectors<S> {
+    let strain = strain + half;
+    let turned = strain.across(normal) + normal.cross(strain) * twirl;
+    turned * ((strain.dot(strain) + TINY) / (turned.dot(turned) + TINY)).sqrt() + half
 }

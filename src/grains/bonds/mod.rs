@@ -128,7 +128,13 @@ impl Bonds {
         for (sheaf, (group, pairs)) in self.sheaves.iter_mut().zip(&self.ends) {
             let Some(rod) = &groups[*group as usize].rod else { continue };
             for (row, &Pair { first, second, image }) in pairs.iter().enumerate() {
-                batch.set_bodies(row, &scene.probes[first as usize], &scene.probes[second as usize], image, scene.space);
+                batch.set_bodies(
+                    row,
+                    &scene.probes[first as usize],
+                    &scene.probes[second as usize],
+                    image,
+                    scene.space,
+                );
             }
             let [first_rows, second_rows] = &mut batch.angular;
             let rows = Rows {
@@ -158,7 +164,8 @@ impl Grains {
 
     /// For each group, whether a bond may end at its grains.
     pub(super) fn groups_with_bonds(&self) -> Vec<bool> {
-        let is_partner = |group: usize| self.groups.iter().flat_map(|own| &own.rod).any(|rod| rod.partners.contains(&group));
+        let is_partner =
+            |group: usize| self.groups.iter().flat_map(|own| &own.rod).any(|rod| rod.partners.contains(&group));
         (0..self.groups.len()).map(|group| self.groups[group].rod.is_some() || is_partner(group)).collect()
     }
 

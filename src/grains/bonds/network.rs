@@ -97,8 +97,10 @@ impl Grains {
     /// The pairs that a group may bond, with their gaps.
     fn pairs_within(&self, gap: f64, group: usize, rod: &Rod) -> Vec<(f64, Pair)> {
         // Two groups that name each other are bonded once, by the first.
-        let names_back = |other: usize| self.groups[other].rod.as_ref().is_some_and(|own| own.partners.contains(&group));
-        let takes = |other: usize| other == group || (rod.partners.contains(&other) && !(other < group && names_back(other)));
+        let names_back =
+            |other: usize| self.groups[other].rod.as_ref().is_some_and(|own| own.partners.contains(&group));
+        let takes =
+            |other: usize| other == group || (rod.partners.contains(&other) && !(other < group && names_back(other)));
         let gap = gap + 1e-9 * self.largest_diameter;
         let sphere = |grain: usize| (self.bodies[grain].position, self.bodies[grain].radius + gap / 2.0);
         let search = Search::new(self.len(), &self.space, sphere);

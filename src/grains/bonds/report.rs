@@ -34,16 +34,28 @@ impl Grains {
             0.5 * rod.area() * bond.rest * (axial + rod.shear_modulus * (shear.norm_squared() + twist * twist / 2.0))
         };
         let add = |sum: (u64, f64), more: (u64, f64)| (sum.0 + more.0, sum.1 + more.1);
-        let in_blocks = self.blocks.par_iter().map(|block| block.bonds.own().map(|own| (1, energy(own))).fold((0, 0.0), add));
+        let in_blocks =
+            self.blocks.par_iter().map(|block| block.bonds.own().map(|own| (1, energy(own))).fold((0, 0.0), add));
         let (intact, energy) = in_blocks.collect::<Vec<_>>().into_iter().fold((0, 0.0), add);
         let left = self.ledger.left;
         (BondBudget { intact, broken: self.ledger.made.saturating_sub(intact + left), left }, energy)
     }
 
+    /// The bonded pair that overlaps most, if by more than a tenth of the stretch that breaks its bond.
+    pub(in crate::grains) fn squeezed_pair(&self) -> Option<[u64; 2]> {
+        let squeeze = |bond: Bond| {
+            let ends = [bond.pair.first as usize, bond.pair.second as usize];
+            let overlap = ends.iter().map(|&end| self.diameter(end) / 2.0).sum::<f64>() / bond.rest - 1.0;
+            (overlap / f64::from(self.rod(&bond).breaking_strains[0]), ends.map(|end| self.id(end)))
+        };
+        self.bonds().map(squeeze).filter(|own| own.0 > 0.1).max_by(|a, b| a.0.total_cmp(&b.0)).map(|own| own.1)
+    }
+
     pub fn bond_lines(&self) -> Vec<BondLine> {
         let line = |bond: Bond| {
             let (rod, (apart, stretch, shear, bend, twist)) = (self.rod(&bond), self.strains(&bond));
-            let (from, [youngs, lateral]) = (self.position(bond.pair.first as usize), [rod.youngs_modulus, rod.shear_modulus]);
+            let (from, [youngs, lateral]) =
+                (self.position(bond.pair.first as usize), [rod.youngs_modulus, rod.shear_modulus]);
             BondLine {
                 ends: [from, from - apart],
                 force: (apart.normalize() * (youngs * stretch) + shear * lateral) * -rod.area(),

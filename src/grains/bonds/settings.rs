@@ -70,7 +70,11 @@ impl Rod {
         }
         require((0.0..=100.0).contains(&own.damping.0), "damping", "must be from 0 to 100")?;
         require(own.max_gap.is_none_or(|gap| gap.0 >= 0.0), "max_gap", "must not be negative")?;
-        require(own.max_gap.zip(own.coordination).is_none(), "coordination", "cannot be given together with `max_gap`")?;
+        require(
+            own.max_gap.zip(own.coordination).is_none(),
+            "coordination",
+            "cannot be given together with `max_gap`",
+        )?;
         require(own.coordination.is_none_or(|mean| mean.0 > 0.0), "coordination", "must be positive")?;
         let partner = |name: &String| {
             let hint = did_you_mean(name, settings.groups.keys().map(String::as_str));
@@ -79,7 +83,8 @@ impl Rod {
             require(group.clump.is_none(), "to", &format!("`{name}` is made of clumps, which take no bonds"))?;
             Ok(index)
         };
-        let strain = |strength: Option<Pressure>, modulus: f64| strength.map_or(f32::MAX, |own| (own.0 / modulus) as f32);
+        let strain =
+            |strength: Option<Pressure>, modulus: f64| strength.map_or(f32::MAX, |own| (own.0 / modulus) as f32);
         Ok(Self {
             radius: own.diameter.0 / 2.0,
             youngs_modulus,
@@ -87,7 +92,9 @@ impl Rod {
             damping: own.damping.0,
             ratio_root: (shear_modulus / youngs_modulus).sqrt() as f32,
             breaking_strains: [strain(own.normal_strength, youngs_modulus), strain(own.shear_strength, shear_modulus)],
-            reach: own.coordination.map_or(Reach::Gap(own.max_gap.map(|gap| gap.0)), |mean| Reach::Coordination(mean.0)),
+            reach: own
+                .coordination
+                .map_or(Reach::Gap(own.max_gap.map(|gap| gap.0)), |mean| Reach::Coordination(mean.0)),
             partners: own.to.iter().map(partner).collect::<Result<_, InputError>>()?,
         })
     }

@@ -80,7 +80,8 @@ pub(super) fn pack(
         Space::new(Bounds { min: surroundings.bounds.0, max: surroundings.bounds.1 }, surroundings.periodic, 1.0);
     let balls = obstacles.iter().map(|&(centre, radius)| Ball::new(centre, radius, None)).collect();
     let swelling = if fills.iter().any(is_close) { CLOSE_SWELLING } else { SWELLING };
-    let mut packer = Packer { fills, walls, surroundings, space, clearance: CLEARANCES[0], swelling, balls, lists: Vec::new() };
+    let mut packer =
+        Packer { fills, walls, surroundings, space, clearance: CLEARANCES[0], swelling, balls, lists: Vec::new() };
     (0..fills.len()).try_for_each(|fill| packer.throw_in(fill))?;
     packer.relax()?;
     for ball in &packer.balls {
@@ -97,7 +98,16 @@ fn is_close(fill: &Fill) -> bool {
 
 impl Ball {
     fn new(centre: Vec3, radius: f64, home: Option<(usize, usize)>) -> Self {
-        Self { centre, radius, stride: Vec3::zeros(), anchor: (centre, radius), home, near_side: true, overlap: 0.0, squeeze: 0.0 }
+        Self {
+            centre,
+            radius,
+            stride: Vec3::zeros(),
+            anchor: (centre, radius),
+            home,
+            near_side: true,
+            overlap: 0.0,
+            squeeze: 0.0,
+        }
     }
 
     fn has_strayed(&self) -> bool {
@@ -171,7 +181,8 @@ impl Packer<'_> {
                 }
                 std::mem::swap(&mut self.balls, &mut next);
                 has_traded = false;
-                for fill in (0..self.fills.len()).filter(|&fill| push % TRADE_EVERY == 0 && is_close(&self.fills[fill])) {
+                for fill in (0..self.fills.len()).filter(|&fill| push % TRADE_EVERY == 0 && is_close(&self.fills[fill]))
+                {
                     (strayed, has_traded) = (self.trade_sizes(fill) || strayed, true);
                 }
             }

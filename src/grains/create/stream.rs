@@ -169,9 +169,7 @@ impl Grains {
             let (radius, seed) =
                 (diameter / 2.0 * group.envelope(), random::bits(self.seed, stream.group as u64, self.steps));
             let fits = |point: &Vec3| {
-                crowd.has_room(point, radius)
-                    && contains(point)
-                    && self.walls.is_clear(point, radius, &self.space)
+                crowd.has_room(point, radius) && contains(point) && self.walls.is_clear(point, radius, &self.space)
             };
             let Some(position) = stream.place(seed, count * THROWS..(count + 1) * THROWS, fits) else {
                 stream.progress.is_choked = true;

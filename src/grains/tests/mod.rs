@@ -1,5 +1,6 @@
 //! The grains against theory, and against the faults that other solvers have had.
 
+mod bonds;
 mod clumps;
 mod contacts;
 mod creation;

@@ -80,7 +80,7 @@ fn a_moving_wall_bats_a_grain_that_was_far_from_it() {
         rig.set("wall.bat.velocity = [0.4, 0, 0]").listed("one", &[&[0.02, 0.01, 0.01, DIAMETER]]).grains();
     grains.run(0.05);
     assert_close(grains.velocity(0).x, 0.4 * 1.5, 0.005);
-    assert_close(grains.walls()[0].1[0][0].x, 0.025, 1e-9);
+    assert_close(grains.walls()[0].1.x + grains.walls()[0].2[0][0].x, 0.025, 1e-9);
 }
 
 #[test]

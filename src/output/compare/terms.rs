@@ -88,8 +88,9 @@ pub(super) struct Terms {
 impl Terms {
     /// `columns` are those of the sample after `time`. A `measured_along` may hint at a line's coordinate.
     pub fn new(settings: &CompareSettings, columns: &[&str], hint: Option<&str>) -> Result<Self, InputError> {
-        let (places, values): (Vec<&str>, Vec<&str>) =
-            columns.iter().partition(|column| ["distance", "radius", "angle"].contains(column) || AXES.contains(column));
+        let (places, values): (Vec<&str>, Vec<&str>) = columns
+            .iter()
+            .partition(|column| ["distance", "radius", "angle"].contains(column) || AXES.contains(column));
         let places = if places.is_empty() { vec!["time"] } else { places };
         let usual_place = hint.filter(|hint| places.contains(hint)).unwrap_or(places[0]);
         let along = choose("along", settings.along.as_deref().unwrap_or(usual_place), &places)?;

@@ -39,7 +39,8 @@ impl Body {
         let mut bonded = (0..).zip(setup.bonded).filter(|(_, is_bonded)| **is_bonded).map(|(group, _)| group);
         let only = bonded.next().filter(|_| bonded.next().is_none());
         let group = group_of(settings, setup)?.or(only);
-        let group = group.ok_or(InputError::at_key("group", "is missing: this sample needs a group that has `bonds`"))?;
+        let group =
+            group.ok_or(InputError::at_key("group", "is missing: this sample needs a group that has `bonds`"))?;
         require(setup.bonded[group as usize], "group", "names a group without `bonds`")?;
         let out = direction(settings, (-setup.gravity).try_normalize(0.0).unwrap_or_else(Vec3::z))?;
         let hint = Vec3::ith((out.iamax() + 1) % 3, 1.0);
@@ -60,7 +61,9 @@ impl Body {
     /// The centre of each grain of the body, in the frame, and its diameter.
     fn members(&self, grains: &GrainView) -> impl Iterator<Item = (Vec3, f64)> + Clone {
         let remains = |&grain: &usize| grains.group[grain] == self.group && grains.detached[grain] == 0;
-        (0..grains.detached.len()).filter(remains).map(|grain| (self.frame * grains.position[grain], grains.diameter[grain]))
+        (0..grains.detached.len())
+            .filter(remains)
+            .map(|grain| (self.frame * grains.position[grain], grains.diameter[grain]))
     }
 
     /// None until the group is bonded.
@@ -71,13 +74,15 @@ impl Body {
         let bounds = Bounds::of(members.map(|own| own.0)).grown(diameter / 2.0);
         let side = (SQUARE * diameter).max(bounds.size().xy().max() / MOST_SQUARES);
         let squares = [0, 1].map(|axis| (bounds.size()[axis] / side).round().max(1.0) as usize);
-        let corner = bounds.centre() - Vec3::new(side * squares[0] as f64, side * squares[1] as f64, bounds.size().z) / 2.0;
+        let corner =
+            bounds.centre() - Vec3::new(side * squares[0] as f64, side * squares[1] as f64, bounds.size().z) / 2.0;
         let outline = Outline { corner, side, squares, heights: Vec::new() };
         Some(Outline { heights: self.heights(&outline, grains), ..outline })
     }
 
     fn heights(&self, outline: &Outline, grains: &GrainView) -> Vec<f64> {
-        let (Outline { corner, side, squares, .. }, mut heights) = (outline, vec![f64::NAN; outline.squares.iter().product()]);
+        let (Outline { corner, side, squares, .. }, mut heights) =
+            (outline, vec![f64::NAN; outline.squares.iter().product()]);
         for (centre, diameter) in self.members(grains) {
             let [row, column] = [0, 1].map(|axis| (((centre - corner)[axis] / side) as usize).min(squares[axis] - 1));
             let height = &mut heights[row * squares[1] + column];

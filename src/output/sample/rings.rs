@@ -17,11 +17,18 @@ pub(super) struct Rings {
 
 impl Rings {
     /// By default they are about `middle`, reach all `points`, and are `spacing` wide.
-    pub fn new(settings: &SampleSettings, [middle, axis]: [Vec3; 2], points: impl Iterator<Item = Vec3>, spacing: f64) -> Self {
+    pub fn new(
+        settings: &SampleSettings,
+        [middle, axis]: [Vec3; 2],
+        points: impl Iterator<Item = Vec3>,
+        spacing: f64,
+    ) -> Self {
         let centre = settings.centre.as_ref().map_or(middle, vector);
-        let furthest = || [0.0, points.map(|point| (point - centre).cross(&axis).norm()).fold(spacing, f64::max) * (1.0 + 1e-9)];
+        let furthest =
+            || [0.0, points.map(|point| (point - centre).cross(&axis).norm()).fold(spacing, f64::max) * (1.0 + 1e-9)];
         let [inner, outer] = settings.range.map_or_else(furthest, |range| range.map(|end| end.0));
-        let count = settings.points.unwrap_or(((outer - inner) / spacing).clamp(USUAL_RINGS.0, USUAL_RINGS.1) as usize).max(1);
+        let count =
+            settings.points.unwrap_or(((outer - inner) / spacing).clamp(USUAL_RINGS.0, USUAL_RINGS.1) as usize).max(1);
         Self { centre, axis, inner, width: (outer - inner) / count as f64, count }
     }
 

@@ -34,7 +34,11 @@ struct Chosen<'a>(Vec<&'a Surface>);
 impl<'a> Chosen<'a> {
     fn new(settings: &SampleSettings, setup: &Setup<'a>) -> Result<Self, InputError> {
         let all = || setup.wear.iter().flat_map(|wear| &wear.sheets).map(|sheet| &sheet.surface);
-        require(all().next().is_some(), "type", "needs a wall whose material has `wear`, or the `group` of a bonded body")?;
+        require(
+            all().next().is_some(),
+            "type",
+            "needs a wall whose material has `wear`, or the `group` of a bonded body",
+        )?;
         let mut chosen = Vec::new();
         for (is_stl, names, words) in [
             (false, &settings.boundaries, ["boundaries", "wearing boundary", "mesh"]),
@@ -63,7 +67,8 @@ impl<'a> Chosen<'a> {
             for [a, b, c] in fan(corners).filter(|_| whole > 0.0) {
                 let cuts = ((b - a).norm().max((c - a).norm()).max((c - b).norm()) / size).clamp(1.0, FINEST).ceil();
                 let (small, count) = (area(&[a, b, c]) / (cuts * cuts), cuts as usize);
-                for (row, place) in (0..count).flat_map(|row| (0..2 * (count - row) - 1).map(move |place| (row, place))) {
+                for (row, place) in (0..count).flat_map(|row| (0..2 * (count - row) - 1).map(move |place| (row, place)))
+                {
                     let third = (1 + place % 2) as f64 / 3.0;
                     let middle = a + ((b - a) * (row as f64 + third) + (c - a) * ((place / 2) as f64 + third)) / cuts;
                     part(face, middle, small, small.norm() / whole);
@@ -118,14 +123,17 @@ impl Scar {
             .unzip();
         let reach = settings.width.map_or(chosen.spacing(), |width| width.0 / 2.0);
         chosen.each_part(reach / 2.0, |face, middle, area, share| {
-            for (_, station) in points.iter().zip(&mut stations).filter(|own| (own.0 - middle).norm_squared() <= reach * reach) {
+            for (_, station) in
+                points.iter().zip(&mut stations).filter(|own| (own.0 - middle).norm_squared() <= reach * reach)
+            {
                 *station.shares.entry(face).or_default() += share;
                 station.area += area.norm();
             }
         });
         let meets = stations.iter().any(|station| station.area > 0.0);
         require(meets, "from", "starts a line that passes no wall which wears; put it on one, or raise `width`")?;
-        let places = ["distance", "angle", "x", "y", "z"].into_iter().filter(|name| *name != "angle" || centre.is_some());
+        let places =
+            ["distance", "angle", "x", "y", "z"].into_iter().filter(|name| *name != "angle" || centre.is_some());
         Ok(Self { places: places.collect(), stations })
     }
 

@@ -43,8 +43,15 @@ fn measure(domain: &str, sample: &str, column: &str, state: impl Fn(&Mesh) -> St
         patch_force: &state.patch_force,
         ..GrainView::default()
     };
-    let values =
-        sample.measure(&Snapshot { time: 0.0, mesh: &mesh, fluid: Some(fluid), grains: Some(grains), walls: &[], wear: None, paths: None });
+    let values = sample.measure(&Snapshot {
+        time: 0.0,
+        mesh: &mesh,
+        fluid: Some(fluid),
+        grains: Some(grains),
+        walls: &[],
+        wear: None,
+        paths: None,
+    });
     let index = sample.columns.iter().position(|name| *name == column).unwrap();
     values.chunks(sample.columns.len()).map(|row| row[index]).collect()
 }

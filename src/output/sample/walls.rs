@@ -56,7 +56,11 @@ impl Surfaces {
     }
 }
 
-pub(super) fn named(names: &Option<Vec<String>>, known: &[&str], [key, noun, owner]: [&str; 3]) -> Result<Vec<usize>, InputError> {
+pub(super) fn named(
+    names: &Option<Vec<String>>,
+    known: &[&str],
+    [key, noun, owner]: [&str; 3],
+) -> Result<Vec<usize>, InputError> {
     let Some(names) = names else { return Ok(Vec::new()) };
     require(!names.is_empty(), key, &format!("must name at least one {noun}"))?;
     if let Some(name) = names.iter().find(|name| !known.contains(&name.as_str())) {

@@ -86,10 +86,12 @@ impl<'a> Grid<'a> {
             end += corners as i64;
             end
         };
-        let (types, ends): (Vec<u8>, Vec<i64>) = shapes.iter().map(|&(kind, count)| (kind as u8, next_end(count))).unzip();
+        let (types, ends): (Vec<u8>, Vec<i64>) =
+            shapes.iter().map(|&(kind, count)| (kind as u8, next_end(count))).unzip();
         let mut grid = Self { cell_count: shapes.len(), ..Self::separate(CellType::Vertex, 1, points.into_iter()) };
         grid.cells.truncate(1);
-        grid.cells.extend([Array::integers("offsets", ends.into_iter()), Array::new("types", "UInt8", types.into_iter())]);
+        grid.cells
+            .extend([Array::integers("offsets", ends.into_iter()), Array::new("types", "UInt8", types.into_iter())]);
         grid
     }
 
