@@ -1,6 +1,6 @@
 """Draw the figures of docs/validation.md from finished runs, and print what they show.
 
-Usage: figures.py {bedload,pipeline,weir} REFERENCE PICTURE.png LABEL=RESULTS...
+Usage: figures.py {bedload,pipeline,weir,nozzle,elbow,plate} REFERENCE PICTURE.png LABEL=RESULTS...
 For `bedload`, runs of validation/onset may be among the results. Needs the package matplotlib.
 """
 
@@ -94,7 +94,61 @@ def weir(_reference: Path, runs: Runs) -> Figure:
     return figure
 
 
+def final(file: Path) -> Any:
+    rows = table(file)
+    return rows[rows["time"] == rows["time"][-1]]
+
+
+def nozzle(_reference: Path, runs: Runs) -> Figure:
+    """The first two runs are drawn round by round, and all are drawn to one depth."""
+    figure, panels = plt.subplots(1, 3, figsize=(11, 3.4), layout="constrained")
+    for axes, (label, results) in zip(panels[:2], runs.items(), strict=False):
+        rows = table(results / "samples/section.csv")
+        for time in np.unique(rows["time"]):
+            section = rows[rows["time"] == time]
+            axes.plot(1e3 * section["x"], -1e3 * section["depth"], "k", linewidth=0.8)
+        axes.set(title=f"{label}, round by round", xlabel="x (mm)", ylabel="surface (mm)")
+    for label, results in runs.items():
+        scar = final(results / "samples/scar.csv")
+        depth, middle = scar["depth"], np.average(scar["depth"][:3], weights=scar["radius"][:3])
+        panels[2].plot(1e3 * scar["radius"], -depth / depth.max(), label=label)
+        deepest = f"{1e3 * depth.max():.3f} mm at {1e3 * scar['radius'][depth.argmax()]:.1f} mm"
+        print(f"{label}: {deepest}; within 1.2 mm of the axis, {middle / depth.max():.2f} of that")
+    panels[2].set(xlabel="radius (mm)", ylabel="surface over the greatest depth", xlim=(0, 9))
+    panels[2].legend(fontsize=8)
+    return figure
+
+
+def elbow(reference: Path, runs: Runs) -> Figure:
+    figure, axes = plt.subplots(figsize=(7, 3.6), layout="constrained")
+    measured = table(reference / "erosion_elbow/solnordal2015_depth.csv")
+    measured = measured[measured["angle_from_extrados_deg"] == 0]
+    angles, shape = measured["bend_angle_deg"], measured["depth_mm"] / measured["depth_mm"].max()
+    axes.plot(angles, shape, "k.", label="Solnordal, Wong and Boulanger 2015")
+    for label, results in runs.items():
+        line = final(results / "samples/extrados.csv")
+        along, own = np.degrees(line["angle"]), line["depth"] / line["depth"].max()
+        axes.plot(along, own, label=label)
+        error = np.sqrt(np.mean((np.interp(angles, along, own) - shape) ** 2))
+        print(f"{label}: {1e3 * line['depth'].max():.2f} mm at {along[own.argmax()]:.0f} deg; shape's RMS {error:.2f}")
+    axes.set(xlabel="angle along the outside of the bend (deg)", ylabel="depth over the greatest")
+    axes.legend(fontsize=8)
+    return figure
+
+
+def plate(_reference: Path, runs: Runs) -> Figure:
+    figure, panels = plt.subplots(1, len(runs), figsize=(3.3 * len(runs) + 0.8, 3.3), layout="constrained")
+    for axes, (label, results) in zip(np.atleast_1d(panels), runs.items(), strict=True):
+        squares = final(results / "samples/map.csv")
+        x, y = (np.unique(squares[axis].round(9)) * 1e3 for axis in "xy")
+        depths = axes.pcolormesh(x, y, 1e3 * squares["depth"].reshape(len(x), len(y)).T, vmin=0, vmax=3.3)
+        axes.set(title=label, xlabel="x (mm)", ylabel="y (mm)", aspect=1)
+        print(label, final(results / "samples/damage.csv"), f"deepest {1e3 * squares['depth'].max():.2f} mm")
+    figure.colorbar(depths, ax=panels, label="depth (mm)")
+    return figure
+
+
 if __name__ == "__main__":
-    draw = {"bedload": bedload, "pipeline": pipeline, "weir": weir}[sys.argv[1]]
+    figures = {"bedload": bedload, "pipeline": pipeline, "weir": weir, "nozzle": nozzle, "elbow": elbow, "plate": plate}
     named = {label: Path(folder) for label, folder in (run.rsplit("=", 1) for run in sys.argv[4:])}
-    draw(Path(sys.argv[2]), named).savefig(sys.argv[3], dpi=110)
+    figures[sys.argv[1]](Path(sys.argv[2]), named).savefig(sys.argv[3], dpi=110)
