@@ -88,7 +88,7 @@ def cylinder_triangles() -> None:
 
 
 def elbow() -> None:
-    """A pipe along x that bends towards y, in hexahedra: a square core, and four sectors that are graded to the wall."""
+    """A pipe along x that bends towards y, in hexahedra: a square core, and four sectors graded to the wall."""
     radius, bend, geo = 0.0508, 0.1524, gmsh.model.geo
     start, corners = -0.6, [(1, 1), (-1, 1), (-1, -1), (1, -1)]
     middle = geo.addPoint(start, -bend, 0)
@@ -109,11 +109,12 @@ def elbow() -> None:
         geo.mesh.setTransfiniteSurface(surface)
         geo.mesh.setRecombine(2, surface)
     inlet, volumes = section, []
-    for sweep in (
+    sweeps: list[Callable[[list[tuple[int, int]]], list[tuple[int, int]]]] = [
         lambda ends: geo.extrude(ends, -start, 0, 0, [12, 10], [0.75, 1], recombine=True),
         lambda ends: geo.revolve(ends, 0, 0, 0, 0, 0, 1, math.pi / 2, [36], recombine=True),
         lambda ends: geo.extrude(ends, 0, 0.3, 0, [8, 6], [0.4, 1], recombine=True),
-    ):
+    ]
+    for sweep in sweeps:
         made = sweep(section)
         volumes += [entity for entity in made if entity[0] == 3]
         section = [made[n - 1] for n, entity in enumerate(made) if entity[0] == 3]

@@ -8,6 +8,8 @@ const BYTES_PER_CELL: f64 = 250.0;
 const BYTES_PER_FLUID_CELL: f64 = 750.0;
 const BYTES_PER_COUPLED_CELL: f64 = 200.0;
 const BYTES_PER_GRAIN: f64 = 1000.0;
+/// For the bonds of a grain, at a coordination of 6.2.
+const BYTES_PER_BONDED_GRAIN: f64 = 2500.0;
 
 /// About how many bytes a large run needs at its peak.
 pub(super) fn needed(settings: &Settings, cells: f64, grains: f64) -> f64 {
@@ -16,7 +18,8 @@ pub(super) fn needed(settings: &Settings, cells: f64, grains: f64) -> f64 {
         (true, false) => BYTES_PER_CELL + BYTES_PER_FLUID_CELL,
         (true, true) => BYTES_PER_CELL + BYTES_PER_FLUID_CELL + BYTES_PER_COUPLED_CELL,
     };
-    per_cell * cells + BYTES_PER_GRAIN * grains
+    let has_bonds = settings.particles.values().any(|group| group.bonds.is_some());
+    per_cell * cells + (BYTES_PER_GRAIN + if has_bonds { BYTES_PER_BONDED_GRAIN } else { 0.0 }) * grains
 }
 
 /// An error at `key` if so many cells and grains do not fit.

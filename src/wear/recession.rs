@@ -1,68 +1,82 @@
-//! Moves the corners of worn faces, so that they sweep the volume which has been lost.
-//!
-//! Each face shares its volume among its corners that can move. A corner goes along the mean normal of its faces, by its
-//! volume over its share of their area. One factor on all the moves then makes the sum exact.
+//! Lets worn boundaries and STL walls give way, by the volume that they owe.
 
-use super::sheet::{area, fan};
+use super::shifts::{WornFace, shifts};
+use super::{Sheet, State, Tally, Wear, area};
 use crate::geometry::{Mat3, Vec3};
+use crate::mesh::{Jagged, Mesh, Motion, Role};
+use std::collections::HashMap;
 
-/// A corner stays put if the faces that it must slide along leave it less than this share of its normal.
-const LEAST_FREEDOM: f64 = 0.3;
-
-pub(super) struct WornFace<'a> {
-    pub corners: &'a [Vec3],
-    /// The number of each corner among those that move.
-    pub nodes: Vec<usize>,
-    /// To be swept, along the face's normal.
-    pub volume: f64,
-}
-
-/// The move of each node. `freedom` projects a node's move onto the directions that it may take. None if no move sweeps the
-/// volume.
-pub(super) fn shifts(faces: &[WornFace], nodes: usize, freedom: impl Fn(usize) -> Mat3) -> Option<Vec<Vec3>> {
-    let inward = |face: &WornFace| area(face.corners) * (if face.volume < 0.0 { -1.0 } else { 1.0 });
-    let (mut directions, mut areas) = (vec![Vec3::zeros(); nodes], vec![0.0; nodes]);
-    // The triangles of a file may face either way, so one that has not been struck follows those that have.
-    for is_struck in [true, false] {
-        for face in faces.iter().filter(|face| (face.volume != 0.0) == is_struck) {
-            let area = inward(face) / face.nodes.len() as f64;
-            for &node in &face.nodes {
-                let is_turned = !is_struck && directions[node].dot(&area) < 0.0;
-                directions[node] += if is_turned { -area } else { area };
+impl Wear {
+    /// The state in which the walls have given way, or none if they owe nothing. `mesh` is as it is now, and `drawn` as it was
+    /// at first. `is_pinned` tells the patches that must keep their shape. An error says how the mesh would degrade.
+    pub fn receded(
+        &self,
+        [mesh, drawn]: [&Mesh; 2],
+        is_pinned: impl Fn(usize) -> bool,
+    ) -> Result<Option<State>, String> {
+        let owes = |sheet: &Sheet| sheet.tallies.iter().any(|tally| tally.owed != 0.0);
+        if !self.sheets.iter().any(owes) {
+            return Ok(None);
+        }
+        let mut state = self.state();
+        let of_mesh: Vec<&Sheet> = self.sheets.iter().filter(|sheet| !sheet.surface.is_stl && owes(sheet)).collect();
+        if !of_mesh.is_empty() {
+            let role = |patch: usize| match of_mesh.iter().any(|sheet| sheet.surface.index == patch) {
+                _ if mesh.patches[patch].planar => Role::Sliding,
+                true => Role::Driven,
+                false if is_pinned(patch) => Role::Pinned,
+                false => Role::Sliding,
+            };
+            state.points = receded_mesh(mesh, &of_mesh, &Motion::new(mesh, role))?;
+            drawn.moved(state.points.clone())?.check_against(drawn)?;
+        }
+        for (sheet, saved) in self.sheets.iter().zip(&mut state.sheets).filter(|(sheet, _)| owes(sheet)) {
+            if sheet.surface.is_stl {
+                saved.corners = receded_wall(sheet)?;
             }
+            saved.tallies.iter_mut().for_each(|tally| tally.owed = 0.0);
         }
+        Ok(Some(state))
     }
-    for (node, direction) in directions.iter_mut().enumerate() {
-        let free = freedom(node) * direction.try_normalize(0.0).unwrap_or_default();
-        *direction = free.try_normalize(LEAST_FREEDOM).unwrap_or_default();
-    }
-    let mut volumes = vec![0.0; nodes];
-    for face in faces {
-        let moving = || face.nodes.iter().filter(|&&node| directions[node] != Vec3::zeros());
-        for &node in moving() {
-            volumes[node] += face.volume.abs() / moving().count() as f64;
-            areas[node] += area(face.corners).dot(&directions[node]).abs() / face.nodes.len() as f64;
-        }
-    }
-    let shift = |node: usize| directions[node] * if volumes[node] > 0.0 { volumes[node] / areas[node] } else { 0.0 };
-    let shifts: Vec<Vec3> = (0..nodes).map(shift).collect();
-    let (wanted, mut factor) = (faces.iter().map(|face| face.volume.abs()).sum::<f64>(), 1.0);
-    for _ in 0..50 {
-        let change = wanted / faces.iter().map(|face| swept(face, &shifts, factor).abs()).sum::<f64>();
-        factor *= change;
-        if (change - 1.0).abs() < 1e-10 {
-            return Some(shifts.iter().map(|shift| shift * factor).collect());
-        }
-    }
-    None
 }
 
-/// A triangle's area is quadratic along the way, so Simpson's rule is exact.
-fn swept(face: &WornFace, shifts: &[Vec3], factor: f64) -> f64 {
-    let moves: Vec<Vec3> = face.nodes.iter().map(|&node| shifts[node] * factor).collect();
-    let of_triangle = |(corners, moves): ([Vec3; 3], [Vec3; 3])| {
-        let at = |share: f64| area(&[0, 1, 2].map(|corner| corners[corner] + moves[corner] * share));
-        (at(0.0) + at(0.5) * 4.0 + at(1.0)).dot(&moves.iter().sum()) / 18.0
+fn worn_faces<'a>(sheet: &'a Sheet, nodes: &Jagged<usize>) -> impl Iterator<Item = WornFace<'a>> {
+    let face = |(face, tally): (usize, &Tally)| WornFace {
+        corners: sheet.faces.row(face),
+        nodes: nodes.row(face).to_vec(),
+        volume: tally.owed,
     };
-    fan(face.corners).zip(fan(&moves)).map(of_triangle).sum()
+    sheet.tallies.iter().enumerate().map(face)
+}
+
+fn receded_mesh(mesh: &Mesh, sheets: &[&Sheet], motion: &Motion) -> Result<Vec<Vec3>, String> {
+    let mut faces = Vec::new();
+    for sheet in sheets.iter().filter(|sheet| !mesh.patches[sheet.surface.index].planar) {
+        let mut nodes = Jagged::default();
+        for face in mesh.patches[sheet.surface.index].faces.clone() {
+            nodes.push(mesh.face_points.row(face).iter().map(|&point| motion.node(point)));
+        }
+        faces.extend(worn_faces(sheet, &nodes));
+    }
+    let shifts = shifts(&faces, mesh.points.len(), |node| motion.freedom(node));
+    let stuck = "the worn faces cannot sweep their volume: their corners are held by other boundaries, or would cross";
+    Ok(motion.follow(shifts.ok_or(stuck)?))
+}
+
+fn receded_wall(sheet: &Sheet) -> Result<Vec<Vec3>, String> {
+    let (mut known, corners) = (HashMap::new(), &sheet.faces.items);
+    let mut node = |corner: &Vec3| {
+        let next = known.len();
+        *known.entry(corner.map(|part| (part + 0.0).to_bits())).or_insert(next)
+    };
+    let nodes = Jagged { starts: sheet.faces.starts.clone(), items: corners.iter().map(&mut node).collect() };
+    let folded = || format!("the triangles of `wall.{}` would fold over", sheet.surface.name);
+    let faces: Vec<WornFace> = worn_faces(sheet, &nodes).collect();
+    let shifts = shifts(&faces, known.len(), |_| Mat3::identity()).ok_or_else(folded)?;
+    let moved: Vec<Vec3> = corners.iter().zip(&nodes.items).map(|(corner, &node)| corner + shifts[node]).collect();
+    if corners.iter().zip(&moved).any(|(from, to)| from != to && sheet.is_pierced(from, to)) {
+        return Err(format!("`wall.{}` would be worn through", sheet.surface.name));
+    }
+    let is_upright = |(new, old): (&[Vec3], &[Vec3])| area(new).dot(&area(old)) >= 0.0;
+    moved.chunks(3).zip(sheet.surface.faces.items.chunks(3)).all(is_upright).then_some(moved).ok_or_else(folded)
 }
