@@ -70,8 +70,9 @@ fn a_breaking_plate_restarts_and_does_not_depend_on_the_threads() {
     for options in ["", WATER] {
         let project = plate();
         assert_restarts(&project, options, 0.005, 0.01);
-        let broken = project.column("parts/history.csv", "bonds_broken");
-        assert!(0.0 < broken[broken.len() / 2] && broken[broken.len() / 2] < broken[broken.len() - 1]);
+        let [times, broken] = ["time", "bonds_broken"].map(|name| project.column("parts/history.csv", name));
+        let at_stop = broken[times.partition_point(|&time| time < 0.005)];
+        assert!(0.0 < at_stop && at_stop < broken[broken.len() - 1], "{at_stop} of {:?}", broken.last());
         project.assert_same_on_any_threads(&format!("{options} --set time.end=0.005"));
     }
 }

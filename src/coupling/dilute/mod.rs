@@ -2,6 +2,7 @@
 //! grains are followed through it one at a time, each for an equal share of the sand's mass.
 
 mod flow;
+mod leap;
 mod path;
 mod rebound;
 

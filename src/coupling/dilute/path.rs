@@ -7,6 +7,7 @@
 
 use super::Course;
 use super::flow::Water;
+use super::leap::Leap;
 use super::rebound::{Rebound, stokes_factor};
 use crate::geometry::Vec3;
 use crate::grains::{Flier, Hit, Target};
@@ -48,32 +49,6 @@ struct Flight<'a> {
     steps: u64,
     time: f64,
     impacts: Vec<Impact>,
-}
-
-/// A step, as it would be without walls.
-struct Leap {
-    duration: f64,
-    path: Vec3,
-    velocity: Vec3,
-    /// Whether the acceleration is nearly constant. Otherwise drag soon brings the grain to a steady velocity.
-    is_parabola: bool,
-}
-
-impl Leap {
-    /// The share of its time in which a grain that starts at `velocity` goes a share of its way along `normal`.
-    fn time_of(&self, share: f64, velocity: &Vec3, normal: &Vec3) -> f64 {
-        let first = velocity.dot(normal) * self.duration / self.path.dot(normal);
-        let time = 2.0 * share / (first + (first * first + 4.0 * (1.0 - first) * share).sqrt());
-        if self.is_parabola && share > 0.0 && (0.0..=1.0).contains(&time) { time } else { share }
-    }
-
-    /// The part up to the top of its arc over a wall, which the grain leaves at `velocity` and comes back to.
-    fn up_to_top(&self, velocity: &Vec3, normal: &Vec3) -> Self {
-        let straight = velocity * self.duration;
-        let time = 0.5 * straight.dot(normal) / (straight - self.path).dot(normal);
-        let path = (straight + (self.path - straight) * time) * time;
-        Self { duration: self.duration * time, path, velocity: velocity.lerp(&self.velocity, time), ..*self }
-    }
 }
 
 impl Path {
@@ -134,7 +109,7 @@ impl Flight<'_> {
     fn fall(&self) -> Leap {
         let (duration, velocity) = (self.duration(&Vec3::zeros()), self.grain.velocity);
         let gain = self.course.gravity * duration;
-        Leap { duration, path: (velocity + gain / 2.0) * duration, velocity: velocity + gain, is_parabola: true }
+        Leap { duration, path: (velocity + gain / 2.0) * duration, velocity: velocity + gain, is_smooth: true }
     }
 
     fn swim(&mut self, water: &Water) -> Leap {
@@ -168,14 +143,15 @@ impl Flight<'_> {
             duration,
             path: (velocity + (goal - velocity) * once + change * twice) * duration,
             velocity: velocity + (goal - velocity) * relaxed + change * once,
-            is_parabola: x < 1.0,
+            is_smooth: x < 1.0,
         }
     }
 
     /// Takes the leap as far as the first impact. Along a wall that it was not approaching, the grain slides.
     fn travel(&mut self, mut leap: Leap) -> Option<Fate> {
         let (flights, cell) = (self.course.flights, &self.course.flow.cells[self.cell]);
-        for walls in 0..MOST_WALLS {
+        let mut slides = false;
+        for _ in 0..MOST_WALLS {
             let reach = (self.grain.position - cell.centre).norm() + leap.path.norm() + self.grain.radius;
             let within = flights.share_in_period(&self.grain.position, &leap.path);
             let hit = (reach >= cell.clearance).then(|| flights.first_hit(&self.grain, &leap.path)).flatten();
@@ -183,17 +159,17 @@ impl Flight<'_> {
             let (share, before) = (hit.map_or(within, |hit| hit.share), self.grain.velocity);
             let is_on_wall = |hit: &Hit| -hit.share * leap.path.dot(&hit.normal) < 1e-6 * self.grain.radius;
             let hops = |hit: &Hit| is_on_wall(hit) && before.dot(&hit.normal) > HOPPING * self.top_speed;
-            if let Some(hit) = hit.filter(|hit| leap.is_parabola && hops(hit)) {
+            if let Some(hit) = hit.filter(|hit| leap.is_smooth && hops(hit)) {
                 leap = leap.up_to_top(&before, &hit.normal);
                 continue;
             }
             let was_clear = !hit.as_ref().is_some_and(is_on_wall);
-            let time = hit.map_or(share, |hit| leap.time_of(share, &before, &hit.normal));
-            self.grain.position += leap.path * share;
-            self.grain.velocity = before.lerp(&leap.velocity, time);
+            let unhindered = || (share, before.lerp(&leap.velocity, share));
+            let (time, velocity) = hit.map_or_else(unhindered, |hit| leap.at(share, &before, &hit.normal));
+            (self.grain.position, self.grain.velocity) = (self.grain.position + leap.path * share, velocity);
             self.time += leap.duration * time;
             let Some(hit) = hit else {
-                return (walls > 0 && self.grain.velocity.norm() <= RESTING * self.top_speed).then_some(Fate::AtRest);
+                return (slides && self.grain.velocity.norm() <= RESTING * self.top_speed).then_some(Fate::AtRest);
             };
             let Some(target) = flights.target(&self.grain, &hit) else { return Some(Fate::Left) };
             let is_closing = |velocity: &Vec3| -velocity.dot(&hit.normal) > 1e-9 * self.top_speed;
@@ -208,7 +184,7 @@ impl Flight<'_> {
             let (duration, braking) = (leap.duration * (1.0 - share), along(after.velocity - leap.velocity));
             let path = along(leap.path) * (1.0 - share) + braking * (duration / 2.0);
             (self.grain.spin, self.grain.velocity) = (after.spin, along(self.grain.velocity));
-            leap = Leap { duration, path, velocity: after.velocity, ..leap };
+            (leap, slides) = (Leap { duration, path, velocity: after.velocity, ..leap }, true);
         }
         self.time += leap.duration;
         (self.grain.velocity.norm() <= RESTING * self.top_speed).then_some(Fate::AtRest)
