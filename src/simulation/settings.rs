@@ -142,8 +142,11 @@ impl Settings {
         require(!(fluid && is_box) || self.domain.cells.is_some(), "domain.cells", "is needed for a fluid")?;
         self.time.check().map_err(|error| error.under("time"))?;
         self.output.check()?;
-        if fluid {
-            self.time.courant = Some(Quantity(self.courant()));
+        let courant = self.courant();
+        if let Some(fluid) = &mut self.fluid {
+            self.time.courant = Some(Quantity(courant));
+            // With one, a flow that crosses its cells on the diagonal grows ripples.
+            fluid.correctors = fluid.correctors.or((courant > 1.0 && self.time.step.is_none()).then_some(2));
         }
         if grains {
             self.contact.get_or_insert_default();

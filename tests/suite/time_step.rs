@@ -148,3 +148,27 @@ fn a_weight_that_nothing_bears_and_grains_too_light_to_be_stable_are_pointed_out
         .run("--set time.end=0 --set domain.periodic=['x','y','z'] --set boundary= --set material.sand.density=100");
     assert_says(&said, &["no floor bears the weight", "lighter than the fluid"]);
 }
+
+#[test]
+fn a_jet_that_turns_on_a_plate_settles_at_a_courant_number_of_two() {
+    let project = Project::new(
+        "time = { end = 0.03, courant = 2 }
+        fluid = { density = 1000, viscosity = 1e-3, turbulence = 'k-omega-sst' }
+        sample.turn = { type = 'point', at = [0.003, 0, 0.001] }
+        [domain]
+        min = [0, -0.001, 0]
+        max = [0.015, 0.001, 0.012]
+        cells = [90, 1, 72]
+        patch.slot.box = { min = [-1, -1, 0.01199], max = [0.003, 1, 1] }
+        [boundary]
+        slot = { type = 'inlet', velocity = [0, 0, -10] }
+        x_max.type = 'outlet'
+        z_min.type = 'wall'
+        default.type = 'slip'",
+    );
+    project.run("");
+    let speeds = project.column("results/samples/turn.csv", "speed");
+    let ripples = speeds[speeds.len() - 50..].windows(3).map(|own| (own[0] - 2.0 * own[1] + own[2]).abs());
+    // One corrector leaves 6e-4 m/s.
+    assert!(ripples.fold(0.0, f64::max) < 1e-4);
+}
