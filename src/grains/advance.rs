@@ -8,6 +8,8 @@ use crate::geometry::Vec3;
 
 /// Taking out a grain costs a search. For each this many grains, those that have left may wait one more step.
 const GRAINS_PER_STEP_OF_DELAY: usize = 32_768;
+/// A large body sheds grains at nearly every step once it breaks up. For each so many bonds, they may wait so many more.
+const BONDS_AND_STEPS_OF_DELAY: (u64, u64) = (131_072, 32);
 
 /// Why the grains cannot go on. They are left in mid-step.
 #[derive(Debug, Clone, thiserror::Error)]
@@ -64,8 +66,9 @@ impl Grains {
         self.steps += 1;
         events.left.iter().for_each(|&grain| self.tags[grain as usize].leaving = true);
         self.any_leaving |= !events.left.is_empty();
-        let removal_due =
-            self.any_leaving && self.steps.is_multiple_of((1 + self.len() / GRAINS_PER_STEP_OF_DELAY) as u64);
+        let for_bonds = self.ledger.made / BONDS_AND_STEPS_OF_DELAY.0 * BONDS_AND_STEPS_OF_DELAY.1;
+        let delay = (1 + self.len() / GRAINS_PER_STEP_OF_DELAY) as u64 + for_bonds;
+        let removal_due = self.any_leaving && self.steps.is_multiple_of(delay);
         if self.walls.travel(step) || events.strayed || removal_due {
             self.search_again(step);
         }
