@@ -2,6 +2,7 @@
 
 mod bounds;
 mod facet;
+mod forest;
 mod region;
 mod solid;
 mod stl;
@@ -9,6 +10,7 @@ mod tree;
 
 pub(crate) use bounds::Bounds;
 pub(crate) use facet::{Facet, clipped, merged};
+pub(crate) use forest::Forest;
 pub(crate) use region::{Region, RegionSettings};
 pub(crate) use solid::Solid;
 pub(crate) use stl::{Placement, RotationSettings, read_stl};

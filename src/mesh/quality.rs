@@ -1,7 +1,7 @@
 //! The figures by which a mesh is judged.
 
 use super::{CellShape, Mesh};
-use crate::geometry::Vec3;
+use crate::geometry::{Forest, Vec3};
 use crate::parallel;
 
 /// The worst value of a measure, and where it is.
@@ -115,17 +115,7 @@ fn skewness(mesh: &Mesh, face: usize) -> f64 {
 }
 
 fn count_parts(mesh: &Mesh) -> usize {
-    fn root(parent: &mut [u32], mut cell: u32) -> u32 {
-        while parent[cell as usize] != cell {
-            parent[cell as usize] = parent[parent[cell as usize] as usize];
-            cell = parent[cell as usize];
-        }
-        cell
-    }
-    let mut parent: Vec<u32> = (0..mesh.cells() as u32).collect();
-    for (&owner, &neighbour) in mesh.owner.iter().zip(&mesh.neighbour) {
-        let (a, b) = (root(&mut parent, owner), root(&mut parent, neighbour));
-        parent[a.max(b) as usize] = a.min(b);
-    }
-    parent.iter().zip(0..).filter(|(parent, cell)| *parent == cell).count()
+    let mut forest = Forest::new(mesh.cells());
+    let joins = mesh.owner.iter().zip(&mesh.neighbour).filter(|&(&owner, &neighbour)| forest.join(owner, neighbour));
+    mesh.cells() - joins.count()
 }

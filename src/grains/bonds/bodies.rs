@@ -1,32 +1,8 @@
 //! What is left of a bonded body: the grains that bonds still join to a fixed one, or without any, the largest piece.
 
-use crate::grains::search::Pair;
+use crate::geometry::Forest;
 use crate::grains::{Amount, Grains};
 use serde::Serialize;
-
-/// Sets of grains, each named by its lowest index.
-pub(super) struct Forest(Vec<u32>);
-
-impl Forest {
-    pub fn new(grains: usize) -> Self {
-        Self((0..grains as u32).collect())
-    }
-
-    fn root(&mut self, mut grain: usize) -> usize {
-        while self.0[grain] as usize != grain {
-            self.0[grain] = self.0[self.0[grain] as usize];
-            grain = self.0[grain] as usize;
-        }
-        grain
-    }
-
-    /// Tells whether the two were apart.
-    pub fn join(&mut self, pair: &Pair) -> bool {
-        let (first, second) = (self.root(pair.first as usize), self.root(pair.second as usize));
-        self.0[first.max(second)] = first.min(second) as u32;
-        first != second
-    }
-}
 
 /// Of one bonded group.
 #[derive(Debug, Clone, Default, Serialize)]
@@ -48,7 +24,7 @@ impl Grains {
     /// to each bonded group.
     pub fn damage(&self) -> (Vec<u32>, Vec<Damage>) {
         let mut forest = Forest::new(self.len());
-        self.bonds().for_each(|bond| _ = forest.join(&bond.pair));
+        self.bonds().for_each(|bond| _ = forest.join(bond.pair.first, bond.pair.second));
         let roots: Vec<usize> = (0..self.len()).map(|grain| forest.root(grain)).collect();
         let (mut sizes, mut is_body) = (vec![0_u32; self.len()], vec![false; self.len()]);
         for (grain, &root) in roots.iter().enumerate() {

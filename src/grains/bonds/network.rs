@@ -1,8 +1,8 @@
 //! Chooses the pairs that are bonded, each at its present length and so free of stress, and the step that they allow.
 
-use super::bodies::Forest;
 use super::settings::{Reach, Rod};
 use super::{Bond, Strain};
+use crate::geometry::Forest;
 use crate::grains::search::{Pair, Search};
 use crate::grains::store::BLOCK;
 use crate::grains::{Amount, Grains};
@@ -80,7 +80,7 @@ impl Grains {
                 let ends = [pair.first as usize, pair.second as usize];
                 let is_chosen = chosen.len() < wanted
                     && match round {
-                        0 => forest.join(pair),
+                        0 => forest.join(pair.first, pair.second),
                         1 => ends.iter().any(|&end| counts[end] < FEWEST),
                         _ => true,
                     };
