@@ -2,17 +2,20 @@
 
 mod allocator;
 mod progress;
+mod ranks;
 mod run;
 mod signals;
 mod validate;
 
 use crate::case::{Case, Error};
 use crate::output::{CompareArgs, CompareError, Verdict, compare_command};
+use crate::parallel::Job;
 use crate::simulation::{Existing, Review};
 use clap::{Args, Parser, Subcommand};
 use std::io::Write;
 use std::path::PathBuf;
 use std::process::ExitCode;
+use std::time::Duration;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 enum Exit {
@@ -32,7 +35,7 @@ enum Exit {
 struct CommandLine {
     #[command(subcommand)]
     command: Command,
-    /// The number of threads, which never changes a result [default: one for each core]
+    /// The number of threads, which never changes a result; under MPI, of each rank [default: one for each core]
     #[arg(long, global = true, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=4096))]
     threads: Option<u16>,
 }
@@ -88,9 +91,27 @@ impl CaseArgs {
 /// Carries out the command in the arguments of the process.
 pub fn main() -> ExitCode {
     allocator::return_large_arrays();
-    let CommandLine { command, threads } = CommandLine::parse();
+    let job = match Job::join() {
+        Ok(job) => job,
+        Err(refusal) => {
+            // The first rank says it, and the launcher then ends the others.
+            std::thread::sleep(Duration::from_secs(if refusal.is_first { 0 } else { 3 }));
+            return ExitCode::from(complain(&Error::Input(refusal.message)) as u8);
+        }
+    };
+    let usual_threads = ranks::enter(job.ranks);
+    let CommandLine { command, threads } = match CommandLine::try_parse() {
+        Ok(line) => line,
+        Err(error) => {
+            let _ = job.ranks.is_first().then(|| error.print());
+            return ExitCode::from(error.exit_code() as u8);
+        }
+    };
     // All the work is done inside the pool, since a parallel loop costs far more when started from outside.
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.map_or(0, usize::from)).stack_size(8 << 20).build();
+    let pool = rayon::ThreadPoolBuilder::new()
+        .num_threads(threads.map_or(usual_threads, usize::from))
+        .stack_size(8 << 20)
+        .build();
     let pool = pool.map_err(|error| Error::Failed(format!("cannot start the threads: {error}")));
     let exit = pool.and_then(|pool| pool.install(|| carry_out(command))).unwrap_or_else(|error| complain(&error));
     ExitCode::from(exit as u8)
@@ -106,40 +127,64 @@ fn carry_out(command: Command) -> Result<Exit, Error> {
             };
             run::command(&case, output, existing)
         }
-        Command::Check(args) => {
-            let case = args.load()?;
-            let review = Review::of(case.plan.clone(), args.reference.as_deref()).map_err(|stop| case.explain(stop))?;
-            say(&review.to_string());
-            Ok(Exit::Done)
-        }
-        Command::Compare(args) => {
-            let comparison = compare_command(&args).map_err(|error| match error {
-                CompareError::Input(error) => Error::from(error),
-                CompareError::Output(error) => Error::Failed(error.to_string()),
-            })?;
-            say(&comparison.to_string());
-            comparison.plot.iter().for_each(|plot| say(&format!("  plot: {plot}")));
-            Ok(if comparison.status == Verdict::Failed { Exit::OutOfTolerance } else { Exit::Done })
-        }
         Command::Validate(args) => validate::command(&args),
+        Command::Check(args) => on_first_rank(|| check(&args)),
+        Command::Compare(args) => on_first_rank(|| compare(&args)),
     }
+}
+
+/// For a command that has no work to share. The launcher passes the first rank's exit code on.
+fn on_first_rank(command: impl FnOnce() -> Result<Exit, Error>) -> Result<Exit, Error> {
+    Ok(if ranks::own().is_first() { command().unwrap_or_else(|error| report(&error)) } else { Exit::Done })
+}
+
+fn check(args: &CaseArgs) -> Result<Exit, Error> {
+    let case = args.load()?;
+    ranks::plan(&case)?;
+    let review = Review::of(case.plan.clone(), args.reference.as_deref()).map_err(|stop| case.explain(stop))?;
+    say(&review.to_string());
+    Ok(Exit::Done)
+}
+
+fn compare(args: &CompareArgs) -> Result<Exit, Error> {
+    let comparison = compare_command(args).map_err(|error| match error {
+        CompareError::Input(error) => Error::from(error),
+        CompareError::Output(error) => Error::Failed(error.to_string()),
+    })?;
+    say(&comparison.to_string());
+    comparison.plot.iter().for_each(|plot| say(&format!("  plot: {plot}")));
+    Ok(if comparison.status == Verdict::Failed { Exit::OutOfTolerance } else { Exit::Done })
 }
 
 /// Prints a line. A reader that has gone away, as `head` does, must not stop a run.
 fn say(line: &str) {
-    let _ = writeln!(std::io::stdout(), "{line}");
+    let _ = ranks::own().is_first().then(|| writeln!(std::io::stdout(), "{line}"));
 }
 
 fn say_aside(line: &str) {
-    let _ = writeln!(std::io::stderr(), "{line}");
+    let _ = ranks::own().is_first().then(|| writeln!(std::io::stderr(), "{line}"));
 }
 
 fn warn(warning: &str) {
     say_aside(&format!("warning: {warning}"));
 }
 
+/// A rank that has failed by itself cannot wait for the others, which are waiting for it.
 fn complain(error: &Error) -> Exit {
+    let ranks = ranks::own();
+    if !ranks.have_all_failed() {
+        let _ = writeln!(std::io::stderr(), "error: on rank {}: {error}", ranks.rank);
+        ranks.abort(exit_of(error) as i32);
+    }
+    report(error)
+}
+
+fn report(error: &Error) -> Exit {
     say_aside(&format!("error: {error}"));
+    exit_of(error)
+}
+
+fn exit_of(error: &Error) -> Exit {
     match error {
         Error::Input(_) => Exit::BadInput,
         Error::Failed(_) => Exit::Failed,

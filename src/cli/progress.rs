@@ -1,6 +1,6 @@
 //! Shows how a run is going: a bar on a terminal, and plain lines elsewhere.
 
-use super::{say, warn};
+use super::{ranks, say, warn};
 use crate::simulation::{Simulation, words};
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 use std::io::IsTerminal;
@@ -21,8 +21,9 @@ pub(super) struct Progress {
 
 impl Progress {
     pub fn new(simulation: &Simulation) -> Self {
-        let style =
-            ProgressStyle::with_template("{bar:20} {wide_msg}").ok().filter(|_| std::io::stdout().is_terminal());
+        let style = ProgressStyle::with_template("{bar:20} {wide_msg}")
+            .ok()
+            .filter(|_| std::io::stdout().is_terminal() && ranks::own().is_first());
         let bar = style.map(|style| {
             ProgressBar::with_draw_target(Some(BAR_LENGTH as u64), ProgressDrawTarget::stdout()).with_style(style)
         });

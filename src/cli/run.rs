@@ -1,7 +1,7 @@
 //! `thalweg run`.
 
 use super::progress::Progress;
-use super::{CaseArgs, Exit, say, signals, warn};
+use super::{CaseArgs, Exit, ranks, say, signals, warn};
 use crate::case::Error;
 use crate::simulation::{Existing, Run, Status, words};
 use std::path::PathBuf;
@@ -10,7 +10,7 @@ pub(super) fn command(args: &CaseArgs, output: Option<PathBuf>, existing: Existi
     let interrupted = signals::listen()?;
     let case = args.load()?;
     let results = output.unwrap_or_else(|| case.plan.folder.join("results"));
-    let run = Run::open(case.plan.clone(), &results, existing, args.reference.as_deref());
+    let run = Run::open(ranks::plan(&case)?, &results, existing, args.reference.as_deref());
     let run = run.map_err(|stop| case.explain(stop))?;
     run.warnings.iter().for_each(|warning| warn(warning));
     run.notes.iter().for_each(|note| say(note));

@@ -1,4 +1,4 @@
-//! Turns Ctrl-C and SIGTERM into a request to stop after the present step.
+//! Turns Ctrl-C, SIGTERM and SIGUSR1 into a request to stop after the present step.
 
 use super::Exit;
 use crate::case::Error;
@@ -23,6 +23,9 @@ fn register() -> io::Result<Arc<AtomicBool>> {
     for signal in [SIGINT, SIGTERM] {
         flag::register(signal, interrupted.clone())?;
     }
+    // `mpirun` passes this one on, where it would follow the others with a kill.
+    #[cfg(unix)]
+    flag::register(signal_hook::consts::SIGUSR1, interrupted.clone())?;
     // A limit on the size of files then fails a write, as a full disk does, and does not kill the process.
     #[cfg(unix)]
     flag::register(signal_hook::consts::SIGXFSZ, Arc::default())?;

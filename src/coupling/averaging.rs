@@ -8,9 +8,10 @@ use super::sides::{NONE, Sides};
 use crate::fluid::Obstacles;
 use crate::geometry::Vec3;
 use crate::mesh::Mesh;
-use crate::parallel::{self, CHUNK};
+use crate::parallel::{self, CHUNK, Halo};
 use nalgebra::SVector;
 use rayon::prelude::*;
+use std::cell::Cell;
 use std::sync::Arc;
 
 /// Values on the cells in reach, by slot.
@@ -30,6 +31,9 @@ pub(super) struct Averaging {
     /// Each cell's place among them.
     slots: Vec<u32>,
     sweeps: u16,
+    /// The slots before this one are the rank's own cells, and the halo keeps the others fresh.
+    owned: usize,
+    halo: Halo,
 }
 
 impl Averaging {
@@ -42,12 +46,15 @@ impl Averaging {
             cells: Vec::new(),
             slots,
             sweeps: 0,
+            owned: 0,
+            halo: Halo::default(),
         }
     }
 
     /// `place` gives a grain's position, and a guess of its host cell. Tells whether anything has changed.
     pub fn locate(&mut self, grains: usize, place: impl Fn(usize) -> (Vec3, u32) + Sync) -> bool {
         let changed = self.footprints.update(&self.sides, grains, place);
+        let changed = self.sides.mesh.ranks().any(changed);
         if changed {
             self.find_reach();
         }
@@ -55,26 +62,43 @@ impl Averaging {
     }
 
     fn find_reach(&mut self) {
-        let Self { cells, slots, .. } = self;
+        let (cells, slots, mesh) = (&mut self.cells, &mut self.slots, &self.sides.mesh);
         cells.drain(..).for_each(|cell| slots[cell as usize] = NONE);
-        let mut enter = |cells: &mut Vec<u32>, cell: u32| {
-            if std::mem::replace(&mut slots[cell as usize], 0) == NONE {
+        let marks = Cell::from_mut(&mut slots[..]).as_slice_of_cells();
+        let enter = |cells: &mut Vec<u32>, cell: u32| {
+            if marks[cell as usize].replace(0) == NONE {
                 cells.push(cell);
             }
         };
+        let is_in = |cell: usize| u8::from(marks[cell].get() != NONE);
         let shares = self.footprints.batches.iter().flat_map(|batch| &batch.shares.items);
         shares.for_each(|share| enter(cells, share.cell));
-        let (mut done, mut sweep) = (0, 0);
-        self.sweeps = 0;
-        while done < cells.len() {
+
+        let (mut done, mut sweeps) = (0, 0);
+        for sweep in 0.. {
+            mesh.halo.backward(is_in, |cell, is_in| {
+                if is_in == 1 {
+                    enter(cells, cell as u32)
+                }
+            });
+            if !mesh.ranks().any(done < cells.len()) {
+                break;
+            }
             for index in std::mem::replace(&mut done, cells.len())..done {
-                for side in self.sides.of_cell.row(cells[index] as usize).iter().filter(|side| side.sweeps > sweep) {
-                    self.sweeps = self.sweeps.max(side.sweeps);
+                let (cell, is_own) = (cells[index] as usize, (cells[index] as usize) < mesh.owned());
+                for side in self.sides.of_cell.row(cell).iter().filter(|side| is_own && side.sweeps > sweep) {
+                    sweeps = side.sweeps.max(sweeps);
                     enter(cells, side.other);
                 }
             }
-            sweep += 1;
         }
+        mesh.halo.forward(is_in, |cell, is_in| {
+            if is_in == 1 {
+                enter(cells, cell as u32)
+            }
+        });
+        self.sweeps = mesh.ranks().max(f64::from(sweeps)) as u16;
+
         let (low, high) = cells.iter().fold((NONE, 0), |(low, high), &cell| (low.min(cell), high.max(cell)));
         if ((high.saturating_sub(low)) as usize) < 16 * cells.len() {
             cells.clear();
@@ -83,6 +107,9 @@ impl Averaging {
             cells.sort_unstable();
         }
         cells.iter().zip(0..).for_each(|(&cell, slot)| slots[cell as usize] = slot);
+        let slot = |cell: u32| Some(slots[cell as usize]).filter(|&slot| slot != NONE);
+        (self.owned, self.halo) =
+            (cells.partition_point(|&cell| (cell as usize) < mesh.owned()), mesh.halo.moved([&slot, &slot]));
     }
 
     /// Past the last slot if the cell is out of reach.
@@ -115,6 +142,8 @@ impl Averaging {
             let volumes = &self.sides.mesh.cell_volume;
             values.iter_mut().zip(cells).for_each(|(value, &cell)| *value *= volumes[cell as usize].recip());
         });
+        self.halo.accumulate(&mut field.values);
+        self.halo.refresh(&mut field.values);
         (0..self.sweeps).for_each(|sweep| self.diffuse(field, sweep));
     }
 
@@ -135,7 +164,8 @@ impl Averaging {
         value: impl Fn(usize, usize) -> SVector<f64, N> + Sync,
     ) {
         field.values.resize(self.cells.len(), SVector::zeros());
-        parallel::fill(&mut field.values, |slot| value(slot, self.cells[slot] as usize));
+        parallel::fill(&mut field.values[..self.owned], |slot| value(slot, self.cells[slot] as usize));
+        self.halo.refresh(&mut field.values);
     }
 
     #[inline(always)]
@@ -147,7 +177,7 @@ impl Averaging {
     fn diffuse<const N: usize>(&self, field: &mut Field<N>, sweep: u16) {
         let Field { values, spare } = field;
         spare.resize(values.len(), SVector::zeros());
-        parallel::fill(spare, |slot| {
+        parallel::fill(&mut spare[..self.owned], |slot| {
             let (cell, own) = (self.cells[slot] as usize, values[slot]);
             let mut gain = SVector::zeros();
             for side in self.sides.of_cell.row(cell).iter().filter(|side| side.sweeps > sweep) {
@@ -157,6 +187,7 @@ impl Averaging {
             }
             own + gain * self.sides.mesh.cell_volume[cell].recip()
         });
+        self.halo.refresh(spare);
         std::mem::swap(values, spare);
     }
 }

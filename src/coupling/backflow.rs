@@ -8,7 +8,6 @@
 
 use crate::fluid::StepLimit;
 use crate::grains::{Grains, Immersion};
-use crate::parallel;
 
 pub(super) const MOST_GAIN: f64 = 1.0;
 /// The pressure in a bed takes several steps to build, so a run starts with short ones, however slow its flow.
@@ -34,18 +33,17 @@ pub(super) fn load_ballast(grains: &Grains, grain: usize, wet: &mut Immersion, p
     wet.ballast_velocity = grains.velocity(grain).cast::<f32>().into();
 }
 
-/// The step at which the gain of a grain that `counts` reaches `most`.
+/// The step at which the gain of a grain that `counts` reaches `most`, given the `porosity` at each.
 pub(super) fn step_limit(
     grains: &Grains,
-    porosity: &[f64],
+    porosity: impl Fn(usize) -> f64 + Sync,
     most: f64,
     counts: impl Fn(usize) -> bool + Sync,
 ) -> StepLimit {
-    let (rate, grain) = parallel::largest(grains.len(), |grain| {
+    let (rate, place) = grains.fastest(|grain| {
         let wet = &grains.immersion()[grain];
-        let resistance = resistance(wet, porosity[wet.cell as usize]);
+        let resistance = resistance(wet, porosity(grain));
         if resistance > 0.0 && counts(grain) { resistance / (grains.mass(grain) + wet.added_mass) } else { 0.0 }
     });
-    let place = (rate > 0.0).then(|| grains.position(grain));
-    StepLimit { step: most / rate.max(0.0), rule: "drag in a dense bed", place }
+    StepLimit { step: most / rate, rule: "drag in a dense bed", place }
 }

@@ -71,7 +71,9 @@ impl Batch {
             if place == *known {
                 self.shares.items.extend_from_slice(self.spare.row(grain));
             } else {
-                *known = (place.0, sides.host(place.1, &place.0));
+                // On several ranks the host is known already, since it has decided the rank.
+                *known =
+                    if sides.mesh.ranks().are_several() { place } else { (place.0, sides.host(place.1, &place.0)) };
                 tread(sides, known, &mut self.shares.items);
             }
             self.shares.starts.push(self.shares.items.len() as u32);

@@ -22,6 +22,7 @@ mod sides;
 #[cfg(test)]
 mod tests;
 mod variation;
+mod visits;
 mod vorticity;
 mod zanke;
 
@@ -33,7 +34,7 @@ use crate::fluid::{Exchange, Fluid, Obstacles, StepLimit};
 use crate::geometry::Vec3;
 use crate::grains::{Grains, Immersion};
 use crate::input::{InputError, require};
-use crate::mesh::Mesh;
+use crate::mesh::{Finder, Mesh};
 use crate::parallel;
 use averaging::{Averaging, Field};
 use bed_layer::BedLayer;
@@ -45,6 +46,7 @@ use reaction::Reaction;
 use std::f64::consts::PI;
 use std::sync::Arc;
 use variation::Variations;
+use visits::Visits;
 
 /// No packing of spheres comes near this. Only grains that overlap grossly reach it.
 const LEAST_POROSITY: f64 = 0.1;
@@ -65,12 +67,17 @@ pub(crate) struct Coupling {
     reaction: Reaction,
     /// What the fluid adds to each grain's spin.
     twists: Vec<Vec3>,
+    /// On several ranks.
+    visits: Option<Visits>,
 }
 
 impl Coupling {
+    /// On several ranks, the mesh has more rings round it than the fluid's, whose number of cells is `shared`,
+    /// with those in which grains are fed.
     pub fn new(
         settings: &CouplingSettings,
         (mesh, obstacles): (Arc<Mesh>, &Obstacles),
+        shared: Option<(usize, Arc<Finder>)>,
         grains: &mut Grains,
         seed: u64,
     ) -> Result<Self, InputError> {
@@ -79,7 +86,7 @@ impl Coupling {
         require(settings.lift_coefficient.0 >= 0.0, "coupling.lift_coefficient", "must not be negative")?;
         let lasts = settings.correlation_time.is_none_or(|time| time.0 > 0.0);
         require(lasts, "coupling.correlation_time", "must be positive")?;
-        let (cells, grain_size) = (mesh.cells(), grains.largest_diameter());
+        let (cells, grain_size) = (shared.as_ref().map_or(mesh.cells(), |own| own.0), grains.largest_diameter());
         let (porosity, force, drag) = (vec![1.0; cells], vec![Vec3::zeros(); cells], vec![0.0; cells]);
         let mut coupling = Self {
             averaging: Averaging::new(mesh, obstacles, width * grain_size),
@@ -92,6 +99,7 @@ impl Coupling {
             variations: Variations::default(),
             reaction: Reaction::default(),
             twists: Vec::new(),
+            visits: shared.map(|own| Visits::new(own.1)),
         };
         grains.immerse();
         coupling.locate(grains);
@@ -106,14 +114,42 @@ impl Coupling {
         &self.exchange
     }
 
+    /// Of the cell that holds a grain: the porosity, and the volume.
+    #[inline]
+    pub fn at_host(&self, grains: &Grains, grain: usize) -> [f64; 2] {
+        self.visits.as_ref().map_or_else(|| self.in_cell(grains.immersion()[grain].cell), |own| own.at_hosts[grain])
+    }
+
+    #[inline]
+    fn in_cell(&self, cell: u32) -> [f64; 2] {
+        [self.exchange.porosity[cell as usize], self.averaging.sides.mesh.cell_volume[cell as usize]]
+    }
+
+    /// On this rank.
+    pub fn guest_count(&self) -> usize {
+        self.visits.as_ref().map_or(0, |own| own.guests.visits.copy_count())
+    }
+
     /// Finds the grains' cells, and the porosity.
     pub fn locate(&mut self, grains: &mut Grains) {
-        if !self.averaging.locate(grains.len(), |grain| (grains.position(grain), grains.immersion()[grain].cell)) {
+        let Some(mut visits) = self.visits.take() else { return self.cover(grains) };
+        visits.invite(&self.averaging.sides, grains);
+        visits.guests.stand_in(grains, |guests| self.cover(guests));
+        visits.at_hosts = visits.of_grains(grains, |guest| self.in_cell(self.averaging.footprints.host(guest)));
+        self.visits = Some(visits);
+    }
+
+    fn cover(&mut self, grains: &mut Grains) {
+        let mesh = self.averaging.sides.mesh.clone();
+        if !self
+            .averaging
+            .locate(grains.len(), |grain| (grains.position(grain), mesh.find(grains.immersion()[grain].cell).1))
+        {
             return;
         }
-        let averaging = &self.averaging;
-        grains
-            .change_immersion(&mut vec![(); grains.len()], |_, grain, wet| wet.cell = averaging.footprints.host(grain));
+        let (averaging, address) =
+            (&self.averaging, |grain: usize| mesh.address(self.averaging.footprints.host(grain) as usize));
+        grains.change_immersion(&mut vec![(); grains.len()], |_, grain, wet| wet.cell = address(grain));
         averaging.spread(&mut self.solid, |grain| {
             let signature = signature(grains.whole(grain));
             Vec3::new(1.0, signature.x, signature.y) * grains.substance(grain).volume
@@ -125,6 +161,23 @@ impl Coupling {
 
     /// Gives each grain the fluid's forces for the step with the given length and number.
     pub fn load_grains(&mut self, fluid: &Fluid, grains: &mut Grains, step: f64, number: u64) {
+        if let Some(mut visits) = self.visits.take() {
+            visits.guests.follow(grains);
+            visits.guests.stand_in(grains, |guests| self.load(fluid, guests, step, number));
+            visits.guests.report(grains);
+            if self.loads.needs_variation() {
+                self.twists = visits.of_grains(grains, |guest| self.twists[guest]);
+            }
+            self.visits = Some(visits);
+        } else {
+            self.load(fluid, grains, step, number);
+        }
+        if self.loads.needs_variation() {
+            grains.twist(&self.twists);
+        }
+    }
+
+    fn load(&mut self, fluid: &Fluid, grains: &mut Grains, step: f64, number: u64) {
         let (averaging, porosity, velocity) = (&self.averaging, &self.exchange.porosity, fluid.velocity());
         averaging.prepare(&mut self.flow, |slot, cell| {
             let (mass, solid) = (fluid.density_in(cell) * porosity[cell], self.solid.values[slot]);
@@ -146,7 +199,7 @@ impl Coupling {
         let peak = 2.0 / (2.0 * PI.sqrt() * averaging.width).powi(3);
         let load = |grains: &Grains, index: usize, wet: &mut Immersion| {
             let seen: SVector<f64, 10> = averaging.gather(&self.flow, index);
-            let (mass, solid, host) = (seen[3], seen[7], wet.cell as usize);
+            let (mass, solid, host) = (seen[3], seen[7], averaging.footprints.host(index) as usize);
             let grain = Grain {
                 id: grains.whole(index),
                 substance: grains.substance(index),
@@ -183,35 +236,48 @@ impl Coupling {
         };
         self.twists.resize(grains.len(), Vec3::zeros());
         grains.change_immersion(&mut self.twists, load);
-        if self.loads.needs_variation() {
-            grains.twist(&self.twists);
-        }
     }
 
     /// Turns the impulses of the grains' last advance into the force on the fluid.
-    pub fn gather_reaction(&mut self, fluid: &Fluid, grains: &Grains, step: f64) {
-        if !fluid.is_frozen() {
-            self.reaction.spread(&self.averaging, (fluid, grains), &self.bed_layer.roles, step, &mut self.exchange);
+    pub fn gather_reaction(&mut self, fluid: &Fluid, grains: &mut Grains, step: f64) {
+        let Self { reaction, averaging, bed_layer, exchange, visits, .. } = self;
+        let mut spread =
+            |grains: &mut Grains| reaction.spread(averaging, (fluid, grains), &bed_layer.roles, step, exchange);
+        match visits {
+            _ if fluid.is_frozen() => {}
+            Some(visits) => visits.guests.stand_in(grains, spread),
+            None => spread(grains),
         }
     }
 
     /// Gives the grains the drag of the fluid's change over the step, which the fluid has already paid.
     pub fn settle(&mut self, fluid: &Fluid, grains: &mut Grains, step: f64) {
-        if !fluid.is_frozen() {
-            self.reaction.settle(&self.averaging, fluid, grains, step);
+        if fluid.is_frozen() {
+            return;
         }
+        let impulse = self.reaction.settle(&self.averaging, fluid, step);
+        let Some(visits) = &self.visits else { return grains.kick(impulse) };
+        let of_guests = parallel::collect(visits.guests.visits.copy_count(), &impulse);
+        let impulses = visits.of_grains(grains, |guest| of_guests[guest]);
+        grains.kick(|grain| impulses[grain]);
     }
 
     /// The longest step that keeps fine, crowded grains stable, by their latest drag.
     pub fn step_limit(&self, fluid: &Fluid, grains: &Grains) -> StepLimit {
-        backflow::step_limit(grains, self.porosity(), backflow::MOST_GAIN, |grain| {
+        let porosity = |grain: usize| self.at_host(grains, grain)[0];
+        backflow::step_limit(grains, porosity, backflow::MOST_GAIN, |grain| {
             let wet = &grains.immersion()[grain];
-            let has_ballast = backflow::takes_ballast(grains, grain, wet, self.porosity()[wet.cell as usize]);
+            let has_ballast = backflow::takes_ballast(grains, grain, wet, porosity(grain));
             !(fluid.is_frozen() || grains.is_fixed(grain) || has_ballast)
         })
     }
 
     pub fn first_step_limit(&self, fluid: &Fluid, grains: &Grains) -> StepLimit {
-        backflow::step_limit(grains, self.porosity(), backflow::FIRST_GAIN, |_| !fluid.is_frozen())
+        backflow::step_limit(
+            grains,
+            |grain| self.at_host(grains, grain)[0],
+            backflow::FIRST_GAIN,
+            |_| !fluid.is_frozen(),
+        )
     }
 }

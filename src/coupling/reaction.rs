@@ -38,7 +38,9 @@ impl Reaction {
         self.before.resize(averaging.cells.len(), Default::default());
         parallel::fill(&mut self.before, |slot| {
             let cell = averaging.cells[slot] as usize;
-            (fluid.velocity()[cell], fluid.density_in(cell) * porosity[cell])
+            porosity
+                .get(cell)
+                .map_or_else(Default::default, |pores| (fluid.velocity()[cell], fluid.density_in(cell) * pores))
         });
         let masses = |slot: usize, cell: usize| {
             let role = roles.get(cell).copied().unwrap_or_default();
@@ -78,9 +80,15 @@ impl Reaction {
         });
     }
 
-    pub fn settle(&mut self, averaging: &Averaging, fluid: &Fluid, grains: &mut Grains, step: f64) {
-        let before = &self.before;
-        averaging.prepare(&mut self.change, |slot, cell| (fluid.velocity()[cell] - before[slot].0) * before[slot].1);
-        grains.kick(|grain| averaging.gather(&self.change, grain) * (self.pulls[grain][3] * step));
+    /// Returns the impulse that each grain is owed.
+    pub fn settle<'a>(
+        &'a mut self,
+        averaging: &'a Averaging,
+        fluid: &Fluid,
+        step: f64,
+    ) -> impl Fn(usize) -> Vec3 + Sync + use<'a> {
+        let Self { before, change, pulls, .. } = self;
+        averaging.prepare(change, |slot, cell| (fluid.velocity()[cell] - before[slot].0) * before[slot].1);
+        move |grain| averaging.gather(change, grain) * (pulls[grain][3] * step)
     }
 }

@@ -104,8 +104,7 @@ impl Sides {
                 sides[n].repeats = sides[..n].iter().any(|side| side.normal.angle(&sides[n].normal) < 0.3);
             }
         }
-        let is_hexahedral =
-            !mesh.hexahedra.is_empty() || (0..mesh.cells()).all(|cell| mesh.cell_faces.row(cell).len() == 6);
+        let is_hexahedral = !mesh.ranks().any(!mesh.is_hexahedral());
         Self {
             of_cell,
             search: if is_hexahedral { 1.0 } else { 2.0 },

@@ -52,6 +52,8 @@ pub(super) struct Boundaries {
     /// By boundary face, from the first.
     pub conditions: Vec<Condition>,
     pub inlets: Vec<Inlet>,
+    /// Faces of the hull.
+    pub walls: Vec<usize>,
     pub is_closed: bool,
 }
 
@@ -93,7 +95,14 @@ impl Boundaries {
         if let Some(key) = inlet_key.filter(|_| is_closed) {
             return Err(InputError::at_key(key, "what enters here cannot leave: add an outlet or an atmosphere"));
         }
-        Ok(Self { conditions, inlets, is_closed })
+        let walls = (mesh.interior_faces()..).zip(&conditions).filter(|own| own.1.is_wall()).map(|own| own.0).collect();
+        Ok(Self { conditions, inlets, walls, is_closed })
+    }
+
+    /// Keeps the conditions of the faces that a rank's part of the mesh has.
+    pub fn of_part(self, mesh: &Mesh) -> Self {
+        let faces = mesh.interior_faces()..mesh.flow_faces;
+        Self { conditions: faces.map(|face| self.conditions[mesh.on_hull(face)]).collect(), ..self }
     }
 
     /// Sets the flux through inlets for the state's time, and the velocity on every boundary face.

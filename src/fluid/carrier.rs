@@ -39,6 +39,7 @@ impl Carrier {
     pub fn update(&mut self, model: &Model, state: &State, step: f64) {
         let Model { stencil, properties, .. } = model;
         parallel::fill(&mut self.gradient, |cell| stencil.vector_gradient(cell, &state.velocity));
+        model.mesh.halo.refresh(&mut self.gradient);
         if state.water_fraction.is_empty() {
             let (density, flux) = (properties.water_density, &state.flux[..]);
             parallel::fill(&mut self.passages, |face| Passage {

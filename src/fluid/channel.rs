@@ -47,7 +47,7 @@ impl Channel {
 
     /// The water's mean cross-section, and its flow rate.
     fn measure(&self, model: &Model, state: &State) -> [f64; 2] {
-        let sums: Vector2<f64> = parallel::sum(model.stencil.cells, |cell| {
+        let sums: Vector2<f64> = model.mesh.sum(|cell| {
             let water = state.water(cell) * state.porosity[cell] * model.mesh.cell_volume[cell];
             Vector2::new(water, water * state.velocity[cell].dot(&self.direction))
         });

@@ -43,7 +43,7 @@ impl Fluid {
     /// The water fraction as if the surface ran on through the immersed bodies, if there are any. They keep what they started with.
     pub fn water_through_bodies(&self) -> Option<Vec<f64>> {
         let mut water = self.water_fraction().filter(|_| !self.model.bodies.is_empty())?.to_vec();
-        self.model.bodies.fill_in(&self.model.stencil, &mut water);
+        self.model.bodies.fill_in(&self.model, &mut water);
         Some(water)
     }
 
@@ -120,15 +120,14 @@ impl Fluid {
     }
 
     pub fn top_speed(&self) -> f64 {
-        parallel::largest(self.model.stencil.cells, |cell| self.state.velocity[cell].norm()).0
+        self.model.mesh.largest(|cell| self.state.velocity[cell].norm()).0
     }
 
     /// The rate at which the flow changed in the last step, as a share of itself. Only one fluid without grains knows it.
     pub fn unsteadiness(&self) -> Option<f64> {
         let (State { velocity, previous_velocity, last_step, .. }, volumes) =
             (&self.state, &self.model.mesh.cell_volume);
-        let size =
-            |of: &(dyn Fn(usize) -> Vec3 + Sync)| parallel::sum(volumes.len(), |c| of(c).norm_squared() * volumes[c]);
+        let size = |of: &(dyn Fn(usize) -> Vec3 + Sync)| self.model.mesh.sum(|c| of(c).norm_squared() * volumes[c]);
         (!self.frozen && !previous_velocity.is_empty()).then(|| {
             (size(&|cell| velocity[cell] - previous_velocity[cell]) / size(&|cell| velocity[cell])).sqrt() / last_step
         })
@@ -140,11 +139,11 @@ impl Fluid {
 
     pub fn kinetic_energy(&self) -> f64 {
         let mass = |cell: usize| self.density_in(cell) * self.pore_volume(cell);
-        parallel::sum(self.model.stencil.cells, |cell| 0.5 * mass(cell) * self.state.velocity[cell].norm_squared())
+        self.model.mesh.sum(|cell| 0.5 * mass(cell) * self.state.velocity[cell].norm_squared())
     }
 
     pub(super) fn water_volume(&self) -> f64 {
-        parallel::sum(self.model.stencil.cells, |cell| self.state.water(cell) * self.pore_volume(cell))
+        self.model.mesh.sum(|cell| self.state.water(cell) * self.pore_volume(cell))
     }
 
     pub fn water_budget(&self) -> WaterBudget {
@@ -154,17 +153,25 @@ impl Fluid {
     /// The force of pressure and viscous stress on a patch of the mesh.
     pub fn patch_force(&self, patch: usize) -> Vec3 {
         let (mesh, patch) = (&self.model.mesh, &self.model.mesh.patches[patch]);
-        parallel::sum(if patch.planar { 0 } else { patch.faces.len() }, |index| {
+        mesh.ranks().sum(parallel::sum(if patch.planar { 0 } else { patch.faces.len() }, |index| {
             let (area, (pressure, shear)) =
                 (mesh.face_area[patch.faces.start + index], self.stress_on(patch.faces.start + index));
             pressure * area + shear * area.norm()
-        })
+        }))
     }
 
-    /// The pressure and the viscous stress on each boundary face that the flow meets.
+    /// The pressure and the viscous stress on each boundary face that the flow meets. The first rank gets those of all.
     pub fn boundary_stress(&self) -> Vec<(f64, Vec3)> {
-        let stencil = &self.model.stencil;
-        parallel::collect(stencil.faces.len() - stencil.interior, |index| self.stress_on(stencil.interior + index))
+        let mesh = &self.model.mesh;
+        let faces = mesh.interior_faces()..mesh.flow_faces;
+        let stresses = parallel::collect(faces.len(), |index| {
+            let (pressure, shear) = self.stress_on(faces.start + index);
+            shear.push(pressure)
+        });
+        let places = mesh.ranks().gather(&faces.map(|face| mesh.on_hull(face)).collect::<Vec<_>>());
+        let mut all = vec![Default::default(); places.len()];
+        places.into_iter().zip(mesh.ranks().gather(&stresses)).for_each(|(place, own)| all[place] = (own.w, own.xyz()));
+        all
     }
 
     fn stress_on(&self, index: usize) -> (f64, Vec3) {

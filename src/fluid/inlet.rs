@@ -13,6 +13,7 @@ use crate::mesh::{Mesh, Patch};
 pub(super) struct Inlet {
     /// What the velocities on the faces are multiplied by.
     pub schedule: Schedule,
+    /// Among the boundary faces.
     first_face: usize,
     turbulence: Vec<[f64; 2]>,
 }
@@ -37,10 +38,10 @@ impl Inlet {
         let mean = |face: usize| settings.velocity.as_ref().map_or(-speed * mesh.face_area[face].normalize(), vector);
         let velocities = patch.faces.clone().zip(&openings).map(|(face, opening)| opening.shape * mean(face)).collect();
         let turbulence = openings.iter().map(|opening| opening.turbulence).collect();
-        Ok((Self { schedule, first_face: patch.faces.start, turbulence }, velocities))
+        Ok((Self { schedule, first_face: patch.faces.start - mesh.interior_faces(), turbulence }, velocities))
     }
 
-    /// The fluctuation over the speed, and the size of the eddies, on a face of the mesh.
+    /// The fluctuation over the speed, and the size of the eddies, at a place among the hull's faces.
     pub fn turbulence(&self, face: usize) -> [f64; 2] {
         self.turbulence[face - self.first_face]
     }

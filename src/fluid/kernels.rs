@@ -39,14 +39,16 @@ impl Fluid {
         }
 
         let (coefficients, rows) = (vec![1.0_f32; graph.others.len()], vec![[Quad::splat(0.1), Quad::ONE]; cells]);
-        let system = Transport { graph, coefficients: &coefficients, rows: &rows, norm: Norm::Absolute };
+        let system =
+            Transport { graph, halo: &model.mesh.halo, coefficients: &coefficients, rows: &rows, norm: Norm::Absolute };
         let [old, mut new] = [(); 2].map(|()| vec![Quad::ONE; stencil.values()]);
         once("Gauss-Seidel sweep", 116.0, &mut || _ = system.sweep(&old, &mut new, false));
 
         let inside = &stencil.faces[..stencil.interior];
         let weights: Vec<f32> = inside.iter().map(|face| face.conductance).collect();
         let edges = inside.iter().map(|face| [face.owner, face.far]).collect();
-        let mut multigrid = Multigrid::new(cells, edges, weights.iter().copied().map(f64::from).collect());
+        let mut multigrid =
+            Multigrid::new((cells, &model.mesh.halo), edges, weights.iter().copied().map(f64::from).collect());
         multigrid.refresh(&weights, &vec![1e-4 * weights[0]; cells]);
         time("multigrid iteration", 400.0, &mut || multigrid.solve(|cell| (cell % 97) as f32, 1e-4).1);
     }

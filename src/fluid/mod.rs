@@ -17,6 +17,7 @@ mod momentum;
 mod pressure;
 mod properties;
 mod settings;
+mod shares;
 mod state;
 mod stencil;
 mod step_limit;
@@ -278,7 +279,9 @@ impl Fluid {
         lap(&mut seconds.momentum);
         match surface {
             Some(surface) => surface.advect(model, state, room, report.courant, &pressure.residual),
-            None => state.flux[model.stencil.interior..].iter().for_each(|flux| state.budget.record(step * flux)),
+            None => {
+                state.budget.record(&model.mesh, state.flux[model.stencil.interior..].iter().map(|flux| step * flux))
+            }
         }
         self.state.budget.held = self.water_volume();
         lap(&mut seconds.free_surface);
@@ -300,19 +303,17 @@ impl Fluid {
 
 /// The Courant number of the last step, or the first field that has run away.
 fn check(model: &Model, state: &State) -> Result<f64, Divergence> {
-    let at = |field: &'static str, cell: usize| Divergence { field, place: model.mesh.cell_centre[cell] };
-    let within = |field: &'static str, (size, cell): (f64, usize), most: f64| match size < most {
+    let within = |field: &'static str, (size, place): (f64, Vec3), most: f64| match size < most {
         true => Ok(size),
-        false => Err(at(field, cell)),
+        false => Err(Divergence { field, place }),
     };
-    let cells = model.stencil.cells;
     if !state.k.is_empty() {
-        within("k", parallel::largest(cells, |cell| state.k[cell] + 0.0 * state.omega[cell]), RUNAWAY_SPEED.powi(2))?;
+        within("k", model.mesh.largest(|cell| state.k[cell] + 0.0 * state.omega[cell]), RUNAWAY_SPEED.powi(2))?;
     }
-    within("velocity", parallel::largest(cells, |cell| state.velocity[cell].norm_squared()), RUNAWAY_SPEED.powi(2))?;
-    let (rate, cell) = step_limit::fastest_exchange(model, state);
+    within("velocity", model.mesh.largest(|cell| state.velocity[cell].norm_squared()), RUNAWAY_SPEED.powi(2))?;
+    let (rate, place) = step_limit::fastest_exchange(model, state);
     let most = if state.water_fraction.is_empty() { f64::INFINITY } else { RUNAWAY_COURANT };
-    within("velocity", (rate * state.last_step, cell), most)
+    within("velocity", (rate * state.last_step, place), most)
 }
 
 fn store_viscous_force(model: &Model, carrier: &Carrier, state: &mut State) {
@@ -328,5 +329,6 @@ fn store_viscous_force(model: &Model, carrier: &Carrier, state: &mut State) {
         }
         model.in_plane(force / model.mesh.cell_volume[cell])
     });
+    model.mesh.halo.refresh(&mut forces);
     state.viscous_force = forces;
 }

@@ -60,12 +60,12 @@ impl Model {
             (conservative, along_periods) = (setup.gravity, Vec3::zeros());
         }
         let up = (-conservative).try_normalize(1e-300).unwrap_or_else(Vec3::z);
-        let datum = mesh.points.iter().map(|point| point.dot(&up)).fold(f64::NEG_INFINITY, f64::max);
+        let datum = mesh.hull().points.iter().map(|point| point.dot(&up)).fold(f64::NEG_INFINITY, f64::max);
         let gravity = Gravity { strength: conservative.norm(), up, datum };
         let drive = vector(&settings.acceleration) + along_periods;
 
         let stencil = Stencil::new(&mesh);
-        let boundaries = Boundaries::new(&mesh, setup, &properties, &gravity)?;
+        let boundaries = Boundaries::new(mesh.hull(), setup, &properties, &gravity)?.of_part(&mesh);
         let correctors = settings.correctors.unwrap_or(match stencil.non_orthogonality.to_degrees() {
             ..5.0 => 1,
             _ => 2,

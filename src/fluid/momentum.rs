@@ -89,6 +89,9 @@ impl Momentum {
             self.known[cell] += rate * velocity;
             self.resistance[cell] += rate / (mesh.cell_volume[cell] * exchange.map_or(1.0, |own| own.porosity[cell]));
         }
+        if !model.bodies.is_empty() {
+            mesh.halo.refresh(&mut self.resistance);
+        }
         if let Some(exchange) = exchange {
             let load = |cell: usize| reaction(exchange, cell);
             self.suspension.balance((model, old, exchange), &self.resistance, load, &mut self.known);
@@ -146,7 +149,8 @@ impl Momentum {
         // The gains are spent, so their room takes the solution.
         let (change, spare) = gains[..2 * values].split_at_mut(values);
         parallel::fill(change, |_| Quad::ZERO);
-        let system = Transport { graph, coefficients, rows, norm: Norm::Absolute };
+        let system =
+            Transport { graph, halo: &mesh.halo, coefficients, rows: &rows[..mesh.owned()], norm: Norm::Absolute };
         let change = system.solve(change, spare, REDUCTION);
         let shift = if has_grains { balancing_shift(&system, change) } else { Vec3::zeros() };
         parallel::update(&mut state.velocity[..cells], |cell, velocity| *velocity += to_vector(change[cell]) + shift);
@@ -155,8 +159,8 @@ impl Momentum {
 
 /// The uniform change that makes a solution's residuals sum to zero, so that the solver's tolerance loses no momentum.
 fn balancing_shift(system: &Transport<f32, Quad>, solution: &[Quad]) -> Vec3 {
-    let (graph, cells) = (system.graph, system.rows.len());
-    let sums: nalgebra::Matrix3x2<f64> = parallel::sum(cells, |cell| {
+    let (graph, cells) = (system.graph, system.graph.rows());
+    let sums: nalgebra::Matrix3x2<f64> = parallel::sum(system.rows.len(), |cell| {
         let [inverse, source] = system.rows[cell];
         let diagonal = Quad::ONE / inverse;
         let inner = graph.links(cell).filter(|&link| (graph.others[link] as usize) < cells);
@@ -164,6 +168,7 @@ fn balancing_shift(system: &Transport<f32, Quad>, solution: &[Quad]) -> Vec3 {
         let residual = source + system.neighbours(solution, cell) - diagonal * solution[cell];
         [to_vector(residual).into(), to_vector(excess).into()].into()
     });
+    let sums = system.halo.ranks.sum(sums);
     sums.column(0).component_div(&sums.column(1))
 }
 

@@ -62,7 +62,7 @@ impl Pressure {
         let edges = interior.iter().map(|face| [face.owner, face.far]).collect();
         Self {
             multigrid: Multigrid::new(
-                stencil.cells,
+                (model.mesh.owned(), &model.mesh.halo),
                 edges,
                 interior.iter().map(|face| face.conductance.into()).collect(),
             ),
@@ -87,7 +87,7 @@ impl Pressure {
             };
             face.conductance / resistance as f32
         });
-        let mut anchors = vec![0.0; stencil.cells];
+        let mut anchors = vec![0.0; mesh.owned()];
         for (face, mobility) in stencil.faces.iter().zip(&self.mobility).skip(stencil.interior) {
             anchors[face.owner as usize] += mobility;
         }
@@ -186,6 +186,8 @@ impl Pressure {
             *acceleration = force * properties.density(state.water(cell)).recip();
             *u = model.in_plane((*u + push) * state.porosity[cell].recip());
         });
+        model.mesh.halo.refresh(&mut velocity);
+        model.mesh.halo.refresh(&mut acceleration);
         (state.velocity, state.flux, state.acceleration) = (velocity, flux, acceleration);
         iterations
     }
@@ -217,9 +219,10 @@ impl Pressure {
                 }
                 sums
             };
-            let sums = parallel::chunks_reduce(&mut self.residual, parallel::CHUNK, measure, |a, b| a + b);
+            let own = &mut self.residual[..model.mesh.owned()];
+            let sums = model.mesh.ranks().sum(parallel::chunks_reduce(own, parallel::CHUNK, measure, |a, b| a + b));
             // No pressure can remove a net source from a closed domain.
-            let count = stencil.cells as f64;
+            let count = model.mesh.whole_cells() as f64;
             let mean = if model.boundaries.is_closed { sums.x / count } else { 0.0 };
             let size = ((sums.y / count - mean * mean).max(0.0)).sqrt();
             let allowed = (sums.z / count).sqrt();
@@ -246,7 +249,7 @@ impl Pressure {
         pressure.resize(model.stencil.cells, 0.0);
         let mut datum = 0.0;
         if model.boundaries.is_closed {
-            let sums: nalgebra::Vector2<f64> = parallel::sum(pressure.len(), |cell| {
+            let sums: nalgebra::Vector2<f64> = model.mesh.sum(|cell| {
                 let weight = (if state.water(cell) < 1e-6 { 1.0 } else { 1e-12 }) * model.mesh.cell_volume[cell];
                 [weight * self.piezometric[cell], weight].into()
             });

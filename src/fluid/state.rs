@@ -2,6 +2,7 @@
 
 use super::channel::Driving;
 use crate::geometry::Vec3;
+use crate::mesh::Mesh;
 use serde::{Deserialize, Serialize};
 
 /// Cell fields carry their boundary values after the cells. The fields of a model that is off are empty.
@@ -53,10 +54,12 @@ pub(crate) struct WaterBudget {
 }
 
 impl WaterBudget {
-    /// Books a volume that has left through the boundary, or come in if it is negative.
-    pub(super) fn record(&mut self, volume: f64) {
-        self.inflow += (-volume).max(0.0);
-        self.outflow += volume.max(0.0);
+    /// Books the volumes that have left through each rank's boundary faces, or come in where they are negative.
+    pub(super) fn record(&mut self, mesh: &Mesh, volumes: impl Iterator<Item = f64>) {
+        let passed =
+            volumes.fold([0.0; 2], |[inflow, outflow], own| [inflow + (-own).max(0.0), outflow + own.max(0.0)]);
+        let [inflow, outflow] = mesh.ranks().sum(passed);
+        (self.inflow, self.outflow) = (self.inflow + inflow, self.outflow + outflow);
     }
 }
 

@@ -1,14 +1,15 @@
 //! What the discretisation needs of the mesh, worked out once.
 //!
 //! A field holds its cell values and then one value for each boundary face, so every face has two sides and loops need
-//! no special cases.
+//! no special cases. The last cells may be copies of other ranks'. Those lack some of their links, so whatever is worked
+//! out from a cell's neighbours must be refreshed in them.
 
 use super::tensor::Tensor;
 use crate::geometry::{Mat3, Vec3};
 use crate::linear::{Graph, Quad, to_quad};
 use crate::mesh::Mesh;
 use crate::parallel;
-use nalgebra::Vector3;
+use nalgebra::{Vector2, Vector3};
 
 /// Single precision serves for directions and gradients, and halves their traffic.
 pub(super) type Vec3f = Vector3<f32>;
@@ -102,8 +103,9 @@ impl Stencil {
         let mut skew = parallel::collect(interior, |face| Self::skew(mesh, face, &faces[face]));
         let slant = |face: usize| f64::from(skew[face].tangent.norm()) / mesh.face_area[face].norm();
         let drift = |face: usize| f64::from(skew[face].offset.norm() / faces[face].span.norm());
-        let largest_slant = parallel::largest(interior, slant).0.max(0.0);
-        if largest_slant < NEGLIGIBLE && parallel::largest(interior, drift).0 < NEGLIGIBLE {
+        let [largest_slant, largest_drift] =
+            mesh.ranks().max([parallel::largest(interior, slant).0.max(0.0), parallel::largest(interior, drift).0]);
+        if largest_slant < NEGLIGIBLE && largest_drift < NEGLIGIBLE {
             skew = Vec::new();
         }
         let links = faces.iter().zip(0..).flat_map(|(face, index)| {
@@ -112,7 +114,10 @@ impl Stencil {
         });
         let (graph, tags) = Graph::new(cells, links);
         let non_orthogonality = largest_slant.atan();
-        let typical_span = parallel::sum(faces.len(), |f| f64::from(faces[f].span.norm())) / faces.len().max(1) as f64;
+        let counted =
+            |face: &Face| Vector2::new(face.span.norm().into(), 1.0) * f64::from((face.owner as usize) < mesh.owned());
+        let spans = mesh.ranks().sum(parallel::sum(faces.len(), |face| counted(&faces[face])));
+        let typical_span = spans.x / spans.y.max(1.0);
         let stencil = Self {
             cells,
             interior,

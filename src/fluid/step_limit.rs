@@ -26,9 +26,9 @@ impl StepLimit {
     }
 }
 
-/// The largest share of its pores that any cell exchanges in a second, and that cell.
-pub(super) fn fastest_exchange(model: &Model, state: &State) -> (f64, usize) {
-    parallel::largest(model.stencil.cells, |cell| {
+/// The largest share of its pores that any cell exchanges in a second, and where.
+pub(super) fn fastest_exchange(model: &Model, state: &State) -> (f64, Vec3) {
+    model.mesh.largest(|cell| {
         let (net, gross) = model.stencil.links(cell).fold((0.0, 0.0), |(net, gross), link| {
             (net + link.sign * state.flux[link.face], gross + state.flux[link.face].abs())
         });
@@ -39,12 +39,12 @@ pub(super) fn fastest_exchange(model: &Model, state: &State) -> (f64, usize) {
 pub(super) fn step_limit(model: &Model, state: &State, courant: f64) -> StepLimit {
     let Model { mesh, stencil, properties, boundaries, .. } = model;
     // Each rule finds the cell with the highest rate.
-    let rule = |rule: &'static str, (rate, cell): (f64, usize)| StepLimit {
+    let rule = |rule: &'static str, (rate, place): (f64, Vec3)| StepLimit {
         step: rate.max(0.0).recip(),
         rule,
-        place: mesh.cell_centre.get(cell).copied(),
+        place: Some(place),
     };
-    let per_courant = |(rate, cell): (f64, usize)| (rate / courant, cell);
+    let per_courant = |(rate, place): (f64, Vec3)| (rate / courant, place);
     let crossing = |cell: usize, vector: &Vec3| {
         let swept: f64 = stencil.links(cell).map(|link| mesh.face_area[link.face].dot(vector).abs()).sum();
         0.5 * swept / mesh.cell_volume[cell]
@@ -59,16 +59,17 @@ pub(super) fn step_limit(model: &Model, state: &State, courant: f64) -> StepLimi
         }
         _ => 0.0,
     });
-    limit = limit.min(rule("speed of a boundary", per_courant((rate, cell_at(index)))));
+    limit = limit
+        .min(rule("speed of a boundary", per_courant(mesh.ranks().largest(rate, mesh.cell_centre[cell_at(index)]))));
 
     if state.last_step == 0.0 {
-        let (rate, cell) = parallel::largest(stencil.cells, |c| crossing(c, &(state.acceleration[c] + model.drive)));
-        limit = limit.min(rule("acceleration from rest", ((rate / courant).sqrt(), cell)));
+        let (rate, place) = mesh.largest(|c| crossing(c, &(state.acceleration[c] + model.drive)));
+        limit = limit.min(rule("acceleration from rest", ((rate / courant).sqrt(), place)));
     }
 
     if !state.water_fraction.is_empty() {
         let water = &state.water_fraction;
-        let (sharpness, cell) = parallel::largest(stencil.cells, |cell| {
+        let (sharpness, place) = mesh.largest(|cell| {
             let at_surface =
                 stencil.graph.row(cell).iter().any(|&other| (water[other as usize] - water[cell]).abs() > 0.1);
             if at_surface { stencil.thickness(cell).recip() } else { 0.0 }
@@ -76,12 +77,12 @@ pub(super) fn step_limit(model: &Model, state: &State, courant: f64) -> StepLimi
         // The shortest waves that the mesh can hold (Brackbill, Kothe and Zemach 1992).
         let inertia = properties.water_density + properties.air_density;
         let capillary = 4.0 * PI * properties.surface_tension * sharpness.powi(3) / inertia;
-        limit = limit.min(rule("capillary waves", (capillary.sqrt(), cell)));
-        limit = limit.min(rule("gravity waves", ((PI * model.gravity.strength * sharpness).sqrt(), cell)));
+        limit = limit.min(rule("capillary waves", (capillary.sqrt(), place)));
+        limit = limit.min(rule("gravity waves", ((PI * model.gravity.strength * sharpness).sqrt(), place)));
     }
 
     if !model.bodies.is_empty() {
-        let at_body = parallel::largest(stencil.cells, |cell| match model.bodies.is_solid(cell) {
+        let at_body = mesh.largest(|cell| match model.bodies.is_solid(cell) {
             true => {
                 properties.kinematic_viscosity(state.water(cell))
                     / (DIFFUSION_AT_BODY * model.bodies.width(cell).powi(2))
@@ -92,7 +93,7 @@ pub(super) fn step_limit(model: &Model, state: &State, courant: f64) -> StepLimi
     }
 
     let viscosity = |cell: usize| properties.kinematic_viscosity(state.water(cell)) + state.eddy(cell);
-    let diffusion = parallel::sum(stencil.cells, viscosity) / stencil.cells as f64 / stencil.typical_span.powi(2);
+    let diffusion = mesh.sum(viscosity) / mesh.whole_cells() as f64 / stencil.typical_span.powi(2);
     // A mesh of one periodic cell has no faces, and nothing to diffuse.
     let diffusion = if stencil.faces.is_empty() { 0.0 } else { diffusion };
     limit.min(StepLimit { step: DIFFUSION_NUMBER / diffusion, rule: "viscous diffusion", place: None })

@@ -61,6 +61,7 @@ impl Suspension {
             }
             *source += (*force + rest) * model.mesh.cell_volume[cell];
         });
+        model.mesh.halo.refresh(&mut forces);
         self.force = forces;
     }
 

@@ -3,9 +3,11 @@
 use super::stencil::Vec3f;
 use crate::geometry::Mat3;
 use crate::linear::{Quad, to_vector};
+use bytemuck::{Pod, Zeroable};
 
 /// The derivatives along x, y and z.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Default, Pod, Zeroable)]
+#[repr(transparent)]
 pub(super) struct Tensor(pub [Quad; 3]);
 
 impl Tensor {

@@ -1,8 +1,10 @@
 //! Boxes whose sides lie along the axes.
 
 use super::Vec3;
+use bytemuck::{Pod, Zeroable};
 
-#[derive(Debug, Clone, Copy, PartialEq)]
+#[derive(Debug, Clone, Copy, PartialEq, Pod, Zeroable)]
+#[repr(C)]
 pub(crate) struct Bounds {
     pub min: Vec3,
     pub max: Vec3,

@@ -1,6 +1,7 @@
 //! Vectors, regions and triangle surfaces.
 
 mod bounds;
+mod cuts;
 mod facet;
 mod forest;
 mod region;
@@ -10,6 +11,7 @@ mod stl;
 mod tree;
 
 pub(crate) use bounds::Bounds;
+pub(crate) use cuts::Cuts;
 pub(crate) use facet::{Facet, clipped, merged};
 pub(crate) use forest::Forest;
 pub(crate) use region::{Region, RegionSettings};

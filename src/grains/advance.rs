@@ -6,6 +6,7 @@ use super::pairs::Scene;
 use super::sweep::{Events, Phase, Share, Sweep};
 use super::{Grains, sleep};
 use crate::geometry::Vec3;
+use serde::{Deserialize, Serialize};
 
 /// Taking out a grain costs a search. For each this many grains, those that have left may wait one more step.
 const GRAINS_PER_STEP_OF_DELAY: usize = 32_768;
@@ -13,7 +14,7 @@ const GRAINS_PER_STEP_OF_DELAY: usize = 32_768;
 const BONDS_AND_STEPS_OF_DELAY: (u64, u64) = (131_072, 32);
 
 /// Why the grains cannot go on. They are left in mid-step.
-#[derive(Debug, Clone, thiserror::Error)]
+#[derive(Debug, Clone, thiserror::Error, Serialize, Deserialize)]
 #[error("grain {id} of `{group}`, at ({:.4}, {:.4}, {:.4}) m, {cause}", position.x, position.y, position.z)]
 pub(crate) struct Failure {
     pub id: u64,
@@ -35,8 +36,7 @@ impl Grains {
         let (mut done, period) = (0, if self.press.is_some() { SERVO_STEPS } else { sleep::REVIEW_STEPS });
         while done < count {
             let until_review = (period - self.steps % period) as usize;
-            let span =
-                if self.rest.is_empty() && self.press.is_none() { count } else { until_review }.min(count - done);
+            let span = if !self.sleep && self.press.is_none() { count } else { until_review }.min(count - done);
             let mut events = self.sweep(Phase::Open { duration: step * span as f64, afresh: done == 0 }, step);
             for remaining in (0..span).rev() {
                 self.settle(&events, step)?;
@@ -50,6 +50,7 @@ impl Grains {
             }
             done += span;
         }
+        self.refresh_ghosts();
         Ok(())
     }
 
@@ -62,19 +63,22 @@ impl Grains {
 
     /// Brings the walls and the lists up to the positions that a drift has reached.
     fn settle(&mut self, events: &Events, step: f64) -> Result<(), Failure> {
-        if let Some(grain) = events.runaway {
-            return Err(self.failure(grain, step));
+        let flags = [events.runaway.is_some(), events.strayed, !events.left.is_empty()];
+        let [has_runaway, has_strayed, has_left] = self.ranks().max(flags.map(f64::from)).map(|flag| flag > 0.0);
+        if has_runaway {
+            return self.ranks().agree(events.runaway.map_or(Ok(()), |grain| Err(self.failure(grain, step))));
         }
         std::mem::swap(&mut self.probes, &mut self.next_probes);
         self.drifts.clear();
         self.drifts.extend(self.blocks.iter().map(|block| block.drift));
+        self.move_ghosts();
         self.steps += 1;
         events.left.iter().for_each(|&grain| self.tags[grain as usize].leaving = true);
-        self.any_leaving |= !events.left.is_empty();
+        self.any_leaving |= has_left;
         let for_bonds = self.ledger.made / BONDS_AND_STEPS_OF_DELAY.0 * BONDS_AND_STEPS_OF_DELAY.1;
-        let delay = (1 + self.len() / GRAINS_PER_STEP_OF_DELAY) as u64 + for_bonds;
+        let delay = (1 + self.total() / GRAINS_PER_STEP_OF_DELAY) as u64 + for_bonds;
         let removal_due = self.any_leaving && self.steps.is_multiple_of(delay);
-        if self.walls.travel(step) || events.strayed || removal_due {
+        if self.walls.travel(step) || has_strayed || removal_due {
             self.search_again(step);
         }
         Ok(())
@@ -119,6 +123,11 @@ impl Grains {
     pub(super) fn gather_films(&mut self) {
         self.films.clear();
         self.films.extend(self.immersion.iter().take_while(|_| self.lubrication.is_some()).map(|wet| wet.viscosity));
+        if self.is_wet && self.lubrication.is_some() {
+            let mut films = std::mem::take(&mut self.films);
+            self.extend_to_ghosts(&mut films);
+            self.films = films;
+        }
     }
 
     fn failure(&self, grain: usize, step: f64) -> Failure {

@@ -18,6 +18,12 @@ pub(super) struct History {
     pub roll: [f32; 3],
 }
 
+impl History {
+    pub fn turned(self) -> Self {
+        Self { shear: self.shear.map(|part| -part), roll: self.roll.map(|part| -part) }
+    }
+}
+
 /// How the rows of a batch are to be read.
 #[derive(Clone, Copy)]
 pub(super) struct Terms<'a> {

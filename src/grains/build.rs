@@ -7,7 +7,7 @@ use super::create::{self, Seed, Stream};
 use super::materials::Materials;
 use super::sleep::Rest;
 use super::space::Space;
-use super::store::{Body, Load, Tag, Tether};
+use super::store::{Body, Immersion, Load, Tag, Tether};
 use super::sweep::Phase;
 use super::walls::Walls;
 use super::{Grains, Group, Settings, State, Surroundings};
@@ -128,6 +128,7 @@ impl Grains {
             streams: Vec::new(),
             seed: surroundings.seed,
             blocks: Vec::new(),
+            sharing: Default::default(),
             common_pairing: only_material.map(|own| materials.pairing(own, own)),
             conditions,
             liquid,
@@ -151,7 +152,8 @@ impl Grains {
     }
 
     pub(super) fn add(&mut self, seeds: &[Seed], injected: bool) {
-        let mut id = self.tags.iter().map(|tag| tag.id + 1).fold(self.initial.count + self.injected.count, u64::max);
+        let id = self.tags.iter().map(|tag| tag.id + 1).fold(self.initial.count + self.injected.count, u64::max);
+        let (mut id, before) = (self.ranks().max(id as f64) as u64, self.len());
         for seed in seeds {
             let Seed { group, position, diameter, velocity, spin } = *seed;
             self.allow_size(group, diameter);
@@ -178,6 +180,7 @@ impl Grains {
         }
         if self.is_wet {
             self.immerse();
+            self.immersion[before..].iter_mut().filter(|_| injected).for_each(|wet| wet.cell = Immersion::UNPLACED);
         }
         if self.sleep {
             self.rest.resize(self.len(), Rest::default());

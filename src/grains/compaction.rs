@@ -74,23 +74,24 @@ impl Grains {
     /// Sets the platens' velocities for the next period, from the contacts of the step that has just closed.
     pub(super) fn review_platens(&mut self, step: f64) {
         let Some(press) = self.press else { return };
-        let mut loads = vec![(0.0, 0.0); self.walls.surfaces.len()];
+        let mut loads = vec![[0.0; 2]; self.walls.surfaces.len()];
         for touch in self.blocks.iter().flat_map(|block| block.walls.touches()) {
             let (radius, kind) = (self.bodies[touch.grain as usize].radius, self.kinds[touch.grain as usize]);
             let pairing = self.materials.pairing(kind, kind);
             let (force, stiffness) = self.materials.spring_at(pairing, radius, radius - touch.distance);
             let load = &mut loads[touch.surface as usize];
-            *load = (load.0 + force, load.1 + stiffness);
+            *load = [load[0] + force, load[1] + stiffness];
         }
+        self.ranks().sum_each(&mut loads);
         let axes: Vec<usize> = (0..3).filter(|&axis| self.space.period[axis] == 0.0).collect();
         let first = loads.len() - 2 * axes.len();
         let (platens, period) = (self.walls.surfaces[first..].as_chunks_mut::<2>().0, step * SERVO_STEPS as f64);
         let size = press.start.size() - platens.iter().map(|[low, high]| low.offset - high.offset).sum::<Vec3>();
         for ((&axis, [low, high]), [a, b]) in axes.iter().zip(platens).zip(loads[first..].as_chunks().0) {
-            let lacking = 2.0 * press.pressure * size.product() / size[axis] - (a.0 + b.0);
+            let lacking = 2.0 * press.pressure * size.product() / size[axis] - (a[0] + b[0]);
             // They neither open beyond their start, where grains would escape, nor meet if there is nothing between them.
             let (outward, inward) = (low.offset[axis] / period, (size[axis] - self.largest_diameter / 2.0) / period);
-            let speed = (GAIN * lacking / ((a.1 + b.1) * period)).min(inward.max(0.0) / 2.0).max(-outward);
+            let speed = (GAIN * lacking / ((a[1] + b[1]) * period)).min(inward.max(0.0) / 2.0).max(-outward);
             low.velocity = Vec3::ith(axis, speed.clamp(-press.top_speed, press.top_speed));
             high.velocity = -low.velocity;
         }

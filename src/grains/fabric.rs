@@ -8,8 +8,10 @@
 use super::Grains;
 use super::report::ContactLine;
 use crate::geometry::Mat3;
+use bytemuck::{Pod, Zeroable};
 
-#[derive(Debug, Clone, Copy, Default)]
+#[derive(Debug, Clone, Copy, Default, Pod, Zeroable)]
+#[repr(C)]
 pub(crate) struct Fabric {
     /// The grain's term of the outer sum.
     pub moment: Mat3,
@@ -20,18 +22,22 @@ pub(crate) struct Fabric {
 
 impl Grains {
     pub fn fabric(&self) -> Vec<Fabric> {
-        let mut fabric = vec![Fabric::default(); self.len()];
+        let mut fabric = vec![Fabric::default(); self.probes.len()];
         let mut add = |line: &ContactLine, count: fn(&mut Fabric, usize)| {
-            let radii: f64 = line.grains().map(|grain| self.bodies[grain].radius).sum();
+            let radii: f64 = line.grains().map(|grain| self.body(grain).radius).sum();
             let moment = (line.ends[0] - line.ends[1]) * line.force.transpose();
             for grain in line.grains() {
-                fabric[grain].moment += moment * (self.bodies[grain].radius / radii);
+                fabric[grain].moment += moment * (self.body(grain).radius / radii);
                 count(&mut fabric[grain], usize::from(line.other.is_none()));
             }
         };
         self.contacts().iter().for_each(|line| add(line, |own, kind| own.contacts[kind] += 1));
         self.bridge_lines().iter().for_each(|bridge| add(&bridge.line, |own, kind| own.bridges[kind] += 1));
         self.bond_lines().iter().for_each(|bond| add(&bond.line, |_, _| ()));
+        self.return_from_ghosts(&mut fabric, |own, more| {
+            own.moment += more.moment;
+            (own.contacts[0], own.bridges[0]) = (own.contacts[0] + more.contacts[0], own.bridges[0] + more.bridges[0]);
+        });
         fabric
     }
 }

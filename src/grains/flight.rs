@@ -8,6 +8,7 @@ use super::{Group, Settings, Surroundings, random};
 use crate::geometry::{Bounds, Triangle, Vec3};
 use crate::input::units::vector;
 use crate::input::{InputError, require};
+use serde::{Deserialize, Serialize};
 
 /// Places that are tried for a grain.
 const THROWS: u64 = 10_000;
@@ -19,7 +20,7 @@ pub(crate) struct Flights {
     space: Space,
 }
 
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, Serialize, Deserialize)]
 pub(crate) struct Flier {
     pub position: Vec3,
     pub velocity: Vec3,
@@ -99,6 +100,11 @@ impl Flights {
 
     pub fn walls(&self) -> Vec<(&str, Vec3, &[Triangle])> {
         self.walls.of_files()
+    }
+
+    /// Where grains start.
+    pub fn stream_bounds(&self) -> Vec<Bounds> {
+        self.streams.iter().map(|(_, stream)| stream.bounds).collect()
     }
 
     /// The mass that each stream gives from a time to a duration later.

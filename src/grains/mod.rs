@@ -16,11 +16,13 @@ mod lanes;
 mod law;
 mod lubrication;
 mod materials;
+mod memory;
 mod motion;
 mod neighbours;
 mod pairs;
 mod prefetch;
 pub(crate) mod random;
+mod ranks;
 mod report;
 mod search;
 mod settings;
@@ -30,8 +32,10 @@ mod space;
 mod state;
 mod store;
 mod sweep;
+
 #[cfg(test)]
 mod tests;
+mod ties;
 mod time_step;
 mod treatment;
 mod wall_contacts;
@@ -44,6 +48,7 @@ pub(crate) use compaction::CompactionSettings;
 pub(crate) use fabric::Fabric;
 pub(crate) use flight::{Flier, Flights, Hit, Target};
 pub(crate) use group::Substance;
+pub(crate) use ranks::Guests;
 pub(crate) use report::{Amount, Budget, ContactLine};
 pub(crate) use settings::{ContactSettings, GroupSettings, MaterialSettings, WallSettings};
 pub(crate) use state::State;
@@ -102,7 +107,8 @@ pub(crate) enum BarrierKind {
     Open,
 }
 
-/// The spheres, kept in k-d order, and cut into blocks that own their contacts.
+/// The spheres, kept in k-d order, and cut into blocks that own their contacts. Indices past the last block are ghosts
+/// of other ranks' grains.
 pub(crate) struct Grains {
     bodies: Vec<store::Body>,
     tags: Vec<store::Tag>,
@@ -132,6 +138,8 @@ pub(crate) struct Grains {
     streams: Vec<create::Stream>,
     seed: u64,
     blocks: Vec<sweep::Block>,
+    /// With other ranks.
+    sharing: ranks::Sharing,
     /// Each block's `drift`, for its neighbours to read.
     drifts: Vec<pairs::Drift>,
     /// For each block, the grains of other blocks that it may touch.
@@ -157,19 +165,20 @@ pub(crate) struct Grains {
 }
 
 impl Grains {
+    /// Of the rank's own.
     pub fn len(&self) -> usize {
         self.bodies.len()
     }
 
     #[inline]
     pub fn id(&self, index: usize) -> u64 {
-        self.tags[index].id
+        self.tag(index).id
     }
 
     /// The id of the first sphere of its clump, or else its own.
     #[inline]
     pub fn whole(&self, index: usize) -> u64 {
-        self.tags[index].whole()
+        self.tag(index).whole()
     }
 
     pub fn has_clumps(&self) -> bool {
@@ -188,13 +197,13 @@ impl Grains {
     /// The place of the grain's group among those of the case.
     #[inline]
     pub fn group(&self, index: usize) -> usize {
-        self.tags[index].group as usize
+        self.tag(index).group as usize
     }
 
     /// Always between the periodic faces.
     #[inline]
     pub fn position(&self, index: usize) -> Vec3 {
-        self.space.wrapped(&self.bodies[index].position).0
+        self.space.wrapped(&self.body(index).position).0
     }
 
     #[inline]
@@ -209,17 +218,17 @@ impl Grains {
 
     #[inline]
     pub fn diameter(&self, index: usize) -> f64 {
-        2.0 * self.bodies[index].radius
+        2.0 * self.body(index).radius
     }
 
     #[inline]
     pub fn mass(&self, index: usize) -> f64 {
-        self.tags[index].mass
+        self.tag(index).mass
     }
 
     #[inline]
     pub fn is_fixed(&self, index: usize) -> bool {
-        self.tags[index].held || self.groups[self.group(index)].fixed
+        self.tag(index).held || self.groups[self.group(index)].fixed
     }
 
     /// Whether the grain had a contact or a bond in the last step in which it could move, or else at the start.
@@ -271,6 +280,7 @@ impl Grains {
             }
         });
         self.move_clumps(0.0);
+        self.refresh_ghosts();
     }
 
     /// Adds its `change` to the spin of each grain that is neither fixed nor asleep.

@@ -1,17 +1,18 @@
 //! Sorts the grains in space, takes out those that have left, and builds each block's Verlet lists.
 
-use super::Grains;
-use super::batch::History;
-use super::bonds::{Bond, Bonds};
-use super::bridges::{Bridges, WallBridge, WallBridges};
+use super::{Amount, Grains};
+
+use super::bonds::Bonds;
+use super::bridges::{Bridges, WallBridges};
 use super::lanes::LANES;
 use super::lubrication;
+use super::memory::{Heritage, Memory};
 use super::pairs::Pairs;
-use super::search::{Pair, Search};
-use super::space::Image;
+use super::search::Search;
+
 use super::store::{BLOCK, Body, Immersion, Tether};
 use super::sweep::Block;
-use super::wall_contacts::{WallContact, WallContacts};
+use super::wall_contacts::WallContacts;
 use crate::geometry::spatial_order;
 use crate::parallel;
 use rayon::prelude::*;
@@ -20,75 +21,6 @@ use rayon::prelude::*;
 const MARGINS: (f64, f64) = (0.2, 1.0);
 /// A fast grain's margin lasts it this many steps, so that a few of them do not call for a search of all.
 const FLIGHT_STEPS: f64 = 100.0;
-
-/// The contacts, bonds and bridges of the last step, by the grains' indices.
-pub(super) struct Memory {
-    /// In pieces, as the blocks give them.
-    pub pairs: Vec<Vec<(Pair, History)>>,
-    pub bonds: Vec<Vec<Bond>>,
-    pub bridges: Vec<Vec<Pair>>,
-    pub walls: Vec<WallContact>,
-    pub wall_bridges: Vec<WallBridge>,
-}
-
-/// What of a `Memory` has an end in one block.
-#[derive(Clone, Default)]
-struct Heritage {
-    pairs: Vec<(Pair, History)>,
-    bonds: Vec<Bond>,
-    bridges: Vec<Pair>,
-    walls: Vec<WallContact>,
-    wall_bridges: Vec<WallBridge>,
-}
-
-impl Memory {
-    /// Follows grains that have new places, and have been brought back across periodic faces. Returns the number of bonds
-    /// that have left with a grain.
-    fn rename(&mut self, places: &[Option<u32>], wraps: &[[i32; 3]]) -> usize {
-        let ends = |pair: &Pair| {
-            let (first, second) = (pair.first as usize, pair.second as usize);
-            let mut image = pair.image;
-            if wraps[first] != wraps[second] {
-                image = Image::new(std::array::from_fn(|k| image.periods()[k] + wraps[second][k] - wraps[first][k]))?;
-            }
-            Some((places[first]?, places[second]?, image))
-        };
-        self.pairs.par_iter_mut().for_each(|piece| {
-            piece.retain_mut(|own| ends(&own.0).map(|(a, b, image)| *own = oriented(a, b, image, own.1)).is_some());
-        });
-        self.bridges.par_iter_mut().for_each(|piece| {
-            piece.retain_mut(|own| ends(own).map(|(a, b, image)| *own = Pair::new(a, b, image)).is_some());
-        });
-        let rename_bonds = |piece: &mut Vec<Bond>| {
-            let before = piece.len();
-            piece.retain_mut(|own| ends(&own.pair).map(|(a, b, image)| *own = own.between(a, b, image)).is_some());
-            before - piece.len()
-        };
-        self.walls.retain_mut(|own| places[own.grain as usize].map(|new| own.grain = new).is_some());
-        self.wall_bridges.retain_mut(|own| places[own.grain as usize].map(|new| own.grain = new).is_some());
-        self.bonds.par_iter_mut().map(rename_bonds).sum()
-    }
-
-    fn share_out(self, blocks: usize) -> Vec<Heritage> {
-        let mut shares = vec![Heritage::default(); blocks];
-        let homes = |pair: &Pair| {
-            let (first, second) = (pair.first as usize / BLOCK, pair.second as usize / BLOCK);
-            [first, second].into_iter().take(if first == second { 1 } else { 2 })
-        };
-        for contact in self.pairs.into_iter().flatten() {
-            homes(&contact.0).for_each(|block| shares[block].pairs.push(contact));
-        }
-        for bond in self.bonds.into_iter().flatten() {
-            homes(&bond.pair).for_each(|block| shares[block].bonds.push(bond));
-        }
-        for bridge in self.bridges.into_iter().flatten() {
-            homes(&bridge).for_each(|block| shares[block].bridges.push(bridge));
-        }
-        self.walls.into_iter().for_each(|own| shares[own.grain as usize / BLOCK].walls.push(own));
-        self.wall_bridges.into_iter().for_each(|own| shares[own.grain as usize / BLOCK].wall_bridges.push(own));
-        shares
-    }
-}
 
 impl Grains {
     pub(super) fn search_again(&mut self, step: f64) {
@@ -127,9 +59,10 @@ impl Grains {
         if !self.clumps.all.is_empty() {
             self.clumps.leave_together(&mut self.tags);
         }
-        let mut staying = Vec::with_capacity(self.len());
-        for (index, tag) in (0u32..).zip(&self.tags) {
-            if tag.leaving { self.left.add(tag.mass) } else { staying.push(index) }
+        let arrival = self.migrate(&mut memory, &mut wraps);
+        let (mut staying, mut left) = (Vec::with_capacity(self.len()), Amount::default());
+        for (index, tag) in (0u32..).zip(&self.tags).filter(|own| !arrival.has_gone(own.0)) {
+            if tag.leaving { left.add(tag.mass) } else { staying.push(index) }
         }
         let mut order = spatial_order(staying.iter().map(|&old| self.bodies[old as usize].position), LANES);
         let mut places = vec![None; self.len()];
@@ -137,7 +70,11 @@ impl Grains {
             *old = staying[*old as usize];
             places[*old as usize] = Some(new);
         }
-        self.ledger.left += memory.rename(&places, &wraps) as u64;
+        let bonds_left = memory.rename(&places, &wraps) + arrival.bonds_left;
+        let [count, mass, bonds_left, total] =
+            self.ranks().sum([left.count as f64, left.mass, bonds_left as f64, order.len() as f64]);
+        (self.left.count, self.left.mass) = (self.left.count + count as u64, self.left.mass + mass);
+        (self.ledger.left, self.sharing.total) = (self.ledger.left + bonds_left as u64, total as usize);
         permute(&mut self.bodies, &order);
         permute(&mut self.tags, &order);
         permute(&mut self.loads, &order);
@@ -145,13 +82,15 @@ impl Grains {
         permute(&mut self.rest, &order);
         self.any_leaving = false;
         self.anchor(step);
+        memory.append(self.summon_ghosts(arrival));
         self.build_lists(memory);
     }
 
     fn anchor(&mut self, step: f64) {
         let bodies = &self.bodies;
-        let mean = bodies.len() as f64 / parallel::sum(bodies.len(), |i| 0.5 / bodies[i].radius);
-        let fastest = parallel::largest(bodies.len(), |i| bodies[i].velocity.norm_squared()).0.max(0.0).sqrt();
+        let mean = self.total() as f64 / self.ranks().sum(parallel::sum(bodies.len(), |i| 0.5 / bodies[i].radius));
+        let fastest =
+            self.ranks().max(parallel::largest(bodies.len(), |i| bodies[i].velocity.norm_squared()).0.max(0.0).sqrt());
         if fastest > self.top_speed {
             self.top_speed = 1.5 * fastest;
         } else {
@@ -171,30 +110,27 @@ impl Grains {
     /// The lists follow from the anchors and margins alone, so a restored run finds the same ones.
     pub(super) fn build_lists(&mut self, memory: Memory) {
         let count = self.len();
-        self.kinds = self.tags.iter().map(|tag| self.groups[tag.group as usize].material).collect();
+        let mut kinds = self.tags.iter().map(|tag| self.groups[tag.group as usize].material).collect();
+        self.extend_to_ghosts(&mut kinds);
+        self.kinds = kinds;
         self.clumps.index(&self.tags);
         self.gather_films();
         self.publish();
-        let reach = if self.lubrication.is_some() { 1.0 + lubrication::REACH } else { 1.0 };
-        let gap = |radius: f64| self.liquid.as_ref().map_or(0.0, |liquid| liquid.widest_gap(radius));
-        // Two grains each reach over half of a bridge, and at a wall one reaches over all of it.
-        let sphere = |grain: usize, share: f64| {
-            let (tether, radius) = (&self.tethers[grain], self.bodies[grain].radius);
-            (tether.anchor, radius * reach + tether.margin + share * gap(radius))
-        };
-        let search = Search::new(count, &self.space, |grain| sphere(grain, 0.5));
+        let sphere = |grain: usize, share: f64| (self.tethers[grain].anchor, self.reach(grain, share));
+        let search = self.with_ghosts(Search::new(count, &self.space, |grain| sphere(grain, 0.5)));
         let block = |(block, own): (usize, Heritage)| {
             let range = block * BLOCK..count.min((block + 1) * BLOCK);
             let mut found = search.pairs(range.clone(), &self.space);
             if !self.clumps.all.is_empty() {
                 found.retain(|pair| self.whole(pair.first as usize) != self.whole(pair.second as usize));
             }
+            self.orient(&mut found.pairs);
             let bridges = match self.liquid {
                 Some(_) => Bridges::new(&range, &found, &own.bridges, WallBridges::new(own.wall_bridges)),
                 None => Bridges::default(),
             };
             let pairs = Pairs::new(range.clone(), found, &own.pairs, self.materials.rolling);
-            let beyond = gap(self.largest_diameter / 2.0) / 2.0;
+            let beyond = self.widest_gap(self.largest_diameter / 2.0) / 2.0;
             let leaves = search.leaves(range.clone()).map(|(grains, bounds)| (grains, bounds.grown(beyond)));
             let nearby = self.walls.nearby(leaves, |grain| sphere(grain, 1.0), &self.space);
             let bonds = Bonds::new(range.start, own.bonds, self);
@@ -203,6 +139,19 @@ impl Grains {
         self.blocks = memory.share_out(count.div_ceil(BLOCK)).into_par_iter().enumerate().map(block).collect();
         self.halos = self.blocks.par_iter().map(|block| block.pairs.halo()).collect();
         self.drifts = self.blocks.iter().map(|block| block.drift).collect();
+        self.dismiss_idle_ghosts();
+    }
+
+    fn widest_gap(&self, radius: f64) -> f64 {
+        self.liquid.as_ref().map_or(0.0, |liquid| liquid.widest_gap(radius))
+    }
+
+    /// From a grain's anchor, with a `share` of a bridge: two grains each reach over half of one, and at a wall one reaches over all.
+    #[inline]
+    pub(super) fn reach(&self, grain: usize, share: f64) -> f64 {
+        let (radius, with_film) =
+            (self.bodies[grain].radius, if self.lubrication.is_some() { 1.0 + lubrication::REACH } else { 1.0 });
+        radius * with_film + self.tethers[grain].margin + share * self.widest_gap(radius)
     }
 
     /// Writes both sets of probes, since grains that cannot move do not write their own.
@@ -211,15 +160,8 @@ impl Grains {
         self.next_probes.resize(self.bodies.len(), Default::default());
         parallel::fill_pair(&mut self.probes, &mut self.next_probes, |i| [self.bodies[i].probe(&self.space); 2].into());
         self.weigh_clumps();
+        self.publish_ghosts();
     }
-}
-
-/// A contact of `own` with an image of `other`, turned round if need be.
-#[inline]
-pub(super) fn oriented(own: u32, other: u32, image: Image, history: History) -> (Pair, History) {
-    let sign = if own < other { 1.0 } else { -1.0 };
-    let turned = |[x, y, z]: [f32; 3]| [sign * x, sign * y, sign * z];
-    (Pair::new(own, other, image), History { shear: turned(history.shear), roll: turned(history.roll) })
 }
 
 fn permute<T: Copy + Send + Sync>(items: &mut Vec<T>, order: &[u32]) {

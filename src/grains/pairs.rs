@@ -136,7 +136,7 @@ impl Pairs {
 
     /// The candidates' grains that are in other blocks.
     pub fn halo(&self) -> Vec<u32> {
-        let other = |pair: &Pair| if (pair.first as usize) < self.range.start { pair.first } else { pair.second };
+        let other = |pair: &Pair| if self.range.contains(&(pair.first as usize)) { pair.second } else { pair.first };
         let mut halo: Vec<u32> =
             self.candidates.iter().map(other).filter(|&grain| !self.range.contains(&(grain as usize))).collect();
         halo.sort_unstable();
@@ -148,7 +148,7 @@ impl Pairs {
     /// The contacts of the last step whose first grain is this block's.
     pub fn remembered(&self) -> impl Iterator<Item = (Pair, History)> {
         let own = |&slot: &usize| {
-            self.is_remembered(&self.near, slot) && self.near.pairs[slot].first as usize >= self.range.start
+            self.is_remembered(&self.near, slot) && self.range.contains(&(self.near.pairs[slot].first as usize))
         };
         (0..self.near.pairs.len()).filter(own).map(|slot| {
             let roll = self.near.roll.get(slot).copied().unwrap_or_default();

@@ -86,11 +86,21 @@ impl Grains {
             let kinetic = [0.5 * body.velocity.norm_squared(), rotation].map(|energy| alone * energy);
             Vec3::new(kinetic[0], kinetic[1], -self.gravity.dot(&self.position(i))) * self.mass(i)
         }) + self.clump_energies();
+        let sum = self.ranks().sum(sum);
         Energies { translation: sum.x, rotation: sum.y, potential: sum.z }
     }
 
+    /// The highest `rate(grain)` on any rank, and where, unless it is zero.
+    pub fn fastest(&self, rate: impl Fn(usize) -> f64 + Sync) -> (f64, Option<Vec3>) {
+        let (rate, grain) = parallel::largest(self.len(), rate);
+        let (rate, place) =
+            self.ranks().largest(rate.max(0.0), if rate > 0.0 { self.position(grain) } else { Vec3::zeros() });
+        (rate, (rate > 0.0).then_some(place))
+    }
+
     pub fn budget(&self) -> Budget {
-        let held = Amount { count: self.len() as u64, mass: parallel::sum(self.len(), |i| self.mass(i)) + 0.0 };
+        let mass = self.ranks().sum(parallel::sum(self.len(), |i| self.mass(i))) + 0.0;
+        let held = Amount { count: self.total() as u64, mass };
         Budget { initial: self.initial, injected: self.injected, left: self.left, held }
     }
 
@@ -100,7 +110,7 @@ impl Grains {
 
     /// How many grains are asleep.
     pub fn sleeping(&self) -> usize {
-        self.rest.iter().filter(|rest| rest.asleep).count()
+        if self.sleep { self.ranks().total(self.rest.iter().filter(|rest| rest.asleep).count()) } else { 0 }
     }
 
     pub fn walls(&self) -> Vec<(&str, Vec3, &[Triangle])> {
@@ -109,9 +119,12 @@ impl Grains {
 
     /// Those of the last step have its middle's velocities.
     pub(super) fn present_probes(&self) -> Vec<Probe> {
-        parallel::collect(self.len(), |i| {
-            Body { inverse_mass: self.probes[i].angular[3].into(), ..self.bodies[i] }.probe(&self.space)
-        })
+        let present =
+            |i: usize| Body { inverse_mass: self.probes[i].angular[3].into(), ..*self.body(i) }.probe(&self.space);
+        let mut probes = parallel::collect(self.len(), present);
+        probes.resize(self.probes.len(), Probe::default());
+        self.ghosts().for_each(|ghost| probes[ghost] = present(ghost));
+        probes
     }
 
     /// In which no time passes.
@@ -122,7 +135,7 @@ impl Grains {
 
     pub(super) fn line_between(&self, pair: &Pair, force: Vec3) -> ContactLine {
         let from = self.position(pair.first as usize);
-        let ends = [from, from - pair.apart(&self.bodies, &self.space)];
+        let ends = [from, from - self.apart(pair)];
         ContactLine { ends, force, grain: pair.first, other: Some(pair.second) }
     }
 
@@ -157,10 +170,11 @@ impl Grains {
 
     /// The force of the grains on each barrier, in the order of `Surroundings`, and then on each STL wall.
     pub fn wall_forces(&self) -> Vec<(&str, Vec3)> {
-        let mut forces: Vec<_> = self.walls.surfaces.iter().map(|own| (own.name.as_str(), Vec3::zeros())).collect();
-        self.each_wall_contact(|touch, force| forces[touch.surface as usize].1 -= vector(force));
-        self.each_wall_bridge(|touch, force| forces[touch.surface as usize].1 -= force);
-        forces
+        let mut forces = vec![Vec3::zeros(); self.walls.surfaces.len()];
+        self.each_wall_contact(|touch, force| forces[touch.surface as usize] -= vector(force));
+        self.each_wall_bridge(|touch, force| forces[touch.surface as usize] -= force);
+        self.ranks().sum_each(&mut forces);
+        self.walls.surfaces.iter().map(|own| own.name.as_str()).zip(forces).collect()
     }
 
     /// Calls `found(touch, force on the grain)`. A fixed grain is part of the wall that it touches.
@@ -187,7 +201,7 @@ impl Grains {
                 let (first, second) = (pair.first as usize, pair.second as usize);
                 if !self.is_fixed(first) || !self.is_fixed(second) {
                     let [a, b] = [first, second].map(|grain| self.diameter(grain));
-                    let share = ((a + b) / 2.0 - pair.apart(&self.bodies, &self.space).norm()) / a.min(b);
+                    let share = ((a + b) / 2.0 - self.apart(pair).norm()) / a.min(b);
                     let (a, b) = (self.id(first), self.id(second));
                     note(share, &|| format!("grains {} and {}", a.min(b), a.max(b)));
                 }

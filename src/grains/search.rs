@@ -2,13 +2,13 @@
 
 use super::lanes::{LANES, Lanes, Vectors, pick};
 use super::space::{Image, Space};
-use super::store::Body;
+
 use crate::geometry::{Bounds, BoxTree, Vec3};
 use fearless_simd::{Level, dispatch, prelude::*};
 use rayon::prelude::*;
 use std::ops::Range;
 
-/// Two grains by index, the lower first. The second is met in its `image`.
+/// Two grains by index, the lower first, unless the other is the ghost of a lower rank's. The second is met in its `image`.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(super) struct Pair {
     pub first: u32,
@@ -26,10 +26,21 @@ impl Pair {
         }
     }
 
-    /// From the second centre to the first.
+    /// Once each grain has been brought back by its `wraps`. None if the image is then too far.
     #[inline]
-    pub fn apart(&self, bodies: &[Body], space: &Space) -> Vec3 {
-        bodies[self.first as usize].position - bodies[self.second as usize].position - space.shift(self.image)
+    pub fn wrapped(self, wraps: &[[i32; 3]]) -> Option<Self> {
+        let (first, second) = (wraps[self.first as usize], wraps[self.second as usize]);
+        if first == second {
+            return Some(self);
+        }
+        Some(Self {
+            image: Image::new(std::array::from_fn(|k| self.image.periods()[k] + second[k] - first[k]))?,
+            ..self
+        })
+    }
+
+    pub fn turned(self) -> Self {
+        Self { first: self.second, second: self.first, image: self.image.reversed() }
     }
 }
 
@@ -61,6 +72,8 @@ pub(super) struct Search {
     /// The x, y, z and radius of each leaf's spheres, about the domain's centre.
     leaves: Vec<[[f32; LANES]; 4]>,
     tree: BoxTree,
+    /// Of the leaves from this one on.
+    ghosts: (usize, BoxTree),
 }
 
 impl Search {
@@ -80,7 +93,14 @@ impl Search {
             (columns, bounds)
         };
         let (leaves, boxes) = (0..count.div_ceil(LANES)).into_par_iter().with_min_len(64).map(leaf).unzip();
-        Self { leaves, tree: BoxTree::new(boxes) }
+        Self { leaves, tree: BoxTree::new(boxes), ghosts: Default::default() }
+    }
+
+    /// Lets the spheres also find others, which are numbered from `first` on.
+    pub fn with_ghosts(mut self, first: usize, ghosts: Self) -> Self {
+        self.leaves.resize(first / LANES, Default::default());
+        self.leaves.extend(ghosts.leaves);
+        Self { ghosts: (first / LANES, ghosts.tree), ..self }
     }
 
     /// The spheres of each leaf in `range`, which starts at a leaf, and a box around them.
@@ -95,16 +115,16 @@ impl Search {
         let (mut around, mut scratch) = (Vec::new(), Surrounding::default());
         for (spheres, bounds) in self.leaves(range.clone()) {
             around.clear();
-            space.images(&bounds, &self.tree.bounds(), |image| {
-                let seen = bounds.shifted(&-space.shift(image));
-                self.tree.search(
-                    |other| other.meets(&seen),
-                    |leaf| {
-                        around
-                            .extend((!(range.start..spheres.start).contains(&(leaf * LANES))).then_some((leaf, image)))
-                    },
-                );
-            });
+            for (first, tree) in [(0, &self.tree), (self.ghosts.0, &self.ghosts.1)] {
+                space.images(&bounds, &tree.bounds(), |image| {
+                    let seen = bounds.shifted(&-space.shift(image));
+                    let is_new = |leaf: &usize| !(range.start..spheres.start).contains(&(leaf * LANES));
+                    tree.search(
+                        |other| other.meets(&seen),
+                        |leaf| around.extend(Some(first + leaf).filter(is_new).map(|leaf| (leaf, image))),
+                    );
+                });
+            }
             dispatch!(Level::new(), simd => {
                 scratch.collect(simd, self, &around, &bounds, space);
                 scratch.compare(simd, &self.leaves[spheres.start / LANES], spheres, &around, &mut found);

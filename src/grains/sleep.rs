@@ -33,11 +33,23 @@ pub(super) struct Rest {
     pub asleep: bool,
 }
 
+impl Rest {
+    /// As plain numbers, for another rank.
+    pub fn packed(&self) -> [[f64; 4]; 2] {
+        [self.place.push(self.quiet_time).into(), self.force.push(self.asleep.into()).into()]
+    }
+
+    pub fn unpacked([[x, y, z, quiet_time], [u, v, w, asleep]]: [[f64; 4]; 2]) -> Self {
+        Self { place: Vec3::new(x, y, z), quiet_time, force: Vec3::new(u, v, w), asleep: asleep > 0.0 }
+    }
+}
+
 impl Grains {
     pub(super) fn review_sleep(&mut self, step: f64) {
-        if self.rest.is_empty() {
+        if !self.sleep {
             return;
         }
+        self.refresh_ghosts();
         let (gravity, space) = (self.gravity.norm(), &self.space);
         let fluid_force = |grain: usize| self.immersion.get(grain).map_or_else(Vec3::zeros, |wet| wet.force_at_rest());
         let watch = |(grain, rest): (usize, &mut Rest)| {
@@ -53,11 +65,13 @@ impl Grains {
                 if stirred { (place, 0.0) } else { (rest.place, rest.quiet_time + step * REVIEW_STEPS as f64) };
             rest.quiet_time.powi(2) * gravity > QUIET_TIME.powi(2) * diameter
         };
-        let quiet: Vec<bool> = self.rest.par_iter_mut().enumerate().with_min_len(BLOCK).map(watch).collect();
+        let mut quiet: Vec<u8> =
+            self.rest.par_iter_mut().enumerate().with_min_len(BLOCK).map(watch).map(u8::from).collect();
+        self.extend_to_ghosts(&mut quiet);
         let sleepy: Vec<_> = (0..self.blocks.len()).into_par_iter().map(|block| self.sleepy(block, &quiet)).collect();
 
         let has_bonds = self.groups_with_bonds();
-        let mut changed = vec![false; self.len()];
+        let mut changed = vec![0_u8; self.len()];
         for (grain, &sleepy) in sleepy.iter().flatten().enumerate().take(self.tags.len()) {
             let (body, rest, tag) = (&mut self.bodies[grain], &mut self.rest[grain], &self.tags[grain]);
             let group = &self.groups[tag.group as usize];
@@ -67,7 +81,7 @@ impl Grains {
                 && group.shape.is_none()
                 && !has_bonds[tag.group as usize]
             {
-                (rest.asleep, rest.force, changed[grain]) = (sleepy, fluid_force(grain), true);
+                (rest.asleep, rest.force, changed[grain]) = (sleepy, fluid_force(grain), 1);
                 if sleepy {
                     body.hold()
                 } else {
@@ -76,32 +90,34 @@ impl Grains {
                 (self.probes[grain], self.next_probes[grain]) = (body.probe(space), body.probe(space));
             }
         }
+        self.extend_to_ghosts(&mut changed);
+        self.publish_ghosts();
         self.blocks.par_iter_mut().for_each(|block| {
-            let involves = |pair: &Pair| changed[pair.first as usize] | changed[pair.second as usize];
-            if changed[block.grains.clone()].contains(&true) || block.pairs.candidates.iter().any(involves) {
+            let involves = |pair: &Pair| changed[pair.first as usize] | changed[pair.second as usize] == 1;
+            if changed[block.grains.clone()].contains(&1) || block.pairs.candidates.iter().any(involves) {
                 block.regroup(&self.bodies);
             }
         });
     }
 
     /// Which grains of a block may sleep.
-    fn sleepy(&self, block: usize, quiet: &[bool]) -> [bool; BLOCK] {
+    fn sleepy(&self, block: usize, quiet: &[u8]) -> [bool; BLOCK] {
         let (block, up) = (&self.blocks[block], -self.gravity.normalize());
         let (mut covered, mut disturbed) = ([false; BLOCK + 1], [false; BLOCK + 1]);
         let own = |grain: usize| grain.wrapping_sub(block.grains.start).min(BLOCK);
         for pair in &block.pairs.candidates {
             let (first, second) = (pair.first as usize, pair.second as usize);
-            let (a, b) = (&self.bodies[first], &self.bodies[second]);
-            let apart = pair.apart(&self.bodies, &self.space);
+            let (a, b) = (self.body(first), self.body(second));
+            let apart = self.apart(pair);
             let (distance_squared, rise) = (apart.norm_squared(), apart.dot(&up));
             let near = distance_squared < ((1.0 + NEIGHBOUR_GAP) * (a.radius + b.radius)).powi(2);
             let steep = rise * rise > COVER_COSINE_SQUARED * distance_squared;
             covered[own(if rise > 0.0 { second } else { first })] |= near & steep;
-            disturbed[own(first)] |= near & !quiet[second];
-            disturbed[own(second)] |= near & !quiet[first];
+            disturbed[own(first)] |= near & (quiet[second] == 0);
+            disturbed[own(second)] |= near & (quiet[first] == 0);
         }
         let moves = |entry: &&Nearby| self.walls.surfaces[entry.surface as usize].velocity != Vec3::zeros();
         block.walls.nearby.iter().filter(moves).for_each(|entry| disturbed[own(entry.grain as usize)] = true);
-        std::array::from_fn(|own| covered[own] && !disturbed[own] && quiet[block.grains.start + own])
+        std::array::from_fn(|own| covered[own] && !disturbed[own] && quiet[block.grains.start + own] == 1)
     }
 }

@@ -2,23 +2,23 @@
 //!
 //! Checkpoints hold these types by the names of their fields. A field may be added, with a default; none may change.
 
-use super::batch::History;
-use super::bonds::{Bond, Ledger, Strain};
-use super::bridges::WallBridge;
+use super::bonds::Ledger;
+use super::walls::Surface;
+
 use super::clumps::Clump;
 use super::create::Progress;
-use super::neighbours::{Memory, oriented};
-use super::search::Pair;
+use super::memory::Memory;
+use super::ties::{BondState, BridgeState, ContactState, Namer, Ties, WallBridgeState, WallContactState};
+
 use super::sleep::Rest;
-use super::space::Image;
+
 use super::store::{Body, Immersion, Load, Tag, Tether};
 use super::treatment::Treated;
-use super::wall_contacts::WallContact;
+
 use super::{Amount, Budget, Grains, Group};
 use crate::geometry::Vec3;
 use crate::input::{InputError, require};
 use serde::{Deserialize, Serialize};
-use std::collections::HashMap;
 
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
@@ -40,10 +40,8 @@ pub(crate) struct State {
     pub(super) clumps: Vec<Clump>,
     bonds: Vec<BondState>,
     ledger: Ledger,
-    /// Two ids, and the periods to the second's image.
-    bridges: Vec<(u64, u64, [i8; 3])>,
-    /// An id, and the normal.
-    wall_bridges: Vec<(u64, [f32; 3])>,
+    bridges: Vec<BridgeState>,
+    wall_bridges: Vec<WallBridgeState>,
     /// Another run starts from it, and holds the grains that its own case says.
     #[serde(skip)]
     is_start: bool,
@@ -99,12 +97,6 @@ struct Columns {
 
 /// Where the grain last stirred, the time since, the fluid's force when it fell asleep, and whether it sleeps.
 type SleepState = (Vec3, f64, Vec3, bool);
-/// Two ids, the periods to the second's image, the tangential stretch, and the rolling moment over the reduced radius.
-type ContactState = (u64, u64, [i8; 3], [f32; 3], [f32; 3]);
-/// An id, the normal, and the same two vectors.
-type WallContactState = (u64, [f32; 3], [f32; 3], [f32; 3]);
-/// Two ids, the periods to the second's image, the group whose settings it has, and its length at rest.
-type BondState = (u64, u64, [i8; 3], u32, f64, Strain);
 
 type Arrays = (Vec<Body>, Vec<Tag>, Vec<Tether>, Vec<Load>);
 
@@ -185,34 +177,54 @@ impl State {
     }
 
     pub(super) fn memory(&self, groups: &[Group]) -> Memory {
-        let index: HashMap<u64, u32> = self.grains.id.iter().copied().zip(0..).collect();
-        let pair = |&(first, second, periods, shear, roll): &ContactState| {
-            let image = Image::new(periods.map(i32::from))?;
-            Some(oriented(*index.get(&first)?, *index.get(&second)?, image, History { shear, roll }))
-        };
-        let wall = |&(id, normal, shear, roll): &WallContactState| {
-            Some(WallContact { grain: *index.get(&id)?, normal, history: History { shear, roll } })
+        let Self { contacts, wall_contacts, bonds, bridges, wall_bridges, .. } = self;
+        let ties = Ties {
+            contacts: contacts.into(),
+            wall_contacts: wall_contacts.into(),
+            bonds: bonds.into(),
+            bridges: bridges.into(),
+            wall_bridges: wall_bridges.into(),
         };
         let places = self.bonded(groups);
-        let bond = |&(first, second, periods, group, rest, strain): &BondState| {
-            let (first, second, image) =
-                (*index.get(&first)?, *index.get(&second)?, Image::new(periods.map(i32::from))?);
-            let bond = Bond { pair: Pair { first, second, image }, group: places[group as usize]?, rest, strain };
-            Some(bond.between(first, second, image))
-        };
-        let bonds = vec![self.bonds.iter().filter_map(bond).collect()];
-        let pairs = vec![self.contacts.iter().filter_map(pair).collect()];
-        let bridge = |(first, second, periods): &(u64, u64, [i8; 3])| {
-            Some(Pair::new(*index.get(first)?, *index.get(second)?, Image::new(periods.map(i32::from))?))
-        };
-        let wall_bridge = |&(id, normal): &(u64, _)| Some(WallBridge { grain: *index.get(&id)?, normal });
-        Memory {
-            pairs,
-            bonds,
-            bridges: vec![self.bridges.iter().filter_map(bridge).collect()],
-            walls: self.wall_contacts.iter().filter_map(wall).collect(),
-            wall_bridges: self.wall_bridges.iter().filter_map(wall_bridge).collect(),
-        }
+        ties.memory(&self.grains.id.iter().copied().zip(0..).collect(), |saved| places[saved as usize])
+    }
+
+    /// Adds the grains of another rank. A tie between two ranks is in the share of only one.
+    pub fn take_in(&mut self, share: Self) {
+        let (own, more) = (&mut self.grains, share.grains);
+        let counts = [own.id.len(), more.id.len()];
+        extend_sparse(&mut own.member, more.member, counts);
+        extend_sparse(&mut own.held, more.held, counts);
+        own.id.extend(more.id);
+        own.group.extend(more.group);
+        own.diameter.extend(more.diameter);
+        own.position.extend(more.position);
+        own.velocity.extend(more.velocity);
+        own.spin.extend(more.spin);
+        own.contact_force.extend(more.contact_force);
+        own.contact_torque.extend(more.contact_torque);
+        own.contact_count.extend(more.contact_count);
+        own.anchor.extend(more.anchor);
+        own.margin.extend(more.margin);
+        own.leaving.extend(more.leaving);
+        self.immersion.extend(share.immersion);
+        self.sleep.extend(share.sleep);
+        self.contacts.extend(share.contacts);
+        self.wall_contacts.extend(share.wall_contacts);
+        self.bonds.extend(share.bonds);
+        self.bridges.extend(share.bridges);
+        self.wall_bridges.extend(share.wall_bridges);
+        self.clumps.extend(share.clumps);
+        self.clumps.sort_by_key(|clump| clump.id);
+    }
+}
+
+/// Of columns that are empty where all their values are the default.
+fn extend_sparse<T: Copy + Default>(own: &mut Vec<T>, more: Vec<T>, counts: [usize; 2]) {
+    if !own.is_empty() || !more.is_empty() {
+        own.resize(counts[0], T::default());
+        own.extend(more);
+        own.resize(counts[0] + counts[1], T::default());
     }
 }
 
@@ -243,15 +255,33 @@ impl Grains {
             },
             member: tags.take_while(|_| !self.clumps.all.is_empty()).map(|tag| tag.member).collect(),
         };
-        let id = |grain: u32| self.id(grain as usize);
-        let pairs = self.blocks.iter().flat_map(|block| block.pairs.remembered());
-        let mut contacts: Vec<ContactState> = pairs
-            .map(|(pair, own)| {
-                (id(pair.first), id(pair.second), pair.image.periods().map(|k| k as i8), own.shear, own.roll)
-            })
-            .collect();
+        let (name, blocks) = (Namer(|grain: u32| self.id(grain as usize)), || self.blocks.iter());
+        let mut contacts: Vec<ContactState> =
+            blocks().flat_map(|block| block.pairs.remembered()).map(|own| name.contact(own)).collect();
         contacts.sort_unstable_by_key(|contact| (contact.0, contact.1, contact.2));
-        let at_walls = self.blocks.iter().flat_map(|block| block.walls.remembered());
+        State {
+            budget: self.budget(),
+            grains,
+            immersion: self.immersion.clone(),
+            sleep: self.rest.iter().map(|rest| (rest.place, rest.quiet_time, rest.force, rest.asleep)).collect(),
+            clumps: self.clumps.all.clone(),
+            contacts,
+            wall_contacts: blocks()
+                .flat_map(|block| block.walls.remembered())
+                .map(|own| name.wall_contact(own))
+                .collect(),
+            bonds: self.bonds().map(|own| name.bond(own)).collect(),
+            bridges: blocks().flat_map(|block| block.bridges.own()).map(|own| name.bridge(own)).collect(),
+            wall_bridges: blocks()
+                .flat_map(|block| block.bridges.at_walls.intact())
+                .map(|own| name.wall_bridge(*own))
+                .collect(),
+            ..self.state_without_grains()
+        }
+    }
+
+    /// What all ranks have in common.
+    pub fn state_without_grains(&self) -> State {
         let group = |(index, own): (usize, &Group)| GroupState {
             name: own.name.clone(),
             smallest_diameter: own.smallest_diameter,
@@ -260,40 +290,22 @@ impl Grains {
             bonded: own.bonded,
             treated: own.treatment.done(),
         };
-        let bond = |Bond { pair, group, rest, strain }| {
-            (id(pair.first), id(pair.second), pair.image.periods().map(|k| k as i8), group, rest, strain)
+        let wall = |own: &Surface| WallState {
+            name: own.name.clone(),
+            offset: own.offset,
+            anchor: own.anchor,
+            velocity: own.velocity,
         };
-        let bridges = self.blocks.iter().flat_map(|block| block.bridges.own());
-        let wall_bridges = self.blocks.iter().flat_map(|block| block.bridges.at_walls.intact());
-        let walls = self.walls.surfaces.iter().filter(|surface| !surface.is_boundary());
         State {
             steps: self.steps,
-            budget: self.budget(),
+            budget: Budget { initial: self.initial, injected: self.injected, left: self.left, held: Amount::default() },
             largest_diameter: self.largest_diameter,
             top_speed: self.top_speed,
             conditions: self.conditions,
             groups: self.groups.iter().enumerate().map(group).collect(),
-            clumps: self.clumps.all.clone(),
-            bonds: self.bonds().map(bond).collect(),
+            walls: self.walls.surfaces.iter().filter(|surface| !surface.is_boundary()).map(wall).collect(),
             ledger: self.ledger,
-            bridges: bridges.map(|own| (id(own.first), id(own.second), own.image.periods().map(|k| k as i8))).collect(),
-            wall_bridges: wall_bridges.map(|own| (id(own.grain), own.normal)).collect(),
-            is_start: false,
-            walls: walls
-                .map(|wall| WallState {
-                    name: wall.name.clone(),
-                    offset: wall.offset,
-                    anchor: wall.anchor,
-                    velocity: wall.velocity,
-                })
-                .collect(),
-            grains,
-            immersion: self.immersion.clone(),
-            sleep: self.rest.iter().map(|rest| (rest.place, rest.quiet_time, rest.force, rest.asleep)).collect(),
-            contacts,
-            wall_contacts: at_walls
-                .map(|own| (id(own.grain), own.normal, own.history.shear, own.history.roll))
-                .collect(),
+            ..State::default()
         }
     }
 }

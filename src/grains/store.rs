@@ -2,6 +2,7 @@
 
 use super::space::Space;
 use crate::geometry::Vec3;
+use bytemuck::{Pod, Zeroable};
 use serde::{Deserialize, Serialize};
 use std::f64::consts::PI;
 
@@ -9,7 +10,7 @@ use std::f64::consts::PI;
 pub(super) const BLOCK: usize = 512;
 
 /// What a grain's own step reads and writes.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, Pod, Zeroable)]
 #[repr(C, align(32))]
 pub(super) struct Body {
     /// Brought back across periodic faces only when the neighbours are searched.
@@ -21,12 +22,6 @@ pub(super) struct Body {
     pub spin: Vec3,
     pub inverse_inertia: f64,
 }
-
-// SAFETY: twelve doubles in a row, as the size shows, since a `Vec3` is laid out as an array. Any bits are a double.
-unsafe impl bytemuck::Zeroable for Body {}
-// SAFETY: as above.
-unsafe impl bytemuck::Pod for Body {}
-const _: () = assert!(size_of::<Body>() == 12 * size_of::<f64>());
 
 impl Body {
     /// Position, velocity and spin, each with the number after it. Moving them whole halves the cost of a drift.
@@ -87,7 +82,7 @@ pub(super) fn volume(diameter: f64) -> f64 {
 }
 
 /// What neighbours read of a grain.
-#[derive(Debug, Clone, Copy, Default)]
+#[derive(Debug, Clone, Copy, Default, Pod, Zeroable)]
 #[repr(C, align(16))]
 pub(super) struct Probe {
     /// Centre and radius, in quanta.
@@ -106,7 +101,7 @@ impl Probe {
 }
 
 /// The sum of a grain's contacts. Forces are summed in double precision, so action and reaction cancel to its round-off.
-#[derive(Debug, Clone, Copy, Default)]
+#[derive(Debug, Clone, Copy, Default, Pod, Zeroable)]
 #[repr(C, align(16))]
 pub(super) struct Load {
     pub force: [f64; 4],
@@ -157,6 +152,17 @@ pub(super) struct Tag {
 }
 
 impl Tag {
+    /// As plain numbers, for another rank.
+    pub fn packed(&self) -> [u64; 3] {
+        let flags = u64::from(self.leaving) << 40 | u64::from(self.held) << 41;
+        [self.id, self.mass.to_bits(), u64::from(self.group) | u64::from(self.member) << 32 | flags]
+    }
+
+    pub fn unpacked([id, mass, rest]: [u64; 3]) -> Self {
+        let (leaving, held) = (rest >> 40 & 1 == 1, rest >> 41 & 1 == 1);
+        Self { id, mass: f64::from_bits(mass), group: rest as u32, leaving, held, member: (rest >> 32) as u8 }
+    }
+
     #[inline]
     pub fn whole(&self) -> u64 {
         self.id - u64::from(self.member)
@@ -164,8 +170,9 @@ impl Tag {
 }
 
 /// What a fluid does to a grain: (m + added_mass + ballast) dv/dt = contacts + m g + force + drag (fluid_velocity - v).
-#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize, Pod, Zeroable)]
 #[serde(default)]
+#[repr(C)]
 pub(crate) struct Immersion {
     /// Constant over an advance, buoyancy included.
     pub force: Vec3,
@@ -179,12 +186,13 @@ pub(crate) struct Immersion {
     pub viscosity: f32,
     /// The momentum that the fluid gave the grain over the last advance.
     pub impulse: Vec3,
-    /// The coupling's own memory, like the fields below: grains only carry it.
-    pub cell: u32,
-    /// The part of `force` that is not the fluid's stress.
+    /// The part of `force` that is not the fluid's stress. Like the fields below it is the coupling's own memory, which grains
+    /// only carry.
     pub lift: Vec3,
     pub noise: f64,
     pub wake: Vec3,
+    /// The address of the cell that holds it.
+    pub cell: u32,
     pub eddy: [f32; 3],
     /// Before the advance.
     pub ballast_velocity: [f32; 3],
@@ -195,6 +203,9 @@ pub(crate) struct Immersion {
 }
 
 impl Immersion {
+    /// The `cell` of a grain that has just been fed in.
+    pub const UNPLACED: u32 = u32::MAX;
+
     #[inline(always)]
     pub(super) fn force_at_rest(&self) -> Vec3 {
         self.force + self.fluid_velocity * self.drag

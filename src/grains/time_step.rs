@@ -94,9 +94,10 @@ impl Grains {
         };
         let grains =
             self.bodies.iter().filter(|body| body.is_mobile()).map(|body| landing(&body.position, &body.velocity));
-        grains
+        let own = grains
             .chain(self.streams.iter().map(|stream| landing(&stream.bounds.centre(), &stream.velocity)))
             .chain(self.walls.surfaces.iter().filter(|wall| wall.active).map(|wall| wall.velocity.norm()))
-            .fold(0.0, f64::max)
+            .fold(0.0, f64::max);
+        self.ranks().max(own)
     }
 }

@@ -57,6 +57,7 @@ impl Grains {
     /// The groups that have a `cut`, and no grain.
     pub(super) fn cut_away(&self) -> impl Iterator<Item = &str> {
         let cut = self.groups.iter().zip(0..).filter(|(group, _)| group.treatment.cut.is_some());
-        cut.filter(|own| self.tags.iter().all(|tag| tag.group != own.1)).map(|(group, _)| group.name.as_str())
+        cut.filter(|own| !self.ranks().any(self.tags.iter().any(|tag| tag.group == own.1)))
+            .map(|(group, _)| group.name.as_str())
     }
 }

@@ -1,18 +1,25 @@
 //! The error that any part returns for bad input.
 
+use serde::{Deserialize, Serialize};
 use std::path::{Path, PathBuf};
 
 /// A fault in a case or in a file that it names. `case` turns the key into a line of case.toml.
-#[derive(Debug, Clone, thiserror::Error)]
+#[derive(Debug, Clone, thiserror::Error, Serialize, Deserialize)]
 #[error("{}{message}", self.place())]
 pub(crate) struct InputError {
     /// The dotted key at fault, from the top of the case.
     pub key: Option<String>,
     /// The file at fault, where that is not case.toml.
+    #[serde(serialize_with = "any_path")]
     pub file: Option<PathBuf>,
     /// The line of `file`, counted from 1.
     pub line: Option<usize>,
     pub message: String,
+}
+
+/// Also of a name that is not Unicode.
+fn any_path<S: serde::Serializer>(file: &Option<PathBuf>, out: S) -> Result<S::Ok, S::Error> {
+    file.as_ref().map(|file| file.to_string_lossy()).serialize(out)
 }
 
 impl InputError {

@@ -1,4 +1,4 @@
-//! How much memory there is, so that input which asks for more can be refused.
+//! How much memory there is, so that input which asks for more can be refused, and how much is in use.
 
 use std::fs;
 use std::path::Path;
@@ -14,6 +14,23 @@ pub(crate) fn available() -> Option<f64> {
         limits.lines().find_map(|line| line.strip_prefix("Max address space")?.split_whitespace().next()?.parse().ok())
     });
     kilobytes.map(|total| 1024.0 * total).into_iter().chain(group_limit).chain(own_limit).min_by(f64::total_cmp)
+}
+
+/// The bytes that this process has now, and had at its peak. Zero where the system does not say.
+pub(crate) fn in_use() -> [u64; 2] {
+    let status = fs::read_to_string("/proc/self/status").unwrap_or_default();
+    let kilobytes =
+        |name: &str| status.lines().find_map(|line| line.strip_prefix(name)?.split_whitespace().next()?.parse().ok());
+    ["VmRSS:", "VmHWM:"].map(|name| 1024 * kilobytes(name).unwrap_or(0_u64))
+}
+
+/// Hands freed memory back to the system. Otherwise the first rank would keep most of what the whole case took to set up.
+pub(crate) fn give_back() {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    // SAFETY: it takes only a number, may be called from any thread, and touches only memory that is free.
+    unsafe {
+        libc::malloc_trim(0)
+    };
 }
 
 /// The tightest limit of the control groups listed in `groups` and of their parents, in either layout.

@@ -10,11 +10,13 @@ use super::collide::Solid;
 use super::grid::Grid;
 use super::lanes::{Eight, LANES, Real, load, splat};
 use crate::geometry::Vec3;
+use bytemuck::{Pod, Zeroable};
 use fearless_simd::prelude::*;
 use std::ops::Range;
 
 /// A grain as the lattice sees it, in SI units.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
 pub(crate) struct Sphere {
     pub centre: Vec3,
     pub radius: f64,
@@ -77,6 +79,12 @@ impl Cover {
 
     fn in_plane(&self, z: usize) -> &[u32] {
         self.planes.get(z).map_or(&[], Vec::as_slice)
+    }
+
+    /// The area that the balls cut from a plane, in cells.
+    pub fn area_in(&self, z: usize) -> f64 {
+        let disc = |ball: &Ball| (ball.reach.powi(2) - (z as f64 - ball.centre.z).powi(2)).max(0.0);
+        std::f64::consts::PI * self.in_plane(z).iter().map(|&ball| disc(&self.balls[ball as usize])).sum::<f64>()
     }
 
     /// The sphere of each ball that cuts a plane.

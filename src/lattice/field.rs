@@ -9,6 +9,8 @@ use super::obstacles::in_row;
 use super::store::in_precision;
 use super::velocities::MOST_DIRECTIONS;
 use crate::geometry::Vec3;
+use crate::parallel::Halo;
+use bytemuck::{Pod, Zeroable};
 use fearless_simd::{Level, dispatch, prelude::*};
 use rayon::prelude::*;
 use std::ops::Range;
@@ -16,7 +18,8 @@ use std::ops::Range;
 /// The slip of a cell is put down to its pores, but to no smaller a share of it than this.
 const LEAST_PORES: f64 = 0.05;
 
-#[derive(Debug, Clone, Copy, Default)]
+#[derive(Debug, Clone, Copy, Default, Pod, Zeroable)]
+#[repr(C)]
 pub(crate) struct Cell {
     /// Of the fluid between the grains, and inside a grain its own.
     pub velocity: Vec3,
@@ -59,7 +62,8 @@ impl Scalar {
 }
 
 /// Figures of the whole lattice.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
 pub(crate) struct Survey {
     /// Infinite where it is not a number.
     pub top_speed: f64,
@@ -92,7 +96,7 @@ impl Survey {
 }
 
 impl Lattice {
-    /// Shows `visit` some rows of the plane `z` in turn, each with its y.
+    /// Shows `visit` some rows of one of its own `planes` in turn, each with its y.
     pub fn read(&self, z: usize, rows: Range<usize>, visit: &mut dyn FnMut(usize, &[Cell])) {
         in_precision!(self.shape(), Self::read_in(self, z, rows, visit));
     }
@@ -115,7 +119,7 @@ impl Lattice {
         let (shape, scales, law) = (self.shape(), self.stored_scales(), self.law(&self.stored_scales()));
         let (collider, mut brush) = (Collider::<S, T, Q>::new(simd, &law), Brush::default());
         let (speed, pressure, viscosity) = (scales.speed(), scales.pressure(), scales.speed() * scales.spacing / 3.0);
-        let sheets: [&[T]; Q] = std::array::from_fn(|own| self.state.populations.sheet(own, z));
+        let sheets: [&[T]; Q] = std::array::from_fn(|own| self.state.populations.sheet(own, self.slab().place(z)));
         let (mut cells, laminar) = (vec![Cell::default(); shape.vectors() * LANES], T::of(law.relaxation_time));
         let clear = Solid::default();
         brush.begin_plane(shape.vectors());
@@ -157,7 +161,7 @@ impl Lattice {
     /// `value` of every cell, with x the fastest.
     pub fn collect<V>(&self, value: impl Fn(&Vec3, &Cell) -> V) -> Vec<V> {
         let mut values = Vec::with_capacity(self.grid.count());
-        for z in 0..self.grid.cells[2] {
+        for z in self.planes() {
             self.read(z, 0..self.grid.cells[1], &mut |y, row| {
                 values.extend(row.iter().enumerate().map(|(x, cell)| value(&self.grid.centre([x, y, z]), cell)));
             });
@@ -187,9 +191,21 @@ impl Lattice {
         self.density * (g.x * at.x + g.y * at.y + g.z * at.z - self.top_potential)
     }
 
-    /// What the populations alone say of the cell that holds a point, whether or not a grain covers it.
-    pub fn bare_velocity(&self, point: &Vec3) -> Vec3 {
-        self.state.populations.moments(self.grid.nearest(point)).velocity * self.stored_scales().speed()
+    /// What the populations alone say of the cells that hold some points, whether or not a grain covers them.
+    pub fn bare_velocities(&self, points: &[Vec3]) -> Vec<Vec3> {
+        let (mut velocities, mut asking) = (vec![Vec3::zeros(); points.len()], vec![Vec::new(); self.ranks().count]);
+        if self.ranks().any(!points.is_empty()) {
+            points
+                .iter()
+                .zip(0..)
+                .for_each(|(point, n)| asking[self.slabs.owners[self.grid.nearest(point)[2]]].push(n));
+            let asked = Halo::offering(self.ranks(), asking);
+            let (cells, speed) = (asked.copies(|n| self.grid.nearest(&points[n])), self.stored_scales().speed());
+            let answer =
+                |[x, y, z]: [usize; 3]| self.state.populations.moments([x, y, self.slab().place(z)]).velocity * speed;
+            asked.backward(|n| answer(cells[n]), |n, velocity| velocities[n] = velocity);
+        }
+        velocities
     }
 
     /// It costs about as much as three steps, and is kept until the next.
@@ -197,8 +213,9 @@ impl Lattice {
         if let Some(survey) = self.survey.get() {
             return survey;
         }
-        let planes: Vec<Survey> = (0..self.grid.cells[2]).into_par_iter().map(|z| self.survey_plane(z)).collect();
-        self.survey.get_or_init(|| planes.into_iter().fold(Survey::EMPTY, Survey::join))
+        let planes: Vec<Survey> = self.planes().into_par_iter().map(|z| self.survey_plane(z)).collect();
+        let of_ranks = self.ranks().of_each(planes.into_iter().fold(Survey::EMPTY, Survey::join));
+        self.survey.get_or_init(|| of_ranks.into_iter().fold(Survey::EMPTY, Survey::join))
     }
 
     fn survey_plane(&self, z: usize) -> Survey {
@@ -231,7 +248,7 @@ impl Lattice {
     /// Of the fluid in the last step, on each side and then on each obstacle.
     pub fn forces(&self) -> Vec<Vec3> {
         let (scales, mut forces) = (self.stored_scales(), vec![Vec3::zeros(); SIDES + self.obstacles]);
-        for (z, links) in self.links.iter().enumerate() {
+        for (z, links) in self.planes().zip(&self.links[self.slab().places()]) {
             for blow in links.blows(&self.shape(), z) {
                 if !in_row(&self.insides[z], blow.cell[1]).any(|run| run.contains(&blow.cell[0])) {
                     let still = self.state.rest_pressure + self.hydrostatic_pressure(&self.grid.point(&blow.place));
@@ -239,6 +256,7 @@ impl Lattice {
                 }
             }
         }
+        self.ranks().sum_each(&mut forces);
         forces.iter().map(|force| force * self.cell_momentum(&scales) / scales.step).collect()
     }
 }

@@ -12,6 +12,7 @@ mod obstacles;
 mod scales;
 mod settings;
 mod sides;
+mod slabs;
 mod store;
 mod sweep;
 #[cfg(test)]
@@ -28,11 +29,13 @@ pub(crate) use sides::{Side, SideKind, Sides, rest_pressure};
 
 use crate::geometry::Vec3;
 use crate::input::{InputError, require};
+use crate::parallel::Ranks;
 use collide::Law;
 use cover::Cover;
 use links::{Drive, Links, SIDES};
 use serde::{Deserialize, Serialize};
 use settings::{Collision, Precision};
+use slabs::{Slab, Slabs};
 use std::sync::{Arc, OnceLock};
 use store::{Populations, Shape, in_precision};
 use sweep::Sweep;
@@ -52,12 +55,18 @@ pub(crate) struct Setup<'a> {
     pub borne_gravity: Vec3,
     pub sides: Sides,
     pub barriers: Barriers,
+    pub ranks: Ranks,
+    /// The most steps that it will be asked to take at once.
+    pub batch: usize,
 }
 
 /// All that outlives a step. A copy shares the populations until one of the two is stepped.
 #[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct State {
     populations: Arc<Populations>,
+    /// The planes that they are, unless they are all.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    slab: Option<Slab>,
     /// The step of whose units the populations are, and the one to take next.
     stored_step: f64,
     step: f64,
@@ -78,7 +87,8 @@ impl State {
     }
 
     pub fn cells(&self) -> [usize; 3] {
-        self.populations.shape.cells
+        let [x, y, z] = self.populations.shape.cells;
+        [x, y, self.slab.map_or(z, |slab| slab.whole)]
     }
 }
 
@@ -94,13 +104,16 @@ pub(crate) struct Lattice {
     viscosity: f64,
     has_eddies: bool,
     state: State,
-    /// By plane.
+    slabs: Slabs,
+    /// By plane of the slab.
     links: Vec<Links>,
     insides: Vec<obstacles::Runs>,
     obstacles: usize,
     /// The obstacles that cut no link.
     pub unseen: Vec<usize>,
     cover: Cover,
+    /// On any rank.
+    has_spheres: bool,
     survey: OnceLock<field::Survey>,
 }
 
@@ -119,14 +132,17 @@ pub(crate) fn bytes(cells: [usize; 3], settings: &LatticeSettings) -> f64 {
 impl Lattice {
     pub fn new(setup: Setup, state: Option<State>) -> Result<Self, InputError> {
         let (grid, shape) = (setup.grid, shape(setup.grid.cells, setup.settings));
-        let state = state.map_or_else(|| first_state(&setup, shape), Ok)?;
+        let slabs = Slabs::even(&grid, setup.ranks, setup.batch);
+        let state = state.map_or_else(|| first_state(&setup, shape, slabs.own()), Ok)?;
         let other = "must have the `velocities` and the `precision` of the flow that it starts from";
-        require(state.populations.shape == shape, "lattice", other)?;
-        Ok(Self {
-            links: (0..grid.cells[2]).map(|z| Links::new(&grid, &shape, &setup.sides, &setup.barriers, z)).collect(),
-            insides: setup.barriers.insides,
+        require(Shape { cells: state.cells(), ..state.populations.shape } == shape, "lattice", other)?;
+        let mut lattice = Self {
+            slabs,
+            links: Vec::new(),
+            insides: setup.barriers.insides.clone(),
             obstacles: setup.barriers.count,
-            unseen: setup.barriers.unseen,
+            unseen: setup.barriers.unseen.clone(),
+            has_spheres: false,
             grid,
             sides: setup.sides,
             acceleration: setup.acceleration,
@@ -143,7 +159,9 @@ impl Lattice {
             state: State { step: setup.scales.step, speed: setup.speed, ..state },
             cover: Cover::default(),
             survey: OnceLock::new(),
-        })
+        };
+        lattice.settle(setup.barriers)?;
+        Ok(lattice)
     }
 
     pub fn state(&self) -> &State {
@@ -181,7 +199,11 @@ impl Lattice {
 
     /// The spheres stay there, with their velocities, until they are placed again.
     pub fn place(&mut self, spheres: impl ExactSizeIterator<Item = Sphere>) {
-        self.cover.place(&self.grid, spheres);
+        self.has_spheres = self.ranks().any(spheres.len() > 0);
+        match self.ranks().are_several() {
+            true => self.cover.place(&self.grid, self.slabs.invite(&self.grid, spheres.collect()).into_iter()),
+            false => self.cover.place(&self.grid, spheres),
+        }
         self.survey.take();
     }
 
@@ -195,19 +217,26 @@ impl Lattice {
             self.rescale();
         }
         let drives: Vec<Drive> = (0..count).map(|n| self.drive(time + (n as f64 + 0.5) * scales.step)).collect();
-        let sweep = Sweep { shape, law: self.law(&scales), cover: &self.cover, step: scales.step, drives: &drives };
+        let (law, slab, mut given) = (self.law(&scales), self.slab(), vec![[Wrench::zeros(); 2]; self.cover.spheres]);
         let populations = Arc::make_mut(&mut self.state.populations);
-        let mut given = in_precision!(shape, Sweep::run(&sweep, populations, &mut self.links));
-
-        for side in (0..SIDES).filter(|&side| !matches!(self.sides[side].kind, SideKind::Wall(_))) {
-            let gained: f64 = self.links.iter_mut().map(|links| std::mem::take(&mut links.gained[side])).sum();
+        for drives in drives.chunks(self.slabs.steps_at_once()).filter(|_| slab.own > 0) {
+            let sweep = Sweep { shape, slab, law, cover: &self.cover, step: scales.step, drives };
+            let more = in_precision!(shape, Sweep::run(&sweep, populations, &mut self.links));
+            given.iter_mut().zip(more).for_each(|(sum, [all, last])| *sum = [sum[0] + all, last]);
+            self.slabs.refresh(populations);
+        }
+        let gains: Vec<_> = self.links.iter_mut().map(|links| std::mem::take(&mut links.gained)).collect();
+        let gains: [f64; SIDES] = std::array::from_fn(|side| gains[slab.places()].iter().map(|own| own[side]).sum());
+        for (gained, _) in
+            self.ranks().sum(gains).into_iter().zip(&self.sides).filter(|own| !matches!(own.1.kind, SideKind::Wall(_)))
+        {
             self.state.passed[usize::from(gained < 0.0)] += gained.abs() * self.grid.cell_volume();
         }
         self.state.steps += count as u64;
         self.survey.take();
         let units = nalgebra::Matrix2::new(1.0, 0.0, 0.0, scales.spacing) * self.cell_momentum(&scales);
         given.iter_mut().flatten().for_each(|wrench| *wrench *= units);
-        given
+        self.slabs.send_home(given)
     }
 
     /// Brings the populations to the units of the next step.
@@ -242,7 +271,7 @@ impl Lattice {
             magic: (self.settings.collision == Collision::Trt).then_some(self.settings.magic.0),
             eddies: 18.0 * 2f64.sqrt() * constant * constant,
             // Grains answer the fluid a step late, and so feed its sound, which must be damped.
-            bulk_rate: if self.cover.spheres > 0 { 1.0 } else { 2.0 },
+            bulk_rate: if self.has_spheres { 1.0 } else { 2.0 },
             operator: self.settings.solid_operator,
             force: self.acceleration * scales.step / scales.speed(),
         }
@@ -257,16 +286,20 @@ impl Lattice {
     }
 }
 
-fn first_state(setup: &Setup, shape: Shape) -> Result<State, InputError> {
-    let (scales, refused) = (setup.scales, |error| format!("the system refuses the memory for the lattice: {error}"));
-    let mut populations =
-        Populations::new(shape).map_err(|error| InputError::at_key("domain.cells", refused(error)))?;
+fn refused(error: std::io::Error) -> InputError {
+    InputError::at_key("domain.cells", format!("the system refuses the memory for the lattice: {error}"))
+}
+
+fn first_state(setup: &Setup, whole: Shape, slab: Slab) -> Result<State, InputError> {
+    let (scales, shape) = (setup.scales, slab.shape(whole));
+    let mut populations = setup.ranks.agree(Populations::new(shape).map_err(refused))?;
     let velocity = (setup.initial_velocity - setup.acceleration * scales.step / 2.0) / scales.speed();
     if velocity != Vec3::zeros() {
         in_precision!(shape, Populations::fill(&mut populations, &Moments { density: 0.0, velocity }));
     }
     Ok(State {
         populations: Arc::new(populations),
+        slab: slab.unless_whole(),
         stored_step: scales.step,
         step: scales.step,
         steps: 0,

@@ -130,6 +130,24 @@ impl Populations {
         Moments::of(&(0..self.shape.directions).map(value).collect::<Vec<_>>())
     }
 
+    /// For each plane, the bytes of its sheets.
+    pub fn plane_bytes(&mut self) -> Vec<Vec<&mut [u8]>> {
+        in_precision!(self.shape, Self::bytes_in(self))
+    }
+
+    fn bytes_in<T: Real>(&mut self) -> Vec<Vec<&mut [u8]>> {
+        self.planes::<T>()
+            .into_iter()
+            .map(|sheets| sheets.into_iter().map(bytemuck::cast_slice_mut).collect())
+            .collect()
+    }
+
+    /// The same of one plane, to be read.
+    pub fn bytes_of(&self, z: usize) -> impl Iterator<Item = &[u8]> {
+        let length = self.shape.sheet() * self.shape.width();
+        (0..self.shape.directions).map(move |own| &self.memory[self.sheet_number(own, z) * length..][..length])
+    }
+
     /// Sets every cell to one equilibrium.
     pub fn fill<T: Real>(&mut self, moments: &Moments) {
         let directions = self.shape.directions;
@@ -206,7 +224,7 @@ impl<'de> Visitor<'de> for ListOfSheets {
 
     fn visit_seq<A: SeqAccess<'de>>(self, mut list: A) -> Result<Populations, A::Error> {
         let misshapen = || de::Error::custom("the lattice does not have the shape that it states");
-        let is_sound = |shape: &Shape| matches!(shape.directions, 15 | 19) && !shape.cells.contains(&0);
+        let is_sound = |shape: &Shape| matches!(shape.directions, 15 | 19) && !shape.cells[..2].contains(&0);
         let shape = list.next_element()?.filter(is_sound).ok_or_else(misshapen)?;
         let mut populations = Populations::new(shape).map_err(de::Error::custom)?;
         let row_bytes = shape.cells[0] * shape.width();

@@ -1,10 +1,11 @@
 //! Steps the planes. A sweep takes several steps at once, each a plane behind the last, so that the later ones find their
-//! populations in the cache. A thread does so within a slab of planes, and the wedges between the slabs are filled in after.
+//! populations in the cache. A thread does so within a stack of planes, and the wedges between the stacks are filled in after.
 
 use super::collide::{Collider, Law, Row};
 use super::cover::{Brush, Cover, Wrench};
 use super::lanes::{Real, each_pair};
 use super::links::{Drive, Links};
+use super::slabs::Slab;
 use super::store::{Populations, Shape, Sheets};
 use super::velocities::{forward, opposite, velocity};
 use fearless_simd::{Level, dispatch, prelude::*};
@@ -18,6 +19,7 @@ const LEAST_SHARED: usize = 8192;
 
 pub(super) struct Sweep<'a> {
     pub shape: Shape,
+    pub slab: Slab,
     pub law: Law,
     pub cover: &'a Cover,
     /// In seconds.
@@ -27,6 +29,8 @@ pub(super) struct Sweep<'a> {
 }
 
 struct Plane<'a, T> {
+    /// In the slab, and in the whole lattice.
+    place: usize,
     z: usize,
     sheets: Sheets<'a, T>,
     links: &'a mut Links,
@@ -35,11 +39,12 @@ struct Plane<'a, T> {
 }
 
 impl Sweep<'_> {
-    /// Returns what each sphere gave the fluid: in all the steps, and in the last.
+    /// Returns what each sphere gave the slab's own planes: in all the steps, and in the last.
     pub fn run<T: Real>(&self, populations: &mut Populations, links: &mut [Links]) -> Vec<[Wrench; 2]> {
-        let plane = |(z, (sheets, links))| {
+        let plane = |(place, (sheets, links))| {
+            let z = self.slab.z(place);
             let given = vec![Wrench::zeros(); self.cover.spheres_in(z).len()];
-            Plane::<T> { z, sheets, links, given: [given.clone(), given] }
+            Plane::<T> { place, z, sheets, links, given: [given.clone(), given] }
         };
         let mut planes: Vec<_> = populations.planes().into_iter().zip(links).enumerate().map(plane).collect();
         let cached = (CACHED_BYTES * planes.len() as f64 / self.shape.bytes()) as usize;
@@ -47,13 +52,14 @@ impl Sweep<'_> {
         for drives in self.drives.chunks(deepest) {
             self.pass(&mut planes, drives);
         }
-        planes.sort_unstable_by_key(|plane| plane.z);
+        planes.sort_unstable_by_key(|plane| plane.place);
         let mut given = vec![[Wrench::zeros(); 2]; self.cover.spheres];
-        for Plane { z, given: [earlier, last], .. } in planes {
+        for Plane { z, given: [earlier, last], .. } in planes.drain(self.slab.places()) {
             for (sphere, (earlier, last)) in self.cover.spheres_in(z).zip(earlier.iter().zip(last)) {
                 given[sphere] = [given[sphere][0] + earlier + last, given[sphere][1] + last];
             }
         }
+        drop(planes);
         populations.is_swapped ^= self.drives.len() % 2 == 1;
         given
     }
@@ -66,18 +72,21 @@ impl Sweep<'_> {
             self.rising().for_each(|own| only.sheets.swap(own, opposite(own)));
             return only.links.arrive(&mut only.sheets);
         }
-        // Grains make some slabs slower, so there are more slabs than threads.
+        // Grains make some stacks slower, so there are more stacks than threads.
         let is_shared = threads > 1 && self.shape.cells.iter().product::<usize>() >= LEAST_SHARED;
         let wanted = if is_shared { threads * if self.cover.spheres > 0 { 6 } else { 2 } } else { 1 };
-        let slabs = wanted.min(planes.len() / (2 * depth));
-        cut(planes, slabs).into_par_iter().with_max_len(1).for_each(|slab| self.slab(slab, drives));
+        let stacks = wanted.min(planes.len() / (2 * depth));
+        cut(planes, stacks).into_par_iter().with_max_len(1).for_each(|stack| self.stack(stack, drives));
         planes.rotate_right(depth);
-        cut(planes, slabs).into_par_iter().with_max_len(1).for_each(|slab| self.wedge(&mut slab[..2 * depth], drives));
-        cut(planes, slabs).into_par_iter().flatten_iter().for_each(|plane| plane.links.arrive(&mut plane.sheets));
+        cut(planes, stacks)
+            .into_par_iter()
+            .with_max_len(1)
+            .for_each(|stack| self.wedge(&mut stack[..2 * depth], drives));
+        cut(planes, stacks).into_par_iter().flatten_iter().for_each(|plane| plane.links.arrive(&mut plane.sheets));
     }
 
     /// Takes step n on all but the n planes at either end.
-    fn slab<T: Real>(&self, planes: &mut [Plane<T>], drives: &[Drive]) {
+    fn stack<T: Real>(&self, planes: &mut [Plane<T>], drives: &[Drive]) {
         let mut brush = Brush::default();
         for front in 0..planes.len() {
             for (step, drive) in drives.iter().enumerate().take_while(|(step, _)| 2 * step <= front) {
@@ -93,7 +102,7 @@ impl Sweep<'_> {
         }
     }
 
-    /// Takes the steps that the slabs left out, on both sides of the seam in the middle of `planes`.
+    /// Takes the steps that the stacks left out, on both sides of the seam in the middle of `planes`.
     fn wedge<T: Real>(&self, planes: &mut [Plane<T>], drives: &[Drive]) {
         let (seam, mut brush) = (drives.len(), Brush::default());
         for (step, drive) in drives.iter().enumerate() {

@@ -21,6 +21,8 @@ fn periodic(cells: [usize; 3], settings: &LatticeSettings) -> Lattice {
         borne_gravity: Vec3::zeros(),
         sides: Sides::default(),
         barriers: Barriers::new(&grid, &[]),
+        ranks: Ranks::ALONE,
+        batch: 7,
     };
     Lattice::new(setup, None).unwrap()
 }

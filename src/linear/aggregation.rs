@@ -11,7 +11,7 @@ const WORST_QUALITY: f64 = 3.5;
 const TIE: f64 = 1.05;
 pub(super) const NONE: u32 = u32::MAX;
 
-/// An undirected graph with weighted edges.
+/// An undirected graph with weighted edges. An end that lies past the last node is another rank's, and joins no aggregate here.
 #[derive(Clone)]
 pub(super) struct Network {
     pub nodes: usize,
@@ -30,7 +30,7 @@ pub(super) struct Coarsening {
 pub(super) fn coarsen(fine: &Network) -> Coarsening {
     let mut diagonal = vec![0.0; fine.nodes];
     for (edge, weight) in fine.edges.iter().zip(&fine.weights) {
-        edge.iter().for_each(|&node| diagonal[node as usize] += weight);
+        edge.iter().filter(|&&node| (node as usize) < fine.nodes).for_each(|&node| diagonal[node as usize] += weight);
     }
     let mut result = merge(fine, pair(fine, &diagonal, f64::INFINITY));
     for pass in 1..3 {
@@ -56,7 +56,7 @@ fn pair(network: &Network, diagonal: &[f64], worst_quality: f64) -> (Vec<u32>, u
             continue;
         }
         let (mut best, mut best_free) = (f64::INFINITY, (f64::INFINITY, node));
-        for link in graph.links(node) {
+        for link in graph.links(node).filter(|&link| (graph.others[link] as usize) < network.nodes) {
             let other = graph.others[link] as usize;
             let joint = diagonal[node] * diagonal[other] / (diagonal[node] + diagonal[other]);
             let quality = joint / network.weights[edge_of[link] as usize];
@@ -76,7 +76,8 @@ fn pair(network: &Network, diagonal: &[f64], worst_quality: f64) -> (Vec<u32>, u
 
 fn merge(fine: &Network, (parent, nodes): (Vec<u32>, usize)) -> Coarsening {
     let crossing = fine.edges.iter().zip(0..).filter_map(|(edge, index)| {
-        let [a, b] = edge.map(|node| parent[node as usize]);
+        let [a, b] = edge.map(|node| parent.get(node as usize).copied());
+        let (a, b) = a.zip(b)?;
         (a != b).then_some((a.min(b), a.max(b), index))
     });
     let (graph, edge_of) = Graph::new(nodes, crossing);

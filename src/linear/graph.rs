@@ -27,9 +27,10 @@ impl Graph {
         (Self { starts, others }, tags)
     }
 
-    /// Both directions of each edge, tagged with the edge's index.
+    /// Both directions of each edge, tagged with the edge's index. An end that lies past the last row has no link of its own.
     pub fn of_edges(rows: usize, edges: &[[u32; 2]]) -> (Self, Vec<u32>) {
-        Self::new(rows, edges.iter().zip(0..).flat_map(|(&[a, b], edge)| [(a, b, edge), (b, a, edge)]))
+        let links = edges.iter().zip(0..).flat_map(|(&[a, b], edge)| [(a, b, edge), (b, a, edge)]);
+        Self::new(rows, links.filter(|link| (link.0 as usize) < rows))
     }
 
     /// The indices that `group_of` puts in each group. Those that it puts past the last group are left out.

@@ -1,7 +1,9 @@
 //! Sparse linear systems: multigrid for the pressure, and relaxation for transported fields.
 
 mod aggregation;
+mod direct;
 mod graph;
+mod hierarchy;
 mod multigrid;
 mod quad;
 mod sliced;

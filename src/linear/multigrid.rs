@@ -4,11 +4,13 @@
 //! same hierarchy. The caller keeps its solution and residual in double precision, and asks for corrections.
 
 use super::Graph;
-use super::aggregation::{Network, coarsen};
+use super::aggregation::Network;
+use super::direct::Direct;
+use super::hierarchy::{Descent, Handover, Layer};
 use super::sliced::{LANES, Lanes, Sliced, TASK};
-use crate::parallel;
+use crate::parallel::{self, Halo};
 use fearless_simd::dispatch;
-use nalgebra::{Cholesky, DMatrix, DVector, Dyn};
+
 use std::array::from_fn;
 use std::borrow::Cow;
 
@@ -21,47 +23,58 @@ const OVER_CORRECTION: f32 = 1.4;
 
 pub(crate) struct Multigrid {
     levels: Vec<Level>,
-    coarsest: Direct,
+    /// None on a rank that leaves the coarse levels to another.
+    coarsest: Option<Direct>,
 }
 
 struct Level {
     matrix: Sliced,
+    halo: Halo,
     parent: Vec<u32>,
     children: Graph,
     child_edges: Graph,
+    handover: Option<Handover>,
+    /// Whether the next level is so much smaller that two iterations on it are cheap.
+    shrinks_well: bool,
     residual: Vec<Lanes>,
+    image: Vec<Lanes>,
+    /// These have room for the halo.
     solution: Vec<Lanes>,
     direction: Vec<Lanes>,
-    image: Vec<Lanes>,
     smooth: Vec<Lanes>,
     spare: Vec<Lanes>,
 }
 
 impl Multigrid {
-    /// `strengths` are typical weights of the edges, from which the aggregates are chosen.
-    pub fn new(nodes: usize, edges: Vec<[u32; 2]>, strengths: Vec<f64>) -> Self {
-        let mut network = Network { nodes, edges, weights: strengths };
-        let mut levels = Vec::new();
+    /// `strengths` are typical weights of the edges, from which the aggregates are chosen. The copies of the `halo` follow the
+    /// rank's own `nodes`.
+    pub fn new((nodes, halo): (usize, &Halo), edges: Vec<[u32; 2]>, strengths: Vec<f64>) -> Self {
+        let (mut layer, mut levels) = (Layer::first(Network { nodes, edges, weights: strengths }, halo), Vec::new());
         loop {
-            let next = coarsen(&network);
-            let matrix = Sliced::new(network.nodes, &network.edges);
+            let Descent { coarsening, handover, next, totals } = layer.descend();
+            let matrix = Sliced::new(layer.network.nodes, &layer.network.edges);
+            let zeros = |length: usize| vec![[0.0; LANES]; length.div_ceil(LANES)];
             levels.push(Level {
-                children: Graph::of_groups(next.coarse.nodes, &next.parent),
-                child_edges: Graph::of_groups(next.coarse.edges.len(), &next.parent_edge),
-                parent: next.parent,
-                residual: matrix.zeros(),
-                solution: matrix.zeros(),
-                direction: matrix.zeros(),
-                image: matrix.zeros(),
-                smooth: matrix.zeros(),
-                spare: matrix.zeros(),
+                children: Graph::of_groups(coarsening.coarse.nodes, &coarsening.parent),
+                child_edges: Graph::of_groups(coarsening.coarse.edges.len(), &coarsening.parent_edge),
+                parent: coarsening.parent,
+                handover,
+                shrinks_well: 3 * totals[1] <= totals[0],
+                residual: zeros(layer.network.nodes),
+                image: zeros(layer.network.nodes),
+                solution: zeros(layer.length),
+                direction: zeros(layer.length),
+                smooth: zeros(layer.length),
+                spare: zeros(layer.length),
+                halo: layer.halo,
                 matrix,
             });
-            network = next.coarse;
-            if network.nodes <= COARSEST || network.edges.is_empty() {
-                let values = DVector::zeros(network.nodes);
-                let coarsest = Direct { edges: network.edges, factor: None, values, lanes: vec![0.0; network.nodes] };
-                return Self { levels, coarsest };
+            let is_last = |own: &Layer| {
+                !own.halo.ranks.are_several() && (own.network.nodes <= COARSEST || own.network.edges.is_empty())
+            };
+            match next {
+                Some(next) if !is_last(&next) => layer = next,
+                last => return Self { levels, coarsest: last.map(|own| Direct::new(own.network)) },
             }
         }
     }
@@ -76,17 +89,27 @@ impl Multigrid {
                 Cow::from(parallel::collect(groups.rows(), sum))
             };
             (weights, anchors) = (summed(&level.child_edges, &weights), summed(&level.children, &anchors));
+            if let Some(Handover { nodes, edges, kept }) = &level.handover {
+                let all = edges.copies(|edge| weights[edge]);
+                (weights, anchors) =
+                    (kept.iter().map(|&edge| all[edge as usize]).collect(), nodes.copies(|node| anchors[node]).into());
+            }
         }
-        self.coarsest.factorise(&weights, &anchors);
+        self.coarsest.iter_mut().for_each(|coarsest| coarsest.factorise(&weights, &anchors));
     }
 
     /// Solves for a right-hand side of order one, until the residual has fallen by the factor `reduction`.
-    /// Returns the solution and the number of iterations.
+    /// Returns the solution, followed by its halo, and the number of iterations.
     pub fn solve(&mut self, right: impl Fn(usize) -> f32 + Sync, reduction: f64) -> (&[f32], usize) {
         let nodes = self.levels[0].parent.len();
         parallel::fill(&mut self.levels[0].residual.as_flattened_mut()[..nodes], right);
         let iterations = iterate(&mut self.levels, &mut self.coarsest, reduction, MOST_ITERATIONS);
-        (&self.levels[0].solution.as_flattened()[..nodes], iterations)
+        let Level { solution, halo, .. } = &mut self.levels[0];
+        let (solution, padded, copies) =
+            (solution.as_flattened_mut(), nodes.next_multiple_of(LANES), halo.copy_count());
+        halo.refresh(solution);
+        solution.copy_within(padded..padded + copies, nodes);
+        (&solution[..nodes + copies], iterations)
     }
 }
 
@@ -143,45 +166,46 @@ fn plus(a: &Lanes, factor: f32, b: &Lanes) -> Lanes {
 }
 
 /// Conjugate gradients on the first of `levels`, from its `residual` to its `solution`.
-fn iterate(levels: &mut [Level], coarsest: &mut Direct, reduction: f64, most: usize) -> usize {
+fn iterate(levels: &mut [Level], coarsest: &mut Option<Direct>, reduction: f64, most: usize) -> usize {
     const ZERO: Lanes = [0.0; LANES];
     let (level, below) = levels.split_first_mut().expect("a hierarchy has a level");
-    let residual = &level.residual;
-    let [start, _] = sweep(&mut level.solution, |i, solution| {
+    let (residual, own, ranks) = (&level.residual, level.matrix.slices(), level.halo.ranks);
+    let [start, _] = ranks.sum(sweep(&mut level.solution[..own], |i, solution| {
         *solution = ZERO;
         [times(&residual[i], &residual[i]), ZERO]
-    });
+    }));
     let mut curvature = 0.0;
     for iteration in 0..most {
         let overlap = level.precondition(below, coarsest);
-        let Level { matrix, residual, solution, direction, image, smooth, .. } = level;
+        let Level { matrix, halo, residual, solution, direction, image, smooth, .. } = level;
         if iteration == 0 {
             std::mem::swap(direction, smooth);
         } else {
-            let keep = (-overlap / curvature) as f32;
-            set(direction, |i, old| plus(&smooth[i], keep, old));
+            let keep = (-ranks.sum(overlap) / curvature) as f32;
+            set(&mut direction[..own], |i, old| plus(&smooth[i], keep, old));
         }
+        halo.refresh(direction.as_flattened_mut());
         let slope;
-        [curvature, slope] = sweep(
+        [curvature, slope] = ranks.sum(sweep(
             image,
             #[inline(always)]
             |i, image| {
                 *image = matrix.product(i, direction);
                 [times(image, &direction[i]), times(&residual[i], &direction[i])]
             },
-        );
+        ));
         if !curvature.is_normal() || curvature < 0.0 {
             return iteration;
         }
         let length = (slope / curvature) as f32;
-        set(solution, |i, old| plus(old, length, &direction[i]));
+        set(&mut solution[..own], |i, old| plus(old, length, &direction[i]));
         if iteration + 1 == most {
             break;
         }
-        let [left, _] = sweep(residual, |i, residual| {
+        let [left, _] = ranks.sum(sweep(residual, |i, residual| {
             *residual = plus(residual, -length, &image[i]);
             [times(residual, residual), ZERO]
-        });
+        }));
         if left <= reduction * reduction * start {
             return iteration + 1;
         }
@@ -189,32 +213,49 @@ fn iterate(levels: &mut [Level], coarsest: &mut Direct, reduction: f64, most: us
     most
 }
 
+/// Solves roughly on the first of `levels`, or exactly below the last.
+fn correct<'a>(
+    levels: &'a mut [Level],
+    coarsest: &'a mut Option<Direct>,
+    right: impl Fn(usize) -> f32 + Sync,
+    iterations: usize,
+) -> &'a [f32] {
+    let Some(level) = levels.first_mut() else { return coarsest.as_mut().map_or(&[], |direct| direct.solve(right)) };
+    parallel::fill(&mut level.residual.as_flattened_mut()[..level.parent.len()], right);
+    iterate(levels, coarsest, 0.25, iterations);
+    levels[0].solution.as_flattened()
+}
+
 impl Level {
-    /// One cycle from `residual` to `smooth`. Returns the product of that with the last `image`.
-    fn precondition(&mut self, below: &mut [Level], coarsest: &mut Direct) -> f64 {
-        let Self { matrix, parent, children, residual, image, smooth, spare, .. } = self;
-        let inverse = &matrix.inverse_diagonal;
-        set(spare, |i, _| times(&inverse[i], &residual[i]).map(|value| DAMPING[0] * value));
+    /// One cycle from `residual` to `smooth`. Returns the rank's part of the product of that with the last `image`.
+    fn precondition(&mut self, below: &mut [Level], coarsest: &mut Option<Direct>) -> f64 {
+        let Self { matrix, halo, parent, children, handover, shrinks_well, residual, image, smooth, spare, .. } = self;
+        let (inverse, own) = (&matrix.inverse_diagonal, matrix.slices());
+        set(&mut spare[..own], |i, _| times(&inverse[i], &residual[i]).map(|value| DAMPING[0] * value));
+        halo.refresh(spare.as_flattened_mut());
         set(
-            smooth,
+            &mut smooth[..own],
             #[inline(always)]
             |i, _| relaxed(matrix, residual, i, spare, DAMPING[1]),
         );
+        halo.refresh(smooth.as_flattened_mut());
         set(
-            spare,
+            &mut spare[..own],
             #[inline(always)]
             |i, _| defect(matrix, residual, i, smooth),
         );
 
         let left = spare.as_flattened();
         let restricted = |node: usize| children.row(node).iter().map(|&child| left[child as usize]).sum::<f32>();
-        let correction = if below.is_empty() {
-            coarsest.solve(restricted)
+        let (iterations, mut handed_back) = (if *shrinks_well { 2 } else { 1 }, Vec::new());
+        let correction = if let Some(Handover { nodes, .. }) = handover {
+            let right = nodes.copies(restricted);
+            let solution = correct(below, coarsest, |node| right[node], iterations);
+            handed_back.resize(children.rows(), 0.0);
+            nodes.backward(|node| solution[node], |node, value| handed_back[node] = value);
+            &handed_back
         } else {
-            parallel::fill(&mut below[0].residual.as_flattened_mut()[..children.rows()], restricted);
-            let cheap_enough_twice = 3 * children.rows() <= parent.len();
-            iterate(below, coarsest, 0.25, if cheap_enough_twice { 2 } else { 1 });
-            below[0].solution.as_flattened()
+            correct(below, coarsest, restricted, iterations)
         };
         let corrected = &mut smooth.as_flattened_mut()[..parent.len()];
         let prolong = |first: usize, chunk: &mut [f32]| {
@@ -224,60 +265,21 @@ impl Level {
         };
         parallel::chunks_reduce(corrected, TASK * LANES, prolong, |(), ()| ());
 
+        halo.refresh(smooth.as_flattened_mut());
         set(
-            spare,
+            &mut spare[..own],
             #[inline(always)]
             |i, _| relaxed(matrix, residual, i, smooth, DAMPING[1]),
         );
+        halo.refresh(spare.as_flattened_mut());
         sweep(
-            smooth,
+            &mut smooth[..own],
             #[inline(always)]
             |i, smooth| {
                 *smooth = relaxed(matrix, residual, i, spare, DAMPING[0]);
                 [times(smooth, &image[i]), [0.0; LANES]]
             },
         )[0]
-    }
-}
-
-/// The coarsest level, solved by Cholesky's method.
-struct Direct {
-    edges: Vec<[u32; 2]>,
-    factor: Option<Cholesky<f64, Dyn>>,
-    values: DVector<f64>,
-    lanes: Vec<f32>,
-}
-
-impl Direct {
-    fn factorise(&mut self, weights: &[f32], anchors: &[f32]) {
-        let nodes = anchors.len();
-        let mut matrix = DMatrix::from_diagonal(&DVector::from_fn(nodes, |node, _| f64::from(anchors[node])));
-        let mut part: Vec<usize> = (0..nodes).collect();
-        for (edge, &weight) in self.edges.iter().zip(weights) {
-            let [a, b] = edge.map(|node| node as usize);
-            for (row, column, sign) in [(a, a, 1.0), (b, b, 1.0), (a, b, -1.0), (b, a, -1.0)] {
-                matrix[(row, column)] += sign * f64::from(weight);
-            }
-            let (kept, merged) = (part[a], part[b]);
-            part.iter_mut().filter(|part| **part == merged).for_each(|part| *part = kept);
-        }
-        // A closed part of the mesh leaves its pressure free by a constant, so one of its nodes is tied down.
-        for root in (0..nodes).filter(|&node| part[node] == node) {
-            if (0..nodes).all(|node| part[node] != root || anchors[node] == 0.0) {
-                matrix[(root, root)] = if matrix[(root, root)] > 0.0 { 2.0 * matrix[(root, root)] } else { f64::MAX };
-            }
-        }
-        self.factor = matrix.cholesky();
-    }
-
-    fn solve(&mut self, right: impl Fn(usize) -> f32) -> &[f32] {
-        self.values.iter_mut().enumerate().for_each(|(node, value)| *value = f64::from(right(node)));
-        match &self.factor {
-            Some(factor) => factor.solve_mut(&mut self.values),
-            None => self.values.fill(0.0),
-        }
-        self.lanes.iter_mut().zip(&self.values).for_each(|(lane, &value)| *lane = value as f32);
-        &self.lanes
     }
 }
 
@@ -306,7 +308,7 @@ mod tests {
             right[a as usize] += flow;
             right[b as usize] -= flow;
         }
-        let mut multigrid = Multigrid::new(nodes, edges, geometric);
+        let mut multigrid = Multigrid::new((nodes, &Halo::default()), edges, geometric);
         multigrid.refresh(&weights, &vec![0.0; nodes]);
         let (found, iterations) = multigrid.solve(|node| right[node] as f32, 1e-4);
         let error = |node: usize| (f64::from(found[node] - found[0]) - (exact[node] - exact[0])).abs();

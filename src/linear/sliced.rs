@@ -32,6 +32,7 @@ pub(super) struct Sliced {
 }
 
 impl Sliced {
+    /// An end past the last node is a place in the halo, which follows the last slice.
     pub fn new(nodes: usize, edges: &[[u32; 2]]) -> Self {
         let (graph, edge_of) = Graph::of_edges(nodes, edges);
         let count = nodes.div_ceil(LANES);
@@ -75,8 +76,8 @@ impl Sliced {
         Self { slices, columns, edges: slots, weights, anchors, inverse_diagonal }
     }
 
-    pub fn zeros(&self) -> Vec<Lanes> {
-        vec![[0.0; LANES]; self.slices.len()]
+    pub fn slices(&self) -> usize {
+        self.slices.len()
     }
 
     /// Takes new values: a weight for each edge, and the anchor a_i of each node.

@@ -5,7 +5,7 @@
 //! (van der Vorst 1992) takes over.
 
 use super::{Graph, Packed, Quad};
-use crate::parallel::{self, CHUNK};
+use crate::parallel::{self, CHUNK, Halo};
 
 const MOST_SWEEPS: usize = 12;
 const MOST_KRYLOV_STEPS: usize = 500;
@@ -25,6 +25,8 @@ pub(crate) type Row<T> = [T; 2];
 
 pub(crate) struct Transport<'a, C, T> {
     pub graph: &'a Graph,
+    /// Of the values that are other ranks' rows.
+    pub halo: &'a Halo,
     /// a_N, by link.
     pub coefficients: &'a [C],
     pub rows: &'a [Row<T>],
@@ -32,10 +34,11 @@ pub(crate) struct Transport<'a, C, T> {
 }
 
 impl<C: Packed, T: Packed> Transport<'_, C, T> {
-    /// Improves `x`, whose boundary values follow its rows, until its error has fallen by the factor `reduction`.
+    /// Improves `x`, whose halo and boundary values follow its rows, until its error has fallen by the factor `reduction`.
     /// The solution ends up in `x` or in `spare`.
     pub fn solve<'x>(&self, mut x: &'x mut [T], mut spare: &'x mut [T], reduction: f64) -> &'x mut [T] {
         let rows = self.rows.len();
+        self.halo.refresh(x);
         spare[rows..].copy_from_slice(&x[rows..]);
         let (mut goal, mut last) = (0.0, 0.0);
         for sweep in 0..MOST_SWEEPS {
@@ -52,13 +55,14 @@ impl<C: Packed, T: Packed> Transport<'_, C, T> {
             last = change;
         }
         self.stabilised_gradients(x, 0.1 * reduction as f32);
+        self.halo.refresh(x);
         self.sweep(x, spare, false);
         spare
     }
 
     /// Returns the squares of the change and of the solution.
     pub fn sweep(&self, old: &[T], new: &mut [T], backward: bool) -> [f64; 2] {
-        let Self { graph, coefficients, rows, norm } = *self;
+        let Self { graph, halo, coefficients, rows, norm } = *self;
         let relax = |first: usize, new: &mut [T]| {
             new.copy_from_slice(&old[first..first + new.len()]);
             let (mut changes, mut sizes) = (Quad::ZERO, Quad::ZERO);
@@ -81,7 +85,9 @@ impl<C: Packed, T: Packed> Transport<'_, C, T> {
             }
             [changes, sizes].map(|lanes| lanes.to_array().into_iter().map(f64::from).sum::<f64>())
         };
-        parallel::chunks_reduce(&mut new[..rows.len()], CHUNK, relax, |a, b| [a[0] + b[0], a[1] + b[1]])
+        let squares = parallel::chunks_reduce(&mut new[..rows.len()], CHUNK, relax, |a, b| [a[0] + b[0], a[1] + b[1]]);
+        halo.refresh(new);
+        halo.ranks.sum(squares)
     }
 
     /// Σ a_N x_N of one row.
@@ -95,10 +101,14 @@ impl<C: Packed, T: Packed> Transport<'_, C, T> {
     /// Each lane has its own step lengths, and rests once it has converged or broken down.
     fn stabilised_gradients(&self, x: &mut [T], reduction: f32) {
         let (rows, count) = (self.rows, self.rows.len());
-        let apply = |out: &mut [Quad], x: &[Quad]| {
+        let apply = |out: &mut [Quad], x: &mut [Quad]| {
+            self.halo.refresh(x);
             parallel::fill(&mut out[..count], |i| x[i] - self.neighbours(x, i) * rows[i][0].unpack());
         };
-        let dot = |a: &[Quad], b: &[Quad]| parallel::sum(count, |i| a[i] * b[i]);
+        let dot = |a: &[Quad], b: &[Quad]| {
+            let own = parallel::sum(count, |i| a[i] * b[i]).to_array().map(f64::from);
+            Quad::new(self.halo.ranks.sum(own).map(|lane| lane as f32))
+        };
         let [mut residual, mut image, mut turned] = [(); 3].map(|()| vec![Quad::ZERO; x.len()]);
         parallel::fill(&mut residual[..count], |i| {
             (rows[i][1].unpack() + self.neighbours(x, i)) * rows[i][0].unpack() - x[i].unpack()
@@ -109,10 +119,10 @@ impl<C: Packed, T: Packed> Transport<'_, C, T> {
         let mut active = overlap.simd_gt(Quad::ZERO);
         for _ in 0..MOST_KRYLOV_STEPS {
             let ratio = |above: Quad, below: Quad| (above / below) & (above / below).is_finite() & active;
-            apply(&mut image, &direction);
+            apply(&mut image, &mut direction);
             let length = ratio(overlap, dot(&shadow, &image));
             parallel::update(&mut residual[..count], |i, r| *r -= image[i] * length);
-            apply(&mut turned, &residual);
+            apply(&mut turned, &mut residual);
             let weight = ratio(dot(&turned, &residual), dot(&turned, &turned));
             parallel::update_pair(&mut x[..count], &mut residual[..count], |i, x, r| {
                 *x = T::pack(x.unpack() + direction[i] * length + *r * weight);
@@ -140,7 +150,7 @@ mod tests {
         let ends = |i: u32| [if i == 0 { count } else { i - 1 }, if i + 1 == count { count + 1 } else { i + 1 }];
         let (graph, _) = Graph::new(count as usize, (0..count).flat_map(|i| ends(i).map(|other| (i, other, 0))));
         let (coefficients, rows) = (&[1.0_f32; 80], &[[[0.5; 2], [0.0; 2]]; 40]);
-        let system = Transport { graph: &graph, coefficients, rows, norm: Norm::Relative };
+        let system = Transport { graph: &graph, halo: &Halo::default(), coefficients, rows, norm: Norm::Relative };
         let (mut x, mut spare) = ([[1.0, 1e-9]; 42], [[0.0; 2]; 42]);
         x[41] = [42.0, 42e-9];
         for (i, [large, small]) in system.solve(&mut x, &mut spare, 1e-5)[..40].iter().enumerate() {

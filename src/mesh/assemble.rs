@@ -42,16 +42,13 @@ impl Draft {
             owner,
             neighbour,
             periodic_shift: crossed.iter().map(|joint| -joint.translation).collect(),
-            face_area: Vec::new(),
-            cell_centre: Vec::new(),
-            cell_volume: Vec::new(),
+
             patches,
             flow_faces,
             periods: joints.periods,
             planar_normals,
             notes: self.notes,
-            hexahedra: Vec::new(),
-            octrees: None,
+            ..Mesh::default()
         };
         mesh.measure();
         mesh.check().map_err(unplaced)?;

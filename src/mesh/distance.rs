@@ -5,10 +5,10 @@ use super::{Mesh, bounds};
 use crate::geometry::{Triangle, Vec3};
 use crate::parallel;
 
-/// The distance from each cell's centre to the nearest point of `faces`, also across periodic faces. It is infinite if
-/// there are no faces.
+/// The distance from each cell's centre to the nearest point of the hull's `faces`, also across periodic faces. It is
+/// infinite if there are no faces.
 pub(crate) fn wall_distance(mesh: &Mesh, faces: &[usize]) -> Vec<f64> {
-    let triangles: Vec<Triangle> = faces.iter().flat_map(|&face| mesh.face_triangles(face)).collect();
+    let triangles: Vec<Triangle> = faces.iter().flat_map(|&face| mesh.hull().face_triangles(face)).collect();
     let tree = CompactTree::new(triangles.len(), |n| bounds(triangles[n].into_iter()));
     let images = mesh.periods.iter().fold(vec![Vec3::zeros()], |images, period| {
         [0.0, -1.0, 1.0].iter().flat_map(|&times| images.iter().map(move |image| image + period * times)).collect()

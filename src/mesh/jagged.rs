@@ -1,9 +1,10 @@
 //! Rows of unequal length.
 
+use serde::{Deserialize, Serialize};
 use std::ops::Range;
 
 /// Rows of unequal length, stored end to end.
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, Serialize, Deserialize)]
 pub(crate) struct Jagged<T> {
     /// Where each row starts, and at last the number of items.
     pub starts: Vec<u32>,

@@ -4,6 +4,7 @@ use super::Mesh;
 use super::distance::distance_squared;
 use super::tree::CompactTree;
 use crate::geometry::Vec3;
+use std::sync::Arc;
 
 /// How far outside a cell a point may lie and still count as on it, as a share of the cell's size.
 const SLACK: f64 = 1e-9;
@@ -41,6 +42,26 @@ impl Locator {
         };
         let outside = || self.tree.nearest(point, f64::INFINITY, distance).map_or(0, |found| found.0);
         self.locate(mesh, point).unwrap_or_else(outside)
+    }
+}
+
+/// A mesh and its locator.
+pub(crate) struct Finder {
+    pub mesh: Arc<Mesh>,
+    locator: Locator,
+}
+
+impl Finder {
+    pub fn new(mesh: Arc<Mesh>) -> Self {
+        Self { locator: Locator::new(&mesh), mesh }
+    }
+
+    pub fn contains(&self, point: &Vec3) -> bool {
+        self.locator.locate(&self.mesh, point).is_some()
+    }
+
+    pub fn nearest(&self, point: &Vec3) -> usize {
+        self.locator.nearest(&self.mesh, point)
     }
 }
 

@@ -16,6 +16,8 @@ mod jagged;
 mod locate;
 mod metrics;
 mod motion;
+mod part;
+mod partition;
 mod periodic;
 mod quality;
 mod refinement;
@@ -29,8 +31,9 @@ mod tree;
 pub(crate) use block::SIDE_NAMES;
 pub(crate) use distance::wall_distance;
 pub(crate) use jagged::Jagged;
-pub(crate) use locate::Locator;
+pub(crate) use locate::{Finder, Locator};
 pub(crate) use motion::{Motion, Role};
+pub(crate) use part::{Cutter, Numbering};
 pub(crate) use quality::Quality;
 pub(crate) use refinement::{Focus, Splits};
 pub(crate) use settings::DomainSettings;
@@ -39,11 +42,13 @@ pub(crate) use share::cell_share;
 
 use crate::geometry::{Bounds, Vec3};
 use crate::input::InputError;
+use crate::parallel::Halo;
+use serde::{Deserialize, Serialize};
 use std::ops::Range;
 use std::sync::Arc;
 
 /// A named part of the boundary. A name that covers both planar faces and others makes two patches.
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, Serialize, Deserialize)]
 pub(crate) struct Patch {
     pub name: String,
     pub faces: Range<usize>,
@@ -56,7 +61,7 @@ pub(crate) struct Patch {
 /// Faces are numbered in this order: interior faces by owner, periodic faces (interior too), boundary faces by patch,
 /// planar patches, and last the faces that only close a cell (the far sides of periodic faces, and both sides of a
 /// periodic direction that is one cell across).
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
 pub(crate) struct Mesh {
     pub points: Vec<Vec3>,
     /// The corners of each face, anticlockwise as seen from outside its owner.
@@ -84,7 +89,13 @@ pub(crate) struct Mesh {
     /// Of a refined mesh, in which a cell beside finer ones has more than six faces: each cell's corners, in VTK's order.
     pub hexahedra: Vec<[u32; 8]>,
     /// Of a mesh that is refined further as grains move.
+    #[serde(skip)]
     octrees: Option<Arc<refinement::Octrees>>,
+    /// Of a mesh that is cut from a larger one.
+    part: Option<part::Part>,
+    /// Of a rank's part: it keeps the cells that belong to other ranks fresh.
+    #[serde(skip)]
+    pub halo: Halo,
 }
 
 impl Mesh {
@@ -105,7 +116,8 @@ impl Mesh {
 
     /// False for a period that is one cell long.
     pub fn has_faces_across(&self, period: &Vec3) -> bool {
-        self.periodic_shift.iter().any(|shift| shift.dot(period).abs() > 0.5 * period.norm_squared())
+        let shifts = self.part.as_ref().map_or(&self.periodic_shift, |part| &part.crossed_periods);
+        shifts.iter().any(|shift| shift.dot(period).abs() > 0.5 * period.norm_squared())
     }
 
     /// The unit vectors along which the mesh is one cell across, periodic or not.
@@ -127,9 +139,9 @@ impl Mesh {
         bounds.distance_squared(&(bounds.centre() + self.shortest(point - bounds.centre()))).sqrt()
     }
 
-    /// The lowest and highest corners of the box around the mesh.
+    /// The lowest and highest corners of the box around the whole mesh.
     pub fn bounds(&self) -> (Vec3, Vec3) {
-        bounds(self.points.iter().copied())
+        self.part.as_ref().map_or_else(|| bounds(self.points.iter().copied()), |part| part.bounds)
     }
 }
 

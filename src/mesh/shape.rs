@@ -14,6 +14,10 @@ pub(crate) enum CellShape {
 }
 
 impl Mesh {
+    pub fn is_hexahedral(&self) -> bool {
+        !self.hexahedra.is_empty() || (0..self.cells()).all(|cell| self.cell_faces.row(cell).len() == 6)
+    }
+
     pub fn cell_shape(&self, cell: usize) -> CellShape {
         let refined = self.hexahedra.get(cell).copied().map(CellShape::Hexahedron);
         refined.or_else(|| self.standard_shape(cell)).unwrap_or_else(|| {

@@ -1,5 +1,6 @@
 //! The results folder. It keeps a list of the files that thalweg wrote, so that no other is ever replaced or deleted.
 
+use serde::{Deserialize, Serialize};
 use std::collections::BTreeSet;
 use std::fs::{self, File, OpenOptions};
 use std::io::{self, BufWriter, ErrorKind, Write};
@@ -8,11 +9,31 @@ use std::path::{Component, Path, PathBuf};
 /// Holds one relative path a line.
 const LIST: &str = ".thalweg-files";
 
-#[derive(Debug, thiserror::Error)]
+#[derive(Debug, thiserror::Error, Deserialize)]
 #[error("cannot write {}: {cause}", path.display())]
+#[serde(from = "Told")]
 pub(crate) struct OutputError {
     pub path: PathBuf,
     pub cause: io::Error,
+}
+
+/// An error as one rank tells another: the path, whether a file was in the way, and the cause.
+type Told = (String, bool, String);
+
+impl Serialize for OutputError {
+    fn serialize<S: serde::Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {
+        (self.path.to_string_lossy(), self.cause.kind() == ErrorKind::AlreadyExists, self.cause.to_string())
+            .serialize(out)
+    }
+}
+
+impl From<Told> for OutputError {
+    fn from((path, is_in_way, cause): Told) -> Self {
+        Self {
+            path: path.into(),
+            cause: io::Error::new(if is_in_way { ErrorKind::AlreadyExists } else { ErrorKind::Other }, cause),
+        }
+    }
 }
 
 impl OutputError {
@@ -36,6 +57,19 @@ impl Folder {
         };
         let own = String::from_utf8_lossy(&list).lines().filter(stays_inside).map(str::to_owned).collect();
         Ok(Self { root: root.to_owned(), own })
+    }
+
+    /// For a rank that is not the first, and writes only what that has claimed for it.
+    pub fn of_helper(root: &Path) -> Self {
+        Self { root: root.to_owned(), own: BTreeSet::new() }
+    }
+
+    pub(super) fn write_claimed(
+        &self,
+        name: &str,
+        content: impl FnOnce(&mut BufWriter<File>) -> io::Result<()>,
+    ) -> Result<(), OutputError> {
+        replace(&self.path(name), content)
     }
 
     pub fn path(&self, name: &str) -> PathBuf {

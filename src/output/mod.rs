@@ -2,7 +2,8 @@
 //!
 //! A run checks its settings into a [`Plan`], opens its [`Folder`], and starts an [`Output`]. It calls
 //! [`Output::record`] at the start and after every step, lands its steps on each [`next_multiple`], calls
-//! [`Output::sync`] before each checkpoint, and ends with [`Output::compare`].
+//! [`Output::sync`] before each checkpoint, and ends with [`Output::compare`]. Every rank does all of that, and gets
+//! the same errors.
 
 mod compare;
 mod folder;
@@ -30,8 +31,7 @@ pub(crate) struct Output {
     plan: Plan,
     folder: Folder,
     frames: Frames,
-    history: Log,
-    /// One for each sample of the plan.
+    /// The history, and then one for each sample of the plan. Only the first rank has them.
     logs: Vec<Log>,
     /// The last time that `record` has seen.
     previous: Option<f64>,
@@ -40,11 +40,15 @@ pub(crate) struct Output {
 impl Output {
     /// Starts writing. A run that resumes gives the time of its checkpoint, and all that is later is taken back.
     pub fn start(plan: Plan, mut folder: Folder, resumed_at: Option<f64>) -> Result<Self, OutputError> {
-        let frames = Frames::open(&mut folder, &plan, resumed_at)?;
-        let history = Log::open(&mut folder, "history.csv", resumed_at)?;
-        let logs = plan.samples.iter().map(|sample| Log::open(&mut folder, &sample::file(&sample.name), resumed_at));
-        let logs = logs.collect::<Result<_, _>>()?;
-        Ok(Self { plan, folder, frames, history, logs, previous: resumed_at })
+        let is_first = plan.ranks.is_first();
+        let frames = plan.ranks.agree(Frames::open(&mut folder, &plan, resumed_at.filter(|_| is_first)))?;
+        let files =
+            ["history.csv".to_owned()].into_iter().chain(plan.samples.iter().map(|sample| sample::file(&sample.name)));
+        let logs = plan
+            .ranks
+            .on_first(|| files.map(|file| Log::open(&mut folder, &file, resumed_at)).collect::<Result<_, _>>())?
+            .unwrap_or_default();
+        Ok(Self { plan, folder, frames, logs, previous: resumed_at })
     }
 
     /// Where the rest of the run's files go, so that they too are known as thalweg's own.
@@ -86,6 +90,7 @@ impl Output {
         Needs {
             fluid: frame || due().any(|sample| sample.needs().fluid),
             grains: frame || due().any(|sample| sample.needs().grains),
+            all_grains: due().any(|sample| sample.needs().all_grains),
             frame,
             bodies: frame || due().any(|sample| sample.needs().bodies),
             stresses: due().any(|sample| sample.needs().stresses),
@@ -100,13 +105,15 @@ impl Output {
     pub fn record(&mut self, snapshot: &Snapshot, last: bool) -> Result<(), OutputError> {
         let time = snapshot.time;
         if self.is_frame_due(time, last) {
-            self.frames.write(&mut self.folder, snapshot, &self.plan.settings)?;
+            self.frames.write((self.plan.ranks, &mut self.folder), snapshot, &self.plan.settings)?;
         }
         self.plan.samples.iter_mut().for_each(|sample| sample.watch(snapshot, self.previous.unwrap_or(time)));
-        for (n, sample) in self.plan.samples.iter().enumerate() {
-            if self.is_due(sample.cadence, time, last) {
-                self.logs[n].append(time, &sample.columns, &sample.measure(snapshot))?;
-            }
+        let due = self.plan.samples.iter().zip(1..).filter(|(sample, _)| self.is_due(sample.cadence, time, last));
+        let rows: Vec<_> = due.map(|(sample, log)| (log, &sample.columns, sample.measure(snapshot))).collect();
+        if !rows.is_empty() {
+            self.plan.ranks.on_first(|| {
+                rows.iter().try_for_each(|(log, columns, values)| self.logs[*log].append(time, columns, values))
+            })?;
         }
         self.previous = Some(time);
         Ok(())
@@ -115,17 +122,17 @@ impl Output {
     /// Adds a row to history.csv. The names follow `time`, and are the same in every row of a run.
     pub fn history(&mut self, time: f64, row: &[(&str, f64)]) -> Result<(), OutputError> {
         let (names, values): (Vec<&str>, Vec<f64>) = row.iter().copied().unzip();
-        self.history.append(time, &names, &values)
+        self.plan.ranks.on_first(|| self.logs[0].append(time, &names, &values)).map(drop)
     }
 
     /// Puts all rows on the disk, so that no checkpoint is ever ahead of the results.
     pub fn sync(&self) -> Result<(), OutputError> {
-        self.logs.iter().chain([&self.history]).try_for_each(Log::sync)
+        self.plan.ranks.agree(self.logs.iter().try_for_each(Log::sync))
     }
 
     /// Makes the case's comparisons from the samples written so far, and plots them.
     pub fn compare(&mut self) -> Result<Vec<Comparison>, OutputError> {
-        self.plan.comparisons.iter().map(|planned| planned.run(&mut self.folder)).collect()
+        self.plan.ranks.agree(self.plan.comparisons.iter().map(|planned| planned.run(&mut self.folder)).collect())
     }
 
     pub fn is_frame_due(&self, time: f64, last: bool) -> bool {

@@ -8,8 +8,10 @@ use crate::input::units::{Length, Time};
 use crate::input::{InputError, require};
 use crate::lattice::Grid;
 use crate::mesh::Mesh;
+use crate::parallel::Ranks;
 use crate::wear::Wear;
 use indexmap::IndexMap;
+use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use std::fs::File;
 use std::io::{BufRead, BufReader};
@@ -70,6 +72,9 @@ impl OutputSettings {
 #[derive(Clone, Copy)]
 pub(crate) struct Setup<'a> {
     pub mesh: &'a Mesh,
+    /// On the first rank, the mesh of which that is a part.
+    pub whole_mesh: &'a Mesh,
+    pub ranks: Ranks,
     /// Whether they follow the grains.
     pub cells_change: bool,
     pub gravity: Vec3,
@@ -93,8 +98,19 @@ pub(crate) struct Setup<'a> {
     pub reference: Option<&'a Path>,
 }
 
+impl Setup<'_> {
+    /// What `make` works out from the whole mesh, on every rank.
+    pub(super) fn of_whole_mesh<T: Serialize + DeserializeOwned>(
+        &self,
+        make: impl FnOnce(&Mesh) -> Result<T, InputError>,
+    ) -> Result<T, InputError> {
+        self.mesh.ranks().of_first(|| make(self.whole_mesh))
+    }
+}
+
 pub(crate) struct Plan {
     pub(super) settings: OutputSettings,
+    pub(super) ranks: Ranks,
     pub(super) is_on_lattice: bool,
     pub(super) samples: Vec<Sample>,
     pub(super) comparisons: Vec<Planned>,
@@ -115,8 +131,11 @@ impl Plan {
         require(setup.lattice.is_some() || settings.slice.is_empty(), "output.slice", of_lattices)?;
         each("output.slice", &settings.slice, |_, slice| setup.lattice.map_or(Ok(()), |grid| slice.check(&grid)))?;
         let samples = each("sample", samples, |name, sample| Sample::new(name, sample, setup))?;
-        let comparisons = each("compare", comparisons, |name, compare| Planned::new(name, compare, &samples, setup))?;
-        Ok(Self { settings: settings.clone(), is_on_lattice: setup.lattice.is_some(), samples, comparisons })
+        let (ranks, planned) = (setup.ranks, || {
+            each("compare", comparisons, |name, compare| Planned::new(name, compare, &samples, setup))
+        });
+        let comparisons = ranks.on_first(planned)?.unwrap_or_default();
+        Ok(Self { settings: settings.clone(), ranks, is_on_lattice: setup.lattice.is_some(), samples, comparisons })
     }
 
     /// Refuses to go on with a sample whose file in `results` has other columns than it has now.

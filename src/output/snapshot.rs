@@ -4,6 +4,7 @@ use crate::geometry::Vec3;
 use crate::grains::{BondLine, BridgeLine, ContactLine, Damage, Fabric};
 use crate::lattice::Lattice;
 use crate::mesh::Mesh;
+use crate::parallel::Ranks;
 use crate::wear::{Sheet, Tally, Wear};
 
 #[derive(Clone, Copy)]
@@ -14,6 +15,8 @@ pub(crate) struct Snapshot<'a> {
     /// In place of `fluid`. The mesh is then only its box.
     pub lattice: Option<LatticeView<'a>>,
     pub grains: Option<GrainView<'a>>,
+    /// On several ranks, for the samples that need `all_grains`: the first has those of all, and the others none.
+    pub gathered: Option<GrainView<'a>>,
     /// The surfaces that grains strike.
     pub walls: &'a [WallFace],
     pub wear: Option<&'a Wear>,
@@ -71,6 +74,8 @@ pub(crate) struct LatticeView<'a> {
 /// Values by grain, in any order.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct GrainView<'a> {
+    /// Each has the values of its own grains.
+    pub ranks: Ranks,
     pub id: &'a [u64],
     pub group: &'a [u32],
     pub position: &'a [Vec3],
@@ -78,8 +83,8 @@ pub(crate) struct GrainView<'a> {
     /// A sphere of a clump has its share of these.
     pub volume: &'a [f64],
     pub mass: &'a [f64],
-    /// The id of each sphere's clump. Empty in a run without clumps.
-    pub clump: &'a [u64],
+    /// The id of each sphere's clump. Absent in a run without clumps.
+    pub clump: Option<&'a [u64]>,
     pub velocity: &'a [Vec3],
     pub angular_velocity: &'a [Vec3],
     /// Empty in a dry run.
@@ -106,6 +111,8 @@ pub(crate) struct Needs {
     pub fluid: bool,
     /// The arrays by grain.
     pub grains: bool,
+    /// Those that tell the shape of a bed or a body, in one place.
+    pub all_grains: bool,
     /// The walls, and the arrays that only frames show.
     pub frame: bool,
     pub contacts: bool,

@@ -29,6 +29,8 @@ pub(super) fn plan(case: &str, folder: &Path) -> Result<(Mesh, Plan), InputError
     let mesh = Mesh::build(&tables.domain, Path::new(env!("CARGO_MANIFEST_DIR"))).unwrap();
     let setup = Setup {
         mesh: &mesh,
+        whole_mesh: &mesh,
+        ranks: Default::default(),
         gravity: Vec3::new(0.0, 0.0, -9.81),
         cells_change: false,
         fluid: true,
@@ -60,6 +62,7 @@ pub(super) fn run(case: &str, folder: &Path, resumed_step: Option<u32>, last_ste
         let grains = Some(GrainView::default());
         let snapshot = Snapshot {
             time: time(step),
+            gathered: None,
             mesh: &mesh,
             fluid: Some(fluid),
             lattice: None,

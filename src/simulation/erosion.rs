@@ -26,7 +26,7 @@ pub(super) fn new_wear(
         Some(name) => has_law(name),
         None => settings.particles.values().any(|group| has_law(&group.material)),
     };
-    let mut surfaces = Vec::new();
+    let (mut surfaces, drawn) = (Vec::new(), drawn.hull());
     for (index, (patch, (key, boundary))) in drawn.patches.iter().zip(boundaries).enumerate() {
         // The sides of a planar flow stand for no wall, unless the case names them.
         let is_real = !patch.planar || settings.fluid.is_none() || key != "boundary.default";
@@ -86,7 +86,7 @@ impl Simulation {
         if let Models { wear: Some(wear), grains: Some(grains), .. } = &mut self.models {
             let impacts = grains.take_impacts();
             if counts {
-                wear.record(&impacts, scale);
+                wear.record(self.plan.ranks, &impacts, scale);
                 wear.service.time += scale * (time - before);
                 let whole_bed = || scale * grains.budget().initial.mass;
                 wear.service.sand_mass =
@@ -102,23 +102,31 @@ impl Simulation {
     }
 
     fn close_round(&mut self, period: [f64; 2], scale: f64, recedes: bool) -> Result<(), Stop> {
-        let Models { wear: Some(wear), dilute, fluid, boundaries, .. } = &mut self.models else { return Ok(()) };
+        let Models { wear: Some(wear), dilute, fluid, .. } = &mut self.models else { return Ok(()) };
+        let ranks = self.plan.ranks;
         if let Some(dilute) = dilute {
             let round = (wear.service.rounds, period);
-            let sand = dilute.follow((&self.mesh, fluid.as_ref()), round, |impacts| wear.record(impacts, scale));
+            let sand =
+                dilute.follow((ranks, &self.mesh, fluid.as_ref()), round, |impacts| wear.record(ranks, impacts, scale));
             wear.service.sand_mass += scale * sand;
             wear.service.time += scale * period[1];
             let unsteadiness = fluid.as_ref().and_then(|fluid| fluid.unsteadiness());
             self.last_step.flow_change = unsteadiness.unwrap_or(0.0) * dilute.last_round.fates.flight_time;
         }
         wear.service.rounds += 1;
-        // An inlet that changed its area would change its flow.
-        let is_pinned = |patch: usize| boundaries[patch].1.kind == BoundaryKind::Inlet;
-        let receded = if recedes { wear.receded([&self.mesh, &self.drawn], is_pinned) } else { Ok(None) };
-        let Some(wear) = receded.map_err(|cause| Stop::Degraded { time: self.clock.time, cause })? else {
+        if !recedes || !wear.is_owing() {
             return Ok(());
-        };
-        let state = State { wear: Some(wear), ..self.state().into_owned() };
+        }
+        let wear = ranks.on_first(|| self.receded())?.flatten();
+        let state = State { wear, ..self.whole_state() };
         self.rebuild(self.stage, state)
+    }
+
+    fn receded(&mut self) -> Result<Option<wear::State>, Stop> {
+        let [mesh, drawn] = self.whole_meshes(None)?;
+        // An inlet that changed its area would change its flow.
+        let is_pinned = |patch: usize| self.models.boundaries[patch].1.kind == BoundaryKind::Inlet;
+        let receded = self.wear().map(|wear| wear.receded([&mesh, &drawn], is_pinned)).transpose();
+        receded.map_err(|cause| Stop::Degraded { time: self.clock.time, cause })
     }
 }

@@ -6,7 +6,7 @@ use crate::geometry::Vec3;
 use crate::grains::{self, Barrier, BarrierKind, Surroundings};
 use crate::input::units::vector;
 use crate::input::{InputError, require};
-use crate::mesh::{Locator, Mesh, Patch};
+use crate::mesh::{Finder, Mesh, Patch};
 use crate::wear::Wear;
 use std::path::Path;
 
@@ -14,6 +14,8 @@ pub(super) struct Ground<'a> {
     pub settings: &'a Settings,
     pub folder: &'a Path,
     pub mesh: &'a Mesh,
+    /// The cells in which grains may be put.
+    pub mouth: &'a Finder,
     pub boundaries: &'a [(String, BoundarySettings)],
     pub walls: &'a [Option<Obstacle>],
     pub wear: Option<&'a Wear>,
@@ -25,8 +27,8 @@ impl Ground<'_> {
         &self,
         new: impl FnOnce(&grains::Settings, &Surroundings) -> Result<T, InputError>,
     ) -> Result<T, InputError> {
-        let &Self { settings, folder, mesh, boundaries, walls, wear, widest_film } = self;
-        let locator = Locator::new(mesh);
+        let &Self { settings, folder, mesh, mouth, boundaries, walls, wear, widest_film } = self;
+        let mesh = mesh.hull();
         let barriers = mesh.patches.iter().zip(boundaries).map(|(patch, (_, boundary))| barrier(mesh, patch, boundary));
         let surroundings = Surroundings {
             barriers: barriers.collect(),
@@ -37,7 +39,7 @@ impl Ground<'_> {
             seed: settings.seed,
             lubrication: settings.coupling.as_ref().filter(|own| own.lubrication == Some(true)).map(|_| widest_film),
             folder,
-            contains: &|point| is_open(mesh, &locator, walls, point),
+            contains: &|point| is_open(mouth, walls, point),
         };
         let contact = &settings.contact.clone().unwrap_or_default();
         let (materials, groups, walls) = (&settings.material, &settings.particles, &settings.wall);
@@ -47,8 +49,8 @@ impl Ground<'_> {
 }
 
 /// Whether a grain may be put at a point.
-pub(super) fn is_open(mesh: &Mesh, locator: &Locator, walls: &[Option<Obstacle>], point: &Vec3) -> bool {
-    locator.locate(mesh, point).is_some() && !walls.iter().flatten().any(|wall| wall.contains(point))
+pub(super) fn is_open(mouth: &Finder, walls: &[Option<Obstacle>], point: &Vec3) -> bool {
+    mouth.contains(point) && !walls.iter().flatten().any(|wall| wall.contains(point))
 }
 
 fn barrier(mesh: &Mesh, patch: &Patch, boundary: &BoundarySettings) -> Barrier {

@@ -104,14 +104,15 @@ pub(super) fn warnings(simulation: &Simulation) -> Vec<String> {
         let inlets = mesh.patches.iter().zip(&models.boundaries).filter(|own| own.1.1.kind == BoundaryKind::Inlet);
         let mut entries = inlets.flat_map(|own| &mesh.owner[own.0.faces.clone()]);
         // The solid cells stand out of a solid by up to half their width, and out of a sheet by all of it.
-        let overhang = obstacles.coarsest_at(index)
+        let any = |holds: bool| mesh.ranks().any(holds);
+        let overhang = mesh.ranks().max(obstacles.coarsest_at(index))
             * if matches!(models.walls[index], Some(Obstacle::Solid(_))) { 0.5 } else { 1.0 };
-        let mut sand = simulation.grains().filter(|grains| models.coupling.is_some() && grains.len() > 0).into_iter();
-        let fault = if !(0..mesh.cells()).any(is_in) {
+        let mut sand = simulation.grains().filter(|grains| models.coupling.is_some() && grains.total() > 0).into_iter();
+        let fault = if !any((0..mesh.cells()).any(is_in)) {
             "holds the centre of no cell, so the fluid does not meet it; check its place and `scale`"
-        } else if (0..mesh.cells()).all(is_in) {
+        } else if !any(!(0..mesh.cells()).all(is_in)) {
             "holds every cell; check its `scale`, or set `hollow = true` if the fluid is inside it"
-        } else if entries.any(|&cell| is_in(cell as usize)) {
+        } else if any(entries.any(|&cell| is_in(cell as usize))) {
             "covers a part of an inlet, whose flow is forced through it; cut the inlet out with `domain.patch`"
         } else if sand.any(|grains| overhang > MOST_OVERHANG * grains.largest_diameter()) {
             "has cells so much larger than the grains that a bed on it seems too dense, and may boil; refine them"

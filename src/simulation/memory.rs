@@ -1,11 +1,13 @@
 //! Refuses a case that cannot fit in memory, before anything is allocated for it.
 
-use super::Settings;
+use super::{Plan, Settings};
 use crate::input::InputError;
 use crate::input::memory::available;
 use crate::lattice;
 
 const BYTES_PER_CELL: f64 = 250.0;
+/// On the first of several ranks, while it builds the whole mesh and cuts it up.
+const BYTES_PER_CELL_TO_SHARE: f64 = 450.0;
 const BYTES_PER_FLUID_CELL: f64 = 750.0;
 const BYTES_PER_COUPLED_CELL: f64 = 200.0;
 const BYTES_PER_GRAIN: f64 = 1000.0;
@@ -27,14 +29,21 @@ pub(super) fn needed(settings: &Settings, cells: f64, grains: f64) -> f64 {
         + (BYTES_PER_GRAIN + if has_bonds { BYTES_PER_BONDED_GRAIN } else { 0.0 }) * grains
 }
 
+/// The same on the first rank's machine. That rank makes the whole mesh and all the grains before it shares them out.
+fn needed_here(plan: &Plan, cells: f64, grains: f64) -> f64 {
+    let whole = needed(&plan.base, cells, grains);
+    let to_share = BYTES_PER_CELL_TO_SHARE * cells + needed(&plan.base, 0.0, grains) - needed(&plan.base, 0.0, 0.0);
+    (whole * plan.neighbours as f64 / plan.ranks.count as f64).max(to_share.min(whole))
+}
+
 /// How many finite volumes fit.
 pub(super) fn most_cells(settings: &Settings) -> usize {
     (available().unwrap_or(VAST) / needed(settings, 1.0, 0.0)) as usize
 }
 
 /// An error at `key` if so many cells and grains do not fit.
-pub(super) fn require(settings: &Settings, cells: f64, grains: f64, key: &str) -> Result<(), InputError> {
-    let (needed, available) = (needed(settings, cells, grains), available().unwrap_or(VAST));
+pub(super) fn require(plan: &Plan, cells: f64, grains: f64, key: &str) -> Result<(), InputError> {
+    let (settings, needed, available) = (&plan.base, needed_here(plan, cells, grains), available().unwrap_or(VAST));
     if needed <= available {
         return Ok(());
     }

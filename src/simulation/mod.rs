@@ -6,6 +6,7 @@ mod boundaries;
 mod changes;
 mod checkpoint;
 mod clock;
+mod columns;
 mod erosion;
 mod ground;
 mod immersed;
@@ -16,6 +17,7 @@ mod memory;
 mod models;
 mod pace;
 mod plan;
+mod ranks;
 mod record;
 mod results;
 mod resume;
@@ -23,6 +25,7 @@ mod review;
 mod run;
 mod settings;
 mod start;
+mod state;
 mod step;
 mod stop;
 mod summary;
@@ -37,24 +40,28 @@ pub(crate) use settings::{Settings, StageSettings};
 pub(crate) use stop::Stop;
 pub(crate) use summary::{Status, Summary};
 
-use crate::coupling::{Resolved, Round};
-use crate::fluid::{self, Fluid, WaterBudget};
-use crate::grains::{self, Grains};
-use crate::input::InputError;
+use crate::geometry::Vec3;
+use ranks::Sharing;
+use state::State;
+
+use crate::fluid::{Fluid, WaterBudget};
+use crate::grains::Grains;
+use crate::input::{InputError, require};
 use crate::lattice::Lattice;
 use crate::mesh::Mesh;
-use crate::wear::{self, Wear};
-use adaptation::Adaptation;
+use crate::wear::Wear;
+
 use clock::Clock;
 use models::Models;
 use serde::{Deserialize, Serialize};
-use std::borrow::Cow;
+
 use std::sync::Arc;
 use step::LastStep;
 use summary::Seconds;
 
 pub(crate) struct Simulation {
     plan: Plan,
+    /// With finite volumes on several ranks, this is the rank's part, and the next is a hull.
     mesh: Arc<Mesh>,
     /// The mesh before wear moved it, or its cells followed the grains.
     drawn: Arc<Mesh>,
@@ -65,6 +72,7 @@ pub(crate) struct Simulation {
     steps: Steps,
     last_step: LastStep,
     seconds: Seconds,
+    sharing: Sharing,
 }
 
 #[derive(Debug, Clone, Copy, Default, Serialize, Deserialize)]
@@ -74,63 +82,58 @@ struct Steps {
     particle: u64,
 }
 
-/// All that outlives a step. A model without a state starts as the case says.
-#[derive(Clone, Default, Serialize, Deserialize)]
-#[serde(default)]
-struct State<'a> {
-    clock: Clock,
-    steps: Steps,
-    fluid: Option<Cow<'a, fluid::State>>,
-    grains: Option<grains::State>,
-    wear: Option<wear::State>,
-    round: Option<Round>,
-    lattice: Option<crate::lattice::State>,
-    resolved: Option<Resolved>,
-    adaptation: Option<Adaptation>,
-}
-
-impl State<'_> {
-    fn into_owned(self) -> State<'static> {
-        let Self { clock, steps, fluid, grains, wear, round, lattice, resolved, adaptation } = self;
-        let fluid = fluid.map(|fluid| Cow::Owned(fluid.into_owned()));
-        State { clock, steps, fluid, grains, wear, round, lattice, resolved, adaptation }
-    }
-}
-
 fn build_mesh(plan: &Plan) -> Result<Arc<Mesh>, InputError> {
     let domain = &plan.base.domain;
     let key = if domain.block.is_empty() { "domain.cells" } else { "domain.block" };
-    memory::require(&plan.base, domain.planned_cells().unwrap_or(0) as f64, 0.0, key)?;
+    memory::require(plan, domain.planned_cells().unwrap_or(0) as f64, 0.0, key)?;
     let outline = plan.base.is_on_lattice().then(|| lattice::outline(domain));
     let mesh = Mesh::build(outline.as_ref().unwrap_or(domain), &plan.folder)?;
     let mesh = adaptation::refine(mesh, plan)?;
     let mut grains = 0.0;
     for (name, group) in &plan.base.particles {
         grains += group.count.unwrap_or(0) as f64;
-        memory::require(&plan.base, 0.0, grains, &format!("particles.{name}.count"))?;
+        memory::require(plan, 0.0, grains, &format!("particles.{name}.count"))?;
     }
-    memory::require(&plan.base, mesh.cells() as f64, grains, "domain")?;
+    memory::require(plan, mesh.cells() as f64, grains, "domain")?;
+    let is_shareable = plan.base.fluid.is_none() || plan.base.is_on_lattice() || mesh.cells() >= plan.ranks.count;
+    require(
+        is_shareable,
+        "domain",
+        &format!("has {}, too few for {} ranks", words::count(mesh.cells(), "cell"), plan.ranks.count),
+    )?;
     Ok(Arc::new(mesh))
+}
+
+/// The `drawn` mesh between the `points` that wear has left, if it has moved any. `last` may be that already.
+fn worn([last, drawn]: [&Arc<Mesh>; 2], points: &[Vec3]) -> Result<Arc<Mesh>, InputError> {
+    match points {
+        [] => Ok(drawn.clone()),
+        _ if points == last.points => Ok(last.clone()),
+        _ => drawn.moved(points.to_vec()).map(Arc::new).map_err(|cause| InputError::at_key("domain", cause)),
+    }
 }
 
 impl Simulation {
     /// The case at time zero. Likely mistakes in it are added to `warnings`.
     pub fn new(plan: Plan, warnings: &mut Vec<String>) -> Result<Self, Stop> {
-        let mesh = build_mesh(&plan)?;
+        let mesh = plan.ranks.on_first(|| build_mesh(&plan))?.unwrap_or_default();
         Self::on_mesh(plan, mesh, None, warnings)
     }
 
+    /// Only the first rank has the `mesh`, and what is `saved`.
     fn on_mesh(plan: Plan, mesh: Arc<Mesh>, saved: Option<State>, warnings: &mut Vec<String>) -> Result<Self, Stop> {
-        let is_new = saved.is_none();
-        let state = saved.map_or_else(|| start::state(&plan, &mesh, warnings), Ok)?;
-        let (models, clock, steps, last_step, seconds) = Default::default();
+        let (ranks, is_new) = (plan.ranks, plan.ranks.of_first(|| saved.is_none()));
+        let state =
+            ranks.on_first(|| saved.map_or_else(|| start::state(&plan, &mesh, warnings), Ok))?.unwrap_or_default();
+        let ((models, clock, steps, last_step, seconds), sharing) = (Default::default(), Sharing::new(ranks, &mesh));
         let mut simulation =
-            Self { plan, drawn: mesh.clone(), mesh, stage: None, models, clock, steps, last_step, seconds };
+            Self { plan, drawn: mesh.clone(), mesh, stage: None, models, clock, steps, last_step, seconds, sharing };
         simulation.restore(state)?;
         simulation.clock.closing_on.take_if(|end| *end != simulation.plan.end);
         if is_new {
             simulation.models.load_grains_at_start();
-            warnings.extend(simulation.grains().into_iter().flat_map(Grains::warnings));
+            let own = simulation.grains().filter(|_| !ranks.are_several()).map(Grains::warnings);
+            warnings.extend(own.iter().chain(&simulation.sharing.warnings).flatten().cloned());
         }
         warnings.extend(warnings::of_case(&simulation));
         // A fault in a late stage must not come to light only after days of running.
@@ -147,7 +150,7 @@ impl Simulation {
             visit(self);
             return Ok(());
         }
-        let state = self.state().into_owned();
+        let state = self.whole_state();
         for stage in self.plan.phases() {
             self.rebuild(stage, state.clone())?;
             visit(self);
@@ -155,42 +158,19 @@ impl Simulation {
         self.restore(state)
     }
 
-    fn state(&self) -> State<'_> {
-        let fluid = self.fluid().map(|fluid| Cow::Borrowed(fluid.state()));
-        let (grains, wear) = (self.grains().map(Grains::state), self.wear().map(Wear::state));
-        let round = self.models.dilute.as_ref().map(|dilute| dilute.last_round.clone());
-        let (lattice, resolved) = (self.lattice().map(|lattice| lattice.state().clone()), self.models.resolved.clone());
-        let adaptation = self.models.adaptation.clone();
-        State {
-            clock: self.clock.clone(),
-            steps: self.steps,
-            fluid,
-            grains,
-            wear,
-            round,
-            lattice,
-            resolved,
-            adaptation,
-        }
-    }
-
     /// Goes on from `state`. Entering a stage and resuming a run both come here, and so cannot differ.
     fn restore(&mut self, state: State) -> Result<(), Stop> {
-        (self.clock, self.steps) = (state.clock.clone(), state.steps);
+        (self.clock, self.steps) = self.plan.ranks.of_first(|| (state.clock.clone(), state.steps));
         self.rebuild(self.plan.stage_at(self.clock.time), state)
     }
 
     fn rebuild(&mut self, stage: Option<usize>, state: State) -> Result<(), Stop> {
+        if self.plan.ranks.are_several() {
+            return self.rebuild_on_ranks(stage, state);
+        }
         // The old models go first, so that two sets never have to fit in memory.
         (self.models, self.stage) = (Models::default(), stage);
-        match state.wear.as_ref().map(|wear| &wear.points).filter(|points| !points.is_empty()) {
-            None => self.mesh = self.drawn.clone(),
-            Some(points) if *points == self.mesh.points => {}
-            Some(points) => {
-                self.mesh =
-                    Arc::new(self.drawn.moved(points.clone()).map_err(|cause| InputError::at_key("domain", cause))?);
-            }
-        }
+        self.mesh = worn([&self.mesh, &self.drawn], state.wear.as_ref().map_or(&[], |wear| &wear.points))?;
         let models = Models::new(&self.plan, stage, [&self.mesh, &self.drawn], state);
         self.models = models.map_err(Stop::in_stage(stage))?;
         if let Some(fluid) = self.fluid() {
@@ -247,7 +227,10 @@ impl Simulation {
 
     /// Of the fluid: none in a dry run.
     fn cells(&self) -> usize {
-        self.lattice().map(|lattice| lattice.grid.count()).or(self.fluid().map(|_| self.mesh.cells())).unwrap_or(0)
+        self.lattice()
+            .map(|lattice| lattice.grid.count())
+            .or(self.fluid().map(|_| self.mesh.whole_cells()))
+            .unwrap_or(0)
     }
 
     fn water_budget(&self) -> Option<WaterBudget> {
@@ -256,7 +239,7 @@ impl Simulation {
     }
 
     fn particles(&self) -> usize {
-        self.grains().map_or(0, Grains::len)
+        self.grains().map_or(0, Grains::total)
     }
 
     /// The title, and what is simulated.

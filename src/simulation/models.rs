@@ -9,7 +9,7 @@ use crate::grains::{Flights, Grains};
 use crate::input::InputError;
 use crate::input::units::{Quantity, vector};
 use crate::lattice::Lattice;
-use crate::mesh::{Locator, Mesh};
+use crate::mesh::{Finder, Mesh};
 use crate::wear::Wear;
 use std::borrow::Cow;
 use std::path::Path;
@@ -33,8 +33,8 @@ pub(super) struct Models {
     pub wear: Option<Wear>,
     /// For each patch of the mesh, the key of its table and its settings.
     pub boundaries: Vec<(String, BoundarySettings)>,
-    /// Kept only for streams of grains.
-    locator: Option<Locator>,
+    /// The cells in which grains may be put. It outlasts the set-up only where grains are fed in, or have ranks to visit.
+    pub mouth: Option<Arc<Finder>>,
 }
 
 impl Models {
@@ -42,8 +42,22 @@ impl Models {
     pub fn new(
         plan: &Plan,
         stage: Option<usize>,
+        meshes: [&Arc<Mesh>; 2],
+        mut state: State,
+    ) -> Result<Self, InputError> {
+        let mut models = Self::solids(plan, stage, meshes, meshes[0], &mut state)?;
+        models.mouth.take_if(|_| !models.grains.as_ref().is_some_and(Grains::has_streams));
+        models.add_fluid(plan, stage, meshes, None, state)?;
+        Ok(models)
+    }
+
+    /// All but the fluid, which no rank needs another for. Grains are put only in the cells of `mouth`.
+    pub fn solids(
+        plan: &Plan,
+        stage: Option<usize>,
         [mesh, drawn]: [&Arc<Mesh>; 2],
-        state: State,
+        mouth: &Arc<Mesh>,
+        state: &mut State,
     ) -> Result<Self, InputError> {
         let (settings, folder) = (plan.settings(stage), plan.folder.as_path());
         let walls = immersed::obstacles(plan, settings)?;
@@ -51,57 +65,67 @@ impl Models {
         for (key, own) in boundaries.iter_mut().filter(|(_, own)| own.ramp.is_some()) {
             own.ramp_start.get_or_insert(Quantity(plan.boundary_since(stage, key)));
         }
-        let wear = erosion::new_wear(settings, folder, [mesh, drawn], &boundaries, state.wear.unwrap_or_default())?;
+        let wear =
+            erosion::new_wear(settings, folder, [mesh, drawn], &boundaries, state.wear.take().unwrap_or_default())?;
         let grid = settings.is_on_lattice().then(|| lattice::grid(settings, mesh)).transpose()?;
-        let widest_film = grid.map_or_else(|| immersed::widest_film(settings, mesh), |grid| FILM_CELLS * grid.spacing);
-        let ground =
-            Ground { settings, folder, mesh, boundaries: &boundaries, walls: &walls, wear: wear.as_ref(), widest_film };
-        let grains = settings.has_grains().then(|| ground.build(|own, around| Grains::new(own, around, state.grains)));
-        let mut grains = grains.transpose()?;
-        let dilute = settings.dilute.as_ref().map(|own| {
-            let is_closed = boundaries.iter().map(|(_, boundary)| boundaries::is_closed(boundary)).collect();
-            Dilute::new(
-                own,
-                ground.build(Flights::new)?,
-                is_closed,
-                (gravity, settings.seed),
-                state.round.unwrap_or_default(),
-            )
-        });
-        let dilute = dilute.transpose()?;
-        let locator = grains.as_ref().is_some_and(Grains::has_streams).then(|| Locator::new(mesh));
-        let mut models = Self { dilute, wear, walls, locator, ..Self::default() };
-        if let Some(fluid) = settings.fluid.as_ref().filter(|_| grid.is_some()) {
-            let mut lattice = lattice::build(
-                (settings, fluid),
-                folder,
-                (mesh, &boundaries),
-                grains.as_ref(),
-                (state.lattice, state.clock.time),
-            )?;
-            let resolved = grains.as_mut().map(|grains| {
-                grains.immerse();
-                Resolved::locate(&mut lattice, grains);
-                state.resolved.unwrap_or_default()
-            });
-            return Ok(Self { lattice: Some(lattice), resolved, grains, boundaries, ..models });
+        let mut models = Self { wear, walls, boundaries, ..Self::default() };
+        if settings.particles.is_empty() {
+            return Ok(models);
         }
-        (models.grains, models.boundaries) = (grains, boundaries);
+        let widest_film = grid.map_or_else(|| immersed::widest_film(settings, mesh), |grid| FILM_CELLS * grid.spacing);
+        let (mouth, Self { boundaries, walls, wear, .. }) = (Arc::new(Finder::new(mouth.clone())), &models);
+        let ground =
+            Ground { settings, folder, mesh, mouth: &mouth, boundaries, walls, wear: wear.as_ref(), widest_film };
+        if let Some(own) = &settings.dilute {
+            let is_closed = boundaries.iter().map(|(_, boundary)| boundaries::is_closed(boundary)).collect();
+            let (flights, round) =
+                ((ground.build(Flights::new)?, mouth.clone()), state.round.take().unwrap_or_default());
+            models.dilute = Some(Dilute::new(own, flights, is_closed, (gravity, settings.seed), round)?);
+        } else {
+            models.grains = Some(ground.build(|own, around| Grains::new(own, around, state.grains.take()))?);
+        }
+        Ok(Self { mouth: Some(mouth), ..models })
+    }
+
+    /// Adds the fluid and its coupling, if the case has them. On several ranks, unresolved grains need a `wide` part of the mesh.
+    pub fn add_fluid(
+        &mut self,
+        plan: &Plan,
+        stage: Option<usize>,
+        [mesh, drawn]: [&Arc<Mesh>; 2],
+        wide: Option<Arc<Mesh>>,
+        state: State,
+    ) -> Result<(), InputError> {
+        let (settings, folder) = (plan.settings(stage), plan.folder.as_path());
+        if let Some(fluid) = settings.fluid.as_ref().filter(|_| settings.is_on_lattice()) {
+            let (case, flow) = ((folder, plan.ranks), (state.lattice, state.clock.time));
+            let lattice = self.lattice.insert(lattice::build(
+                (settings, fluid),
+                case,
+                (mesh, &self.boundaries),
+                self.grains.as_ref(),
+                flow,
+            )?);
+            if let Some(grains) = &mut self.grains {
+                grains.immerse();
+                self.resolved.insert(state.resolved.unwrap_or_default().unplaced()).locate(lattice, grains);
+            }
+            return Ok(());
+        }
         let is_new = state.fluid.is_none();
-        models.adaptation = match state.adaptation.filter(|_| settings.domain.follows_grains()) {
-            None => Adaptation::new(settings, drawn, models.grains.as_ref().filter(|_| is_new))?,
+        self.adaptation = match state.adaptation.filter(|_| settings.domain.follows_grains()) {
+            None => Adaptation::new(settings, drawn, self.grains.as_ref().filter(|_| is_new))?,
             saved => saved,
         };
-        let mesh = models.adaptation.as_ref().map_or_else(|| Ok(mesh.clone()), |own| own.mesh(drawn))?;
-        models.add_volumes((settings, folder), &mesh, state.fluid.map(Cow::into_owned), state.resolved)?;
-        Ok(models)
+        let mesh = self.adaptation.as_ref().map_or_else(|| Ok(mesh.clone()), |own| own.mesh(drawn))?;
+        self.add_volumes((settings, folder), (&mesh, wide), state.fluid.map(Cow::into_owned), state.resolved)
     }
 
     /// Adds the finite-volume fluid and its coupling, if the case has them.
     fn add_volumes(
         &mut self,
         (settings, folder): (&Settings, &Path),
-        mesh: &Arc<Mesh>,
+        (mesh, wide): (&Arc<Mesh>, Option<Arc<Mesh>>),
         flow: Option<fluid::State>,
         resolved: Option<Resolved>,
     ) -> Result<(), InputError> {
@@ -110,8 +134,12 @@ impl Models {
             if own.is_resolved() {
                 grains.immerse();
                 self.resolved = Some(resolved.unwrap_or_default());
+            } else if let Some((wide, mouth)) = wide.zip(self.mouth.clone()) {
+                let obstacles = Obstacles::new(&wide, &self.walls);
+                self.coupling =
+                    Some(Coupling::new(own, (wide, &obstacles), Some((mesh.cells(), mouth)), grains, settings.seed)?);
             } else {
-                self.coupling = Some(Coupling::new(own, (mesh.clone(), &obstacles), grains, settings.seed)?);
+                self.coupling = Some(Coupling::new(own, (mesh.clone(), &obstacles), None, grains, settings.seed)?);
             }
         }
         let porosity = self.coupling.as_ref().map(Coupling::porosity);
@@ -152,13 +180,14 @@ impl Models {
 
     /// Adds the grains that fall due from a time to a duration later, and returns their mass. They take the place of fluid,
     /// and do not push it.
-    pub fn feed(&mut self, mesh: &Mesh, period: [f64; 2]) -> f64 {
-        let Self { grains: Some(grains), locator: Some(locator), coupling, fluid, lattice, walls, .. } = self else {
+    pub fn feed(&mut self, period: [f64; 2]) -> f64 {
+        let Self { grains: Some(grains), mouth: Some(mouth), coupling, resolved, fluid, lattice, walls, .. } = self
+        else {
             return 0.0;
         };
         let before = grains.injected().mass;
-        if grains.feed(period, &|point| is_open(mesh, locator, walls, point)) {
-            lattice.iter_mut().for_each(|lattice| Resolved::locate(lattice, grains));
+        if grains.feed(period, &|point| is_open(mouth, walls, point)) {
+            lattice.iter_mut().zip(resolved).for_each(|(lattice, resolved)| resolved.locate(lattice, grains));
             match (fluid, coupling) {
                 (Some(fluid), Some(coupling)) => {
                     coupling.locate(grains);

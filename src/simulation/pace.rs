@@ -7,7 +7,7 @@ use crate::fluid::StepLimit;
 use crate::grains::Grains;
 use crate::input::units::vector;
 use crate::output::next_multiple;
-use crate::parallel;
+use crate::parallel::Traffic;
 
 /// A dry run takes up to so many steps between two rows of its history.
 const DRY_BATCH: u64 = 100;
@@ -19,12 +19,14 @@ const MOST_PARTS: u64 = 10_000;
 const ROUNDING: f64 = 1e-6;
 
 impl Simulation {
-    /// Enters the stage that is due, and chooses the stride.
+    /// Enters the stage that is due, shares the cells out anew if the ranks need it, and chooses the stride.
     pub(super) fn next_stride(&mut self) -> Result<Stride, Stop> {
-        if self.plan.stage_at(self.time()) != self.stage {
-            let state = self.state().into_owned();
+        if self.plan.stage_at(self.time()) != self.stage || self.is_lopsided() {
+            let state = self.whole_state();
             self.restore(state)?;
         }
+        // That of the output and the set-up is not a step's.
+        Traffic::take();
         let (pace, batch) = match self.lattice() {
             Some(lattice) => self.lattice_pace(lattice.scales().step)?,
             None if self.fluid().is_some() => (self.fluid_pace()?, 1),
@@ -95,11 +97,11 @@ impl Simulation {
     /// is larger and it is not resolved.
     fn travel_limit(&self, grains: &Grains, courant: f64) -> StepLimit {
         let (gravity, diameter) = (vector(&self.settings().gravity).norm(), grains.largest_diameter());
-        let (rate, grain) = parallel::largest(grains.len(), |grain| {
+        let (rate, place) = grains.fastest(|grain| {
             if grains.is_fixed(grain) {
                 return 0.0;
             }
-            let cell = grains.immersion().get(grain).and_then(|own| self.mesh.cell_volume.get(own.cell as usize));
+            let cell = self.models.coupling.as_ref().map(|coupling| coupling.at_host(grains, grain)[1]);
             let reach = courant
                 * match self.fluid().filter(|fluid| self.models.resolved.is_some() && !fluid.is_frozen()) {
                     Some(fluid) => {
@@ -109,11 +111,7 @@ impl Simulation {
                 };
             (grains.velocity(grain).norm() / reach).max((gravity / reach).sqrt())
         });
-        StepLimit {
-            step: rate.max(0.0).recip(),
-            rule: "travel of a grain",
-            place: (rate > 0.0).then(|| grains.position(grain)),
-        }
+        StepLimit { step: rate.recip(), rule: "travel of a grain", place }
     }
 
     fn dry_pace(&self) -> (Pace, u64) {

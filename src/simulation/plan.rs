@@ -5,6 +5,7 @@ use super::clock::tidy;
 use super::{Settings, Stop};
 use crate::input::units::Quantity;
 use crate::input::{InputError, require};
+use crate::parallel::Ranks;
 use std::path::PathBuf;
 
 /// Beyond this many steps to the end, adding one to the time would be lost in rounding.
@@ -18,6 +19,9 @@ pub(crate) struct Plan {
     pub base: Settings,
     pub(super) stages: Vec<Stage>,
     pub(super) end: f64,
+    pub(super) ranks: Ranks,
+    /// Those on the first rank's machine.
+    pub(super) neighbours: usize,
 }
 
 #[derive(Debug, Clone)]
@@ -45,7 +49,17 @@ impl Plan {
             stages.push(Stage { name, end: if is_the_end { end } else { stage_end }, settings });
         }
         base.time.end = Some(Quantity(end));
-        Ok(Self { folder, base, stages, end })
+        Ok(Self { folder, base, stages, end, ranks: Ranks::ALONE, neighbours: 1 })
+    }
+
+    /// For ranks of which so many `neighbours` share this machine. Refuses the models that only one process can run.
+    pub fn on_ranks(self, ranks: Ranks, neighbours: usize) -> Result<Self, Stop> {
+        let message = format!(
+            "\"resolved\" in finite volumes cannot run on several ranks, and there are {}; run it in one process with --threads, or on a lattice",
+            ranks.count
+        );
+        require(!(ranks.are_several() && self.base.resolves_in_volumes()), "coupling.scheme", &message)?;
+        Ok(Self { ranks, neighbours, ..self })
     }
 
     /// The stage of the step that starts at `time`, or none after the last.

@@ -1,24 +1,29 @@
 //! Shows the state to the output, gathering only what is due.
 
-use super::Simulation;
-use crate::coupling::Resolved;
+use super::columns::Columns;
+use super::{Simulation, Stop};
+
 use crate::fluid::{BoundaryKind, Fluid, Turbulence};
 use crate::geometry::Vec3;
-use crate::grains::{BondLine, BridgeLine, ContactLine, Damage, Fabric, Grains};
-use crate::input::InputError;
+use crate::grains::Grains;
+
 use crate::input::units::vector;
-use crate::output::{self, FluidView, GrainView, LatticeView, Needs, Output, OutputError, Snapshot, WallFace};
-use crate::parallel;
+use crate::output::{self, FluidView, LatticeView, Output, OutputError, Snapshot, WallFace};
+
 use crate::wear::Wear;
 use std::path::Path;
 
 impl Simulation {
-    pub(super) fn plan_output(&self, reference: Option<&Path>) -> Result<output::Plan, InputError> {
+    pub(super) fn plan_output(&mut self, reference: Option<&Path>) -> Result<output::Plan, Stop> {
+        let ranks = self.plan.ranks;
+        let whole = ranks.on_first(|| self.whole_meshes(None))?;
         let base = &self.plan.base;
         let staged = || self.plan.phases().map(|stage| self.plan.settings(stage));
         let gravities = staged().map(|settings| vector(&settings.gravity));
         let setup = output::Setup {
             mesh: &self.mesh,
+            whole_mesh: whole.as_ref().map_or(&self.mesh, |own| &own[0]),
+            ranks,
             cells_change: base.domain.follows_grains(),
             gravity: gravities
                 .fold(vector(&base.gravity), |found, own| if found == Vec3::zeros() { own } else { found }),
@@ -37,7 +42,7 @@ impl Simulation {
             folder: &self.plan.folder,
             reference,
         };
-        output::Plan::new(&self.settings().output, &base.sample, &base.compare, &setup)
+        Ok(output::Plan::new(&self.settings().output, &base.sample, &base.compare, &setup)?)
     }
 
     pub(super) fn record(&self, output: &mut Output, last: bool) -> Result<(), OutputError> {
@@ -62,13 +67,30 @@ impl Simulation {
             boundary_stress: &boundary_stress,
         });
         let columns = self.grains().map(|grains| Columns::gather(grains, self.models.resolved.as_ref(), needs));
-        let walls = if needs.frame && !self.settings().particles.is_empty() { self.walls() } else { Vec::new() };
+        let walls = if needs.frame && self.plan.ranks.is_first() && !self.settings().particles.is_empty() {
+            self.walls()
+        } else {
+            Vec::new()
+        };
         let grains = columns.as_ref().map(Columns::view);
+        let gathered =
+            columns.as_ref().filter(|_| needs.all_grains && self.plan.ranks.are_several()).map(Columns::gathered);
+        let gathered = gathered.as_ref().map(Columns::view);
         let (wear, paths) = (self.wear(), self.models.dilute.as_ref().map(|dilute| &dilute.last_round.paths[..]));
         let forces = self.lattice().filter(|_| needs.forces).map_or_else(Vec::new, |own| self.lattice_forces(own));
         let lattice = self.lattice().map(|lattice| LatticeView { lattice, forces: &forces });
         output.record(
-            &Snapshot { time: self.time(), mesh: &self.mesh, fluid, lattice, grains, walls: &walls, wear, paths },
+            &Snapshot {
+                time: self.time(),
+                mesh: &self.mesh,
+                fluid,
+                lattice,
+                grains,
+                gathered,
+                walls: &walls,
+                wear,
+                paths,
+            },
             last,
         )?;
         let has_row = lattice.is_none() || needs.frame || self.last_step.is_surveyed;
@@ -83,7 +105,7 @@ impl Simulation {
             if let Some(sheet) = sheet(index) {
                 faces.extend(WallFace::of_sheet(sheet, Vec3::zeros()));
             } else if boundary.kind == BoundaryKind::Wall && !patch.planar {
-                let plain = self.mesh.patch_faces(index);
+                let plain = self.mesh.hull().patch_faces(index);
                 faces.extend((0..plain.rows()).map(|face| WallFace::plain(plain.row(face))));
             }
         }
@@ -160,82 +182,5 @@ impl Simulation {
             ]);
         }
         row
-    }
-}
-
-struct Columns {
-    id: Vec<u64>,
-    group: Vec<u32>,
-    position: Vec<Vec3>,
-    diameter: Vec<f64>,
-    volume: Vec<f64>,
-    mass: Vec<f64>,
-    clump: Vec<u64>,
-    velocity: Vec<Vec3>,
-    angular_velocity: Vec<Vec3>,
-    fluid_force: Vec<Vec3>,
-    fluid_torque: Option<Vec<Vec3>>,
-    contacts: Vec<ContactLine>,
-    patch_force: Vec<Vec3>,
-    bonds: Option<Vec<BondLine>>,
-    bridges: Option<Vec<BridgeLine>>,
-    fabric: Vec<Fabric>,
-    detached: Vec<u32>,
-    damage: Vec<Damage>,
-}
-
-impl Columns {
-    fn gather(grains: &Grains, resolved: Option<&Resolved>, needs: Needs) -> Self {
-        let count = if needs.grains { grains.len() } else { 0 };
-        let in_frame = if needs.frame { grains.len() } else { 0 };
-        let contacts = if needs.contacts { grains.contacts() } else { Vec::new() };
-        let forces = if needs.forces { grains.wall_forces() } else { Vec::new() };
-        let (detached, damage) = if grains.has_bonds() && needs.bodies { grains.damage() } else { Default::default() };
-        Self {
-            bonds: (grains.has_bonds() && needs.frame).then(|| grains.bond_lines()),
-            bridges: (grains.has_liquid() && needs.frame).then(|| grains.bridge_lines()),
-            fabric: if needs.fabric { grains.fabric() } else { Vec::new() },
-            detached,
-            damage,
-            id: parallel::collect(count, |grain| grains.id(grain)),
-            group: parallel::collect(count, |grain| grains.group(grain) as u32),
-            position: parallel::collect(count, |grain| grains.position(grain)),
-            diameter: parallel::collect(count, |grain| grains.diameter(grain)),
-            volume: parallel::collect(count, |grain| grains.substance(grain).volume),
-            mass: parallel::collect(count, |grain| grains.mass(grain)),
-            clump: parallel::collect(if grains.has_clumps() { in_frame } else { 0 }, |grain| grains.whole(grain)),
-            velocity: parallel::collect(count, |grain| grains.velocity(grain)),
-            angular_velocity: parallel::collect(count, |grain| grains.spin(grain)),
-            fluid_torque: resolved.map(|own| parallel::collect(count, |grain| own.torque(grains.id(grain)))),
-            fluid_force: parallel::collect(count.min(grains.immersion().len()), |grain| {
-                let own = &grains.immersion()[grain];
-                own.force + own.drag * (own.fluid_velocity - grains.velocity(grain))
-            }),
-            contacts,
-            patch_force: forces.iter().map(|(_, force)| *force).collect(),
-        }
-    }
-
-    fn view(&self) -> GrainView<'_> {
-        GrainView {
-            id: &self.id,
-            group: &self.group,
-            position: &self.position,
-            diameter: &self.diameter,
-            volume: &self.volume,
-            mass: &self.mass,
-            clump: &self.clump,
-            velocity: &self.velocity,
-            angular_velocity: &self.angular_velocity,
-            fluid_force: &self.fluid_force,
-            fluid_torque: self.fluid_torque.as_deref(),
-            contacts: &self.contacts,
-            patch_force: &self.patch_force,
-            bonds: self.bonds.as_deref(),
-            bridges: self.bridges.as_deref(),
-            fabric: &self.fabric,
-            detached: &self.detached,
-            damage: &self.damage,
-        }
     }
 }

@@ -19,6 +19,9 @@ pub(super) struct Saved<'a> {
     pub state: State<'a>,
     #[serde(default)]
     pub samples: Memories,
+    /// The states of so many other ranks follow it in the file. Once that is read, `state` is the whole.
+    #[serde(default)]
+    pub shares: usize,
 }
 
 /// What a state was computed from.
@@ -34,7 +37,7 @@ pub(super) struct Origin {
 
 /// Tells meshes apart, but not for the rounding of another machine.
 #[derive(Debug, Clone, Serialize, Deserialize)]
-struct MeshPrint {
+pub(super) struct MeshPrint {
     cells: usize,
     connections: u32,
     /// The sums of the cells' volumes, and of their centres' coordinates squared.
@@ -42,12 +45,20 @@ struct MeshPrint {
 }
 
 impl MeshPrint {
-    fn of(mesh: &Mesh) -> Self {
+    pub fn of(mesh: &Mesh) -> Self {
         let mut connections = crc32fast::Hasher::new();
         mesh.owner.iter().chain(&mesh.neighbour).for_each(|cell| connections.update(&cell.to_le_bytes()));
         let spread = |axis: usize| mesh.cell_centre.iter().map(|centre| centre[axis].powi(2)).sum();
         let moments = [mesh.cell_volume.iter().sum(), spread(0), spread(1), spread(2)];
         Self { cells: mesh.cells(), connections: connections.finalize(), moments }
+    }
+
+    pub fn fits(&self, mesh: &Mesh) -> bool {
+        let (old, new) = (self, Self::of(mesh));
+        let spread: f64 = new.moments[1..].iter().sum();
+        let scales = [new.moments[0], spread, spread, spread];
+        (old.cells, old.connections) == (new.cells, new.connections)
+            && (0..4).all(|n| (old.moments[n] - new.moments[n]).abs() <= 1e-9 * scales[n])
     }
 }
 
@@ -74,11 +85,7 @@ impl Origin {
     }
 
     pub fn has_mesh(&self, mesh: &Mesh) -> bool {
-        let (old, new) = (&self.mesh, MeshPrint::of(mesh));
-        let spread: f64 = new.moments[1..].iter().sum();
-        let scales = [new.moments[0], spread, spread, spread];
-        (old.cells, old.connections) == (new.cells, new.connections)
-            && (0..4).all(|n| (old.moments[n] - new.moments[n]).abs() <= 1e-9 * scales[n])
+        self.mesh.fits(mesh)
     }
 }
 
@@ -113,6 +120,17 @@ impl Saved<'_> {
     }
 }
 
+fn read(file: &Path) -> Result<Saved<'static>, Unreadable> {
+    let mut values = checkpoint::open(file)?;
+    let mut saved: Saved = values.read()?;
+    for _ in 0..std::mem::take(&mut saved.shares) {
+        if !saved.state.take_in(values.read()?) {
+            return Err(values.damaged("the shares of its ranks do not fit together, or not in memory"));
+        }
+    }
+    Ok(saved)
+}
+
 /// The newest sound checkpoint under `results`, and its file; none if there are no checkpoints. Given the `end` of a
 /// run, one from which that run would go on the same way is preferred.
 pub(super) fn latest(
@@ -125,9 +143,9 @@ pub(super) fn latest(
     let found = loop {
         let Some(file) = files.next() else {
             // It is read again, since two states may not fit in memory.
-            break off_track.and_then(|file: PathBuf| checkpoint::read(&file).ok().map(|saved| (file, saved)));
+            break off_track.and_then(|file: PathBuf| read(&file).ok().map(|saved| (file, saved)));
         };
-        match checkpoint::read::<Saved>(&file) {
+        match read(&file) {
             Ok(saved) if saved.state.clock.closing_on.zip(end).is_some_and(|(old, new)| old < new) => {
                 off_track.get_or_insert(file);
             }
@@ -168,7 +186,7 @@ mod tests {
     #[test]
     fn a_checkpoint_of_format_1_opens_with_every_value() {
         let file = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/data/format-1/000001.checkpoint");
-        let (stored, saved): (Value, Saved) = (checkpoint::read(&file).unwrap(), checkpoint::read(&file).unwrap());
+        let (stored, saved): (Value, Saved) = (checkpoint::open(&file).unwrap().read().unwrap(), read(&file).unwrap());
         let opened: Value = rmp_serde::from_slice(&rmp_serde::to_vec_named(&saved).unwrap()).unwrap();
         assert_eq!(losses("", &stored, &opened), [""; 0]);
         assert!(saved.state.fluid.is_some() && saved.state.grains.is_some());

@@ -7,12 +7,13 @@ use super::summary::{Status, Summary};
 use super::{Plan, Simulation, State, Stop, as_run, build_mesh, warnings, words};
 use crate::fluid::Fluid;
 use crate::input::{InputError, require};
+use crate::mesh::Mesh;
 use crate::output::{Folder, Memories, Output, OutputError, next_multiple};
 use std::fs::File;
 use std::io;
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Weak};
 use std::time::{Duration, Instant};
 
 const SUMMARY: &str = "summary.json";
@@ -32,13 +33,16 @@ pub(crate) struct Run {
     output: Output,
     results: PathBuf,
     reference: Option<PathBuf>,
-    origin: Origin,
+    /// The first rank alone has this, and the lock.
+    origin: Option<Origin>,
+    /// That which the samples were planned for.
+    sampled: Weak<Mesh>,
     /// The wall time and the simulated time of the last checkpoint.
     saved: (Instant, Option<f64>),
     last_good: LastGood,
     /// When this process took up the run, and the seconds that earlier ones had spent.
     opened: (Instant, f64),
-    _lock: File,
+    _lock: Option<File>,
 }
 
 #[derive(Default)]
@@ -48,41 +52,71 @@ struct LastGood {
     steps_since: u64,
 }
 
-impl Run {
-    /// Builds the simulation, and only then changes anything in `results`.
-    pub fn open(plan: Plan, results: &Path, existing: Existing, reference: Option<&Path>) -> Result<Self, Stop> {
-        let (opened, mut warnings) = (Instant::now(), Vec::new());
+/// What the first rank finds before anything is built.
+#[derive(Default)]
+struct Opening {
+    held: Option<(File, Folder)>,
+    /// The checkpoint to go on from, what it holds, and the keys that have changed since.
+    file: Option<PathBuf>,
+    saved: Option<Saved<'static>>,
+    changed: Vec<String>,
+    mesh: Arc<Mesh>,
+    origin: Option<Origin>,
+}
+
+impl Opening {
+    fn new(plan: &Plan, results: &Path, existing: Existing, warnings: &mut Vec<String>) -> Result<Self, Stop> {
         let source = plan.base.start.as_ref().and_then(|start| plan.folder.join(&start.from).canonicalize().ok());
         let is_own_source = source.is_some() && source == results.canonicalize().ok();
         require(!is_own_source, "start.from", "is where this run's results go; to go on with a run, use --resume")?;
         let held = results.exists().then(|| hold(results, existing)).transpose()?;
         let (file, saved) = match existing {
-            Existing::Resume => resume::latest(results, Some(plan.end), &mut warnings)?.unzip(),
+            Existing::Resume => resume::latest(results, Some(plan.end), warnings)?.unzip(),
             _ => (None, None),
         };
-        let changed = saved.as_ref().map(|saved| saved.changes(&plan)).transpose()?.unwrap_or_default();
-        let mesh = build_mesh(&plan)?;
-        let origin = Origin::of(&plan, &mesh)?;
+        let changed = saved.as_ref().map(|saved| saved.changes(plan)).transpose()?.unwrap_or_default();
+        let mesh = build_mesh(plan)?;
+        let origin = Origin::of(plan, &mesh)?;
         saved.iter().try_for_each(|saved| saved.check_files(&origin, &mesh))?;
-        let resumed_at = saved.as_ref().map(|saved| saved.state.clock.time);
-        let memories = saved.as_ref().map(|saved| saved.samples.clone()).unwrap_or_default();
-        let (seconds, state) = saved.map(|saved| (saved.seconds, saved.state)).unzip();
-        let mut simulation = Simulation::on_mesh(plan, mesh, state, &mut warnings)?;
-        simulation.seconds = seconds.unwrap_or_default();
+        Ok(Self { held, file, saved, changed, mesh, origin: Some(origin) })
+    }
+}
+
+impl Run {
+    /// Builds the simulation, and only then changes anything in `results`.
+    pub fn open(plan: Plan, results: &Path, existing: Existing, reference: Option<&Path>) -> Result<Self, Stop> {
+        let (opened, ranks, mut warnings) = (Instant::now(), plan.ranks, Vec::new());
+        let opening = ranks.on_first(|| Opening::new(&plan, results, existing, &mut warnings))?;
+        let Opening { held, file, saved, changed, mesh, origin } = opening.unwrap_or_default();
+        let resumed =
+            ranks.of_first(|| saved.as_ref().map(|own| (own.state.clock.time, own.samples.clone(), own.seconds)));
+        let resumed_at = resumed.as_ref().map(|own| own.0);
+        let (_, memories, seconds) = resumed.unwrap_or_default();
+        let mut simulation = Simulation::on_mesh(plan, mesh, saved.map(|saved| saved.state), &mut warnings)?;
+        simulation.seconds = seconds;
         let outputs = simulation.plan_output(reference)?;
-        resumed_at.map(|_| outputs.check_resumed(results)).transpose()?;
+        simulation.drop_whole_mesh();
         warnings.extend(outputs.warnings());
 
-        let (lock, mut folder) = held.map_or_else(|| hold(results, existing), Ok)?;
-        Checkpoints::of(results).discard_after(file.as_deref()).map_err(cannot_write(results))?;
-        if resumed_at.is_none() {
-            folder.clear()?;
-        }
-        write_case(&simulation.plan, &mut folder, results).map_err(blame_obstacle)?;
+        let prepare = || -> Result<(File, Folder), Stop> {
+            resumed_at.map(|_| outputs.check_resumed(results)).transpose()?;
+            let (lock, mut folder) = held.map_or_else(|| hold(results, existing), Ok)?;
+            Checkpoints::of(results).discard_after(file.as_deref()).map_err(cannot_write(results))?;
+            if resumed_at.is_none() {
+                folder.clear()?;
+            }
+            write_case(&simulation.plan, &mut folder, results).map_err(blame_obstacle)?;
+            Ok((lock, folder))
+        };
+        let (lock, folder) = ranks.on_first(prepare)?.unzip();
+        let folder = folder.unwrap_or_else(|| Folder::of_helper(results));
         let mut output = Output::start(outputs, folder, resumed_at).map_err(blame_obstacle)?;
         output.recall(memories);
 
         let mut notes = vec![simulation.headline()];
+        notes.extend(ranks.are_several().then(|| {
+            format!("on {} ranks, with {} each", ranks.count, words::count(rayon::current_num_threads(), "thread"))
+        }));
         match resumed_at {
             Some(time) => notes.push(format!("resuming from the checkpoint at time {} s", words::number(time))),
             None if existing == Existing::Resume => {
@@ -98,6 +132,7 @@ impl Run {
         Ok(Self {
             warnings,
             notes,
+            sampled: Arc::downgrade(&simulation.mesh),
             simulation,
             output,
             results,
@@ -128,6 +163,9 @@ impl Run {
             Ok(summary)
         });
         ended.map_err(|mut stop| {
+            if !self.simulation.plan.ranks.have_all_failed() {
+                return stop;
+            }
             // The failure matters more to the user than a second one, met while tidying up after it.
             let _ = self.salvage(&stop);
             if let Stop::Diverged { kept, .. } = &mut stop {
@@ -149,8 +187,9 @@ impl Run {
             self.record(self.simulation.is_finished())?;
         }
         self.copy_if_good();
+        let ranks = self.simulation.plan.ranks;
         while !self.simulation.is_finished() {
-            if interrupted.load(Ordering::Relaxed) && self.simulation.is_on_track() {
+            if ranks.any(interrupted.load(Ordering::Relaxed)) && self.simulation.is_on_track() {
                 return Ok(Status::Interrupted);
             }
             let (before, stride) = (self.simulation.time(), self.simulation.next_stride()?);
@@ -158,11 +197,9 @@ impl Run {
                 self.save()?;
             }
             self.output.reschedule(&self.simulation.settings().output);
-            let mesh = self.simulation.mesh.clone();
+            self.follow_mesh()?;
             self.simulation.take(&stride)?;
-            if !Arc::ptr_eq(&mesh, &self.simulation.mesh) {
-                self.output.resample(self.simulation.plan_output(self.reference.as_deref())?);
-            }
+            self.follow_mesh()?;
             self.record(self.simulation.is_finished())?;
 
             let output = &self.simulation.settings().output;
@@ -170,7 +207,7 @@ impl Run {
             let is_frame = output.every.is_some_and(|every| has_passed(every.0));
             let is_due = output
                 .checkpoint_every
-                .map_or(self.saved.0.elapsed() > BETWEEN_CHECKPOINTS, |every| has_passed(every.0));
+                .map_or_else(|| ranks.any(self.saved.0.elapsed() > BETWEEN_CHECKPOINTS), |every| has_passed(every.0));
             if is_due && self.simulation.is_on_track() {
                 self.save()?;
             }
@@ -186,6 +223,15 @@ impl Run {
         }
         self.record(true)?;
         Ok(Status::Finished)
+    }
+
+    /// Plans the samples again if the mesh has changed.
+    fn follow_mesh(&mut self) -> Result<(), Stop> {
+        let mesh = Arc::downgrade(&self.simulation.mesh);
+        if !std::mem::replace(&mut self.sampled, mesh).ptr_eq(&self.sampled) {
+            self.output.resample(self.simulation.plan_output(self.reference.as_deref())?);
+        }
+        Ok(())
     }
 
     fn record(&mut self, last: bool) -> Result<(), OutputError> {
@@ -206,13 +252,18 @@ impl Run {
         }
         self.output.sync()?;
         self.count_seconds();
-        let saved = Saved {
-            origin: self.origin.clone(),
-            seconds: self.simulation.seconds,
-            state: self.simulation.state(),
-            samples: self.output.memories(),
-        };
-        Checkpoints::of(&self.results).write(&saved).map_err(cannot_write(&self.results.join("checkpoints")))?;
+        let (ranks, seconds, mut state) =
+            (self.simulation.plan.ranks, self.simulation.seconds, self.simulation.state());
+        let (samples, shares) = (self.output.memories(), ranks.count - 1);
+        let saved = self.origin.clone().map(|origin| Saved {
+            origin,
+            seconds,
+            state: std::mem::take(&mut state),
+            samples,
+            shares,
+        });
+        let written = Checkpoints::of(&self.results).write(ranks, saved, state);
+        ranks.agree(written.map_err(cannot_write(&self.results.join("checkpoints"))))?;
         self.saved = (Instant::now(), Some(time));
         self.simulation.seconds.output += started.elapsed().as_secs_f64();
         Ok(())
@@ -233,12 +284,12 @@ impl Run {
         match (stop, self.last_good.state.take()) {
             (Stop::Diverged { .. }, Some((state, memories))) => {
                 self.output.recall(memories);
-                self.simulation.restore(state)?;
+                self.simulation.restore(state.gathered(self.simulation.plan.ranks))?;
             }
             (Stop::Collapsed { .. } | Stop::Degraded { .. } | Stop::Outgrown { .. }, _) => {}
             _ => return Ok(()),
         }
-        self.output.resample(self.simulation.plan_output(self.reference.as_deref())?);
+        self.follow_mesh()?;
         self.record(true)?;
         Ok(self.save()?)
     }
@@ -253,10 +304,13 @@ impl Run {
     }
 
     fn write(&mut self, summary: &Summary) -> Result<(), OutputError> {
-        self.output.folder().write_with(SUMMARY, |out| {
-            serde_json::to_writer_pretty(&mut *out, summary)?;
-            io::Write::write_all(out, b"\n")
-        })
+        let write = || {
+            self.output.folder().write_with(SUMMARY, |out| {
+                serde_json::to_writer_pretty(&mut *out, summary)?;
+                io::Write::write_all(out, b"\n")
+            })
+        };
+        self.simulation.plan.ranks.on_first(write).map(drop)
     }
 }
 

@@ -6,6 +6,7 @@ use super::{Simulation, Stop, words};
 use crate::coupling::Resolved;
 use crate::fluid::{Divergence, StepLimit, StepReport};
 use crate::grains::Failure;
+use crate::parallel::Traffic;
 use std::time::Instant;
 
 /// What the log and the history tell of the last step.
@@ -39,8 +40,8 @@ impl Simulation {
 
     pub(super) fn take(&mut self, stride: &Stride) -> Result<(), Stop> {
         let (started, before) = (Instant::now(), self.clock.time);
-        let mesh = if self.models.adaptation.is_some() { &self.drawn } else { &self.mesh };
-        let fed = self.models.feed(mesh, [before, stride.time - before]);
+        self.drop_whole_mesh();
+        let fed = self.models.feed([before, stride.time - before]);
         let fed_at = Instant::now();
         self.follow_grains()?;
         self.seconds.refinement += fed_at.elapsed().as_secs_f64();
@@ -50,6 +51,7 @@ impl Simulation {
         let worn = self.wear_walls(before, fed);
         self.seconds.wear += wearing.elapsed().as_secs_f64();
         self.seconds.stepping += started.elapsed().as_secs_f64();
+        self.sharing.traffic.add(Traffic::take());
         worn
     }
 

@@ -4,8 +4,9 @@ use super::words;
 use crate::fluid::StepLimit;
 use crate::input::InputError;
 use crate::output::OutputError;
+use serde::{Deserialize, Serialize};
 
-#[derive(Debug, thiserror::Error)]
+#[derive(Debug, thiserror::Error, Serialize, Deserialize)]
 pub(crate) enum Stop {
     /// `stage` is the index of the stage whose settings are at fault.
     #[error("{error}")]
@@ -18,6 +19,8 @@ pub(crate) enum Stop {
          Look at the mesh and the flow there, or lower `time.min_step` and use --resume",
         words::number(limit.step), words::number(*time), words::rule(limit), words::number(*floor)
     )]
+    /// All ranks find it for themselves.
+    #[serde(skip)]
     Collapsed { time: f64, limit: StepLimit, floor: f64 },
     #[error(
         "the worn surface cannot recede further at time {} s: {cause}. The results up to then are kept. To go further, \

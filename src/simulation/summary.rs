@@ -1,6 +1,7 @@
 //! The content of summary.json.
 
 use super::Simulation;
+use super::ranks::Cluster;
 use crate::coupling::Fates;
 use crate::fluid::{self, WaterBudget};
 use crate::grains::{BondBudget, Budget, Damage, Grains};
@@ -45,7 +46,11 @@ pub(crate) struct Summary {
     pub(super) dilute: Option<Fates>,
     pub comparisons: Vec<Comparison>,
     pub(super) warnings: Vec<String>,
+    /// On each rank.
     pub(super) threads: usize,
+    pub(super) ranks: usize,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(super) cluster: Option<Cluster>,
     pub(super) version: &'static str,
 }
 
@@ -117,6 +122,8 @@ impl Summary {
             comparisons: Vec::new(),
             warnings,
             threads: rayon::current_num_threads(),
+            ranks: simulation.plan.ranks.count,
+            cluster: simulation.cluster(),
             version: env!("CARGO_PKG_VERSION"),
         }
     }

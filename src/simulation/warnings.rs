@@ -32,7 +32,7 @@ pub(super) fn of_case(simulation: &Simulation) -> Vec<String> {
         warnings.push(format!("the mesh is {length} m long; if it is in millimetres, set `domain.scale = \"1 mm\"`"));
     }
     let is_box = domain.mesh.is_none() && domain.block.is_empty();
-    if let Some(quality) = (plan.base.fluid.is_some() && !is_box).then(|| Quality::new(mesh)) {
+    if let Some(quality) = simulation.whole_mesh().filter(|_| plan.base.fluid.is_some() && !is_box).map(Quality::new) {
         let worst = quality.non_orthogonality;
         if worst.value > MOST_NON_ORTHOGONAL {
             let (angle, place) = (number(worst.value), place(&worst.place));
@@ -42,7 +42,7 @@ pub(super) fn of_case(simulation: &Simulation) -> Vec<String> {
             warnings.push(format!("the mesh is in {} parts, between which no fluid can pass", quality.parts));
         }
     }
-    let is_all_air = |water: &[f64]| water.iter().all(|&share| share == 0.0);
+    let is_all_air = |water: &[f64]| !mesh.ranks().any(water.iter().any(|&share| share != 0.0));
     let has_source = simulation.models.boundaries.iter().any(|(_, own)| own.kind == BoundaryKind::Inlet);
     if simulation.time() == 0.0
         && !has_source
@@ -89,6 +89,10 @@ pub(super) fn of_case(simulation: &Simulation) -> Vec<String> {
     }
     if plan.base.free_surface.is_some() && plan.phases().any(|stage| plan.settings(stage).capillary.is_some()) {
         warnings.push("the bridges of [capillary] also act under the water of [free_surface]".to_owned());
+    }
+    if let Some(planes) = simulation.lattice().map(|own| own.grid.cells[2]).filter(|&planes| planes < plan.ranks.count)
+    {
+        warnings.push(format!("ranks share a lattice by its planes of z, and this one has only {planes}; use fewer ranks with more threads"));
     }
     warnings.extend(plan.base.wall.keys().filter_map(|name| returning_wall(plan, name)));
     warnings.extend(of_wear(simulation).into_iter().map(str::to_owned));

@@ -16,9 +16,10 @@ pub(crate) use sheet::{Sheet, Surface, Tally, area, fan, subdivided};
 use crate::geometry::{Triangle, Vec3};
 use crate::input::{InputError, require};
 use crate::mesh::Mesh;
-use crate::parallel;
+use crate::parallel::{self, Ranks};
 use law::Law;
 use serde::{Deserialize, Serialize};
+use std::collections::BTreeMap;
 
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Impact {
@@ -86,6 +87,11 @@ pub(crate) struct Wear {
 }
 
 impl State {
+    /// For a rank that has no use for the whole mesh.
+    pub fn without_points(&self) -> Self {
+        Self { service: self.service, points: Vec::new(), sheets: self.sheets.clone() }
+    }
+
     pub fn has(&self, name: &str, is_stl: bool) -> bool {
         self.sheets.iter().any(|sheet| (sheet.name.as_str(), sheet.is_stl) == (name, is_stl))
     }
@@ -105,7 +111,7 @@ impl Wear {
         };
         let sheet = |surface: Surface| {
             let saved = state.sheets.iter().find(|own| own.name == surface.name && own.is_stl == surface.is_stl);
-            let mut faces = if surface.is_stl { surface.faces.clone() } else { mesh.patch_faces(surface.index) };
+            let mut faces = if surface.is_stl { surface.faces.clone() } else { mesh.hull().patch_faces(surface.index) };
             let tallies = saved.map_or_else(|| vec![Tally::default(); faces.rows()], |own| own.tallies.clone());
             let corners = saved.map_or(&[][..], |own| &own.corners);
             let key = format!("{}.{}", if surface.is_stl { "wall" } else { "boundary" }, surface.name);
@@ -132,14 +138,19 @@ impl Wear {
         State { service: self.service, points: self.points.clone(), sheets: self.sheets.iter().map(sheet).collect() }
     }
 
+    /// Those of the mesh, once it has moved. Only the first rank has them.
+    pub fn points(&self) -> &[Vec3] {
+        &self.points
+    }
+
     /// The name and the triangles of each STL wall that has receded.
     pub fn receded_walls(&self) -> Vec<(&str, &[Triangle])> {
         let receded = self.sheets.iter().filter(|sheet| has_receded(sheet));
         receded.map(|sheet| (sheet.surface.name.as_str(), sheet.faces.items.as_chunks().0)).collect()
     }
 
-    /// Books impacts, each `scale` times over.
-    pub fn record(&mut self, impacts: &[Impact], scale: f64) {
+    /// Books the impacts of all ranks, each `scale` times over. Every rank keeps the whole tally.
+    pub fn record(&mut self, ranks: Ranks, impacts: &[Impact], scale: f64) {
         let assess = |impact: &Impact| {
             let sheet = self.sheets.iter().position(|sheet| sheet.surface.index == impact.surface as usize)?;
             let (law, density) = self.laws[usize::from(impact.material)].as_ref()?;
@@ -150,11 +161,19 @@ impl Wear {
             let (volume, side) = (mass / density, -normal.dot(&impact.normal).signum());
             Some((sheet, face, Tally { mass, volume, impacts: 1, speeds: speed, angles: angle, owed: side * volume }))
         };
-        for (sheet, face, more) in parallel::collect(impacts.len(), |n| assess(&impacts[n])).into_iter().flatten() {
-            let own = &mut self.sheets[sheet].tallies[face];
-            (own.mass, own.volume, own.owed) = (own.mass + more.mass, own.volume + more.volume, own.owed + more.owed);
-            (own.impacts, own.speeds, own.angles) =
-                (own.impacts + 1, own.speeds + more.speeds, own.angles + more.angles);
+        let assessed = parallel::collect(impacts.len(), |n| assess(&impacts[n])).into_iter().flatten();
+        if !ranks.are_several() {
+            return assessed.for_each(|(sheet, face, more)| self.sheets[sheet].tallies[face].add(&more));
+        }
+        let mut by_face = BTreeMap::<[usize; 2], Tally>::new();
+        assessed.for_each(|(sheet, face, more)| by_face.entry([sheet, face]).or_default().add(&more));
+        if ranks.any(!by_face.is_empty()) {
+            let (faces, tallies): (Vec<_>, Vec<_>) = by_face.into_iter().unzip();
+            for ([sheet, face], more) in
+                ranks.gather_everywhere(&faces).into_iter().zip(ranks.gather_everywhere(&tallies))
+            {
+                self.sheets[sheet].tallies[face].add(&more);
+            }
         }
     }
 

@@ -7,17 +7,14 @@ use crate::mesh::{Jagged, Mesh, Motion, Role};
 use std::collections::HashMap;
 
 impl Wear {
-    /// The state in which the walls have given way, or none if they owe nothing. `mesh` is as it is now, and `drawn` as it was
-    /// at first. `is_pinned` tells the patches that must keep their shape. An error says how the mesh would degrade.
-    pub fn receded(
-        &self,
-        [mesh, drawn]: [&Mesh; 2],
-        is_pinned: impl Fn(usize) -> bool,
-    ) -> Result<Option<State>, String> {
-        let owes = |sheet: &Sheet| sheet.tallies.iter().any(|tally| tally.owed != 0.0);
-        if !self.sheets.iter().any(owes) {
-            return Ok(None);
-        }
+    /// Whether any face has yet to give way.
+    pub fn is_owing(&self) -> bool {
+        self.sheets.iter().any(owes)
+    }
+
+    /// The state in which the walls have given way. `mesh` is as it is now, and `drawn` as it was at first. `is_pinned` tells
+    /// the patches that must keep their shape. An error says how the mesh would degrade.
+    pub fn receded(&self, [mesh, drawn]: [&Mesh; 2], is_pinned: impl Fn(usize) -> bool) -> Result<State, String> {
         let mut state = self.state();
         let of_mesh: Vec<&Sheet> = self.sheets.iter().filter(|sheet| !sheet.surface.is_stl && owes(sheet)).collect();
         if !of_mesh.is_empty() {
@@ -36,8 +33,12 @@ impl Wear {
             }
             saved.tallies.iter_mut().for_each(|tally| tally.owed = 0.0);
         }
-        Ok(Some(state))
+        Ok(state)
     }
+}
+
+fn owes(sheet: &Sheet) -> bool {
+    sheet.tallies.iter().any(|tally| tally.owed != 0.0)
 }
 
 fn worn_faces<'a>(sheet: &'a Sheet, nodes: &Jagged<usize>) -> impl Iterator<Item = WornFace<'a>> {

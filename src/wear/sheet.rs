@@ -2,10 +2,12 @@
 
 use crate::geometry::{Bounds, BoxTree, Facet, Triangle, Vec3, spatial_order};
 use crate::mesh::Jagged;
+use bytemuck::{Pod, Zeroable};
 use serde::{Deserialize, Serialize};
 
 /// What has struck one face. Checkpoints hold it by the names of its fields.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize, Pod, Zeroable)]
+#[repr(C)]
 pub(crate) struct Tally {
     /// Lost, in service.
     pub mass: f64,
@@ -16,6 +18,14 @@ pub(crate) struct Tally {
     pub angles: f64,
     /// The volume by which the face has yet to give way, along its normal.
     pub(super) owed: f64,
+}
+
+impl Tally {
+    pub(super) fn add(&mut self, more: &Self) {
+        (self.mass, self.volume, self.owed) = (self.mass + more.mass, self.volume + more.volume, self.owed + more.owed);
+        (self.impacts, self.speeds) = (self.impacts + more.impacts, self.speeds + more.speeds);
+        self.angles += more.angles;
+    }
 }
 
 /// A boundary or an STL wall, as the case gives it.

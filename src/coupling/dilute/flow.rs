@@ -13,6 +13,8 @@ const LONGEST_WALK: usize = 16;
 pub(super) struct FrozenFlow {
     pub cells: Vec<Cell>,
     sides: Jagged<Side>,
+    /// The cells from this one on are other ranks'.
+    owned: usize,
 }
 
 pub(super) struct Cell {
@@ -87,7 +89,7 @@ impl FrozenFlow {
             let centre = mesh.cell_centre[cell];
             Cell { centre, clearance: flights.clearance(&centre), water: fluid.map(|fluid| water(fluid, cell)) }
         });
-        Self { cells, sides }
+        Self { cells, sides, owned: mesh.owned() }
     }
 
     /// How many half-widths of a cell the faster of two velocities crosses in a second, and the same for an acceleration in
@@ -109,7 +111,7 @@ impl FrozenFlow {
         })
     }
 
-    /// The cell that holds a point near `cell`, or the last before the boundary.
+    /// The cell that holds a point near `cell`, or the last before the boundary, or the first of another rank.
     #[inline]
     pub fn walk(&self, mut cell: usize, point: &Vec3) -> usize {
         for _ in 0..LONGEST_WALK {
@@ -121,7 +123,7 @@ impl FrozenFlow {
                     furthest = (side.reach.dot(&offset), other as usize);
                 }
             }
-            if std::mem::replace(&mut cell, furthest.1) == cell {
+            if std::mem::replace(&mut cell, furthest.1) == cell || cell >= self.owned {
                 break;
             }
         }

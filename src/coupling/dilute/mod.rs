@@ -12,14 +12,16 @@ use crate::geometry::Vec3;
 use crate::grains::Flights;
 use crate::input::units::{Angle, Time};
 use crate::input::{InputError, require};
-use crate::mesh::{Locator, Mesh};
+use crate::mesh::{Finder, Mesh};
+use crate::parallel::Ranks;
 use crate::wear::Impact;
 use flow::FrozenFlow;
-use path::{Fate, Path};
+use path::{Fate, Leg, Path};
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
+use std::sync::Arc;
 
-/// The impacts of so many grains are held at once.
+/// Each rank holds the impacts of so many grains at once.
 const BATCH: u64 = 8192;
 /// How many paths of a round are kept to be drawn.
 const DRAWN: u64 = 100;
@@ -69,6 +71,8 @@ pub(crate) struct Fates {
 pub(crate) struct Dilute {
     settings: DiluteSettings,
     pub flights: Flights,
+    /// The cells in which grains start.
+    mouth: Arc<Finder>,
     /// For each patch of the mesh, whether no fluid passes it.
     is_closed: Vec<bool>,
     gravity: Vec3,
@@ -82,8 +86,9 @@ struct Course<'a> {
     drag: Law,
     flights: &'a Flights,
     flow: FrozenFlow,
-    mesh: &'a Mesh,
-    locator: Locator,
+    mouth: &'a Finder,
+    /// Of the rank's cells.
+    finder: &'a Finder,
     gravity: Vec3,
     seed: u64,
 }
@@ -91,7 +96,7 @@ struct Course<'a> {
 impl Dilute {
     pub fn new(
         settings: &DiluteSettings,
-        flights: Flights,
+        (flights, mouth): (Flights, Arc<Finder>),
         is_closed: Vec<bool>,
         (gravity, seed): (Vec3, u64),
         last_round: Round,
@@ -100,59 +105,102 @@ impl Dilute {
         let is_gentle = (0.0..=30.0).contains(&settings.wall_roughness.0.to_degrees());
         require(is_gentle, "dilute.wall_roughness", "must be from 0 to 30 deg")?;
         require(settings.longest_flight.is_none_or(|time| time.0 > 0.0), "dilute.longest_flight", "must be positive")?;
-        Ok(Self { settings: settings.clone(), flights, is_closed, gravity, seed, last_round })
+        Ok(Self { settings: settings.clone(), flights, mouth, is_closed, gravity, seed, last_round })
     }
 
     /// Follows the sand of the round with this number, which lasts from a time to a duration later, and hands over its
     /// impacts. Returns its mass.
     pub fn follow(
         &mut self,
-        (mesh, fluid): (&Mesh, Option<&Fluid>),
+        (ranks, mesh, fluid): (Ranks, &Arc<Mesh>, Option<&Fluid>),
         (round, period): (u64, [f64; 2]),
         mut struck: impl FnMut(&[Impact]),
     ) -> f64 {
-        let Self { settings, flights, gravity, .. } = &*self;
+        let Self { settings, flights, mouth, gravity, .. } = &*self;
+        let finder = mesh.ranks().are_several().then(|| Finder::new(mesh.clone()));
         let course = Course {
             settings,
             drag: settings.drag.law(),
             flights,
             flow: FrozenFlow::new(mesh, fluid, flights, &self.is_closed),
-            mesh,
-            locator: Locator::new(mesh),
+            mouth,
+            finder: finder.as_ref().unwrap_or(mouth),
             gravity: *gravity,
             // The draws of one path take the seeds just after this.
             seed: self.seed.wrapping_add((round + 1) << 32),
         };
-        let (masses, mut record) = (flights.masses(period), Round::default());
-        let whole: f64 = masses.iter().sum();
+        let (masses, mut record, mut first) = (flights.masses(period), Round::default(), 0);
+        let (whole, batch, spacing) =
+            (masses.iter().sum::<f64>(), BATCH * ranks.count as u64, settings.grains.div_ceil(DRAWN));
         for (stream, mass) in masses.iter().enumerate().filter(|(_, mass)| **mass > 0.0) {
-            let (first, count) =
-                (record.fates.followed, (settings.grains as f64 * mass / whole).round().max(1.0) as u64);
-            let spacing = settings.grains.div_ceil(DRAWN);
-            let path = |number: u64| {
-                Path::follow(&course, (stream, number), mass / count as f64, number.is_multiple_of(spacing))
+            let count = (settings.grains as f64 * mass / whole).round().max(1.0) as u64;
+            let leg = |number: u64| {
+                let path = Path::launch(&course, (stream, number), mass / count as f64, number.is_multiple_of(spacing));
+                path.map(|path| path.follow(&course))
             };
-            for start in (first..first + count).step_by(BATCH as usize) {
-                let paths: Vec<Path> = (start..(first + count).min(start + BATCH)).into_par_iter().map(path).collect();
-                struck(&paths.iter().flat_map(|path| path.impacts.iter().copied()).collect::<Vec<_>>());
-                paths.into_iter().for_each(|path| record.add(path));
+            for start in (first..first + count).step_by(batch as usize) {
+                let numbers =
+                    Vec::from_iter((start..(first + count).min(start + batch)).skip(ranks.rank).step_by(ranks.count));
+                struck(&record.finish(&course, numbers.into_par_iter().map(leg).collect()));
             }
+            first += count;
         }
-        self.last_round = record;
+        self.last_round = record.joined(ranks);
         whole
     }
 }
 
 impl Round {
-    fn add(&mut self, path: Path) {
-        let fates = &mut self.fates;
-        fates.followed += 1;
-        fates.flight_time += (path.time - fates.flight_time) / fates.followed as f64;
-        *match path.fate {
-            Fate::Left => &mut fates.left,
-            Fate::AtRest => &mut fates.at_rest,
-            Fate::GivenUp => &mut fates.given_up,
+    /// Hands paths from rank to rank until all have ended, and returns the impacts on this one.
+    fn finish(&mut self, course: &Course, mut legs: Vec<Option<Leg>>) -> Vec<Impact> {
+        let (mesh, mut all) = (&course.finder.mesh, Vec::new());
+        loop {
+            let mut onward: Vec<Option<Vec<Path>>> = (0..mesh.ranks().count).map(|_| None).collect();
+            for leg in legs {
+                let Some(Leg { path, fate, impacts }) = leg else {
+                    self.fates.add(Fate::GivenUp, 0.0);
+                    continue;
+                };
+                all.extend(impacts);
+                if let Some(fate) = fate {
+                    self.fates.add(fate, path.time);
+                    self.paths.extend(path.drawn);
+                } else {
+                    onward[mesh.find(path.address).0].get_or_insert_default().push(path);
+                }
+            }
+            if !mesh.ranks().any(onward.iter().any(Option::is_some)) {
+                return all;
+            }
+            let arrived = mesh.ranks().exchange_values(onward).into_par_iter().flatten();
+            legs = arrived.map(|path| Some(path.follow(course))).collect();
+        }
+    }
+
+    /// The fates of all ranks' grains. The first rank gets all the paths.
+    fn joined(mut self, ranks: Ranks) -> Self {
+        if ranks.are_several() {
+            let Fates { followed, left, at_rest, given_up, flight_time } = self.fates;
+            let [followed, left, at_rest, given_up] =
+                [followed, left, at_rest, given_up].map(|own| ranks.total(own as usize) as u64);
+            let flight_time = ranks.sum(flight_time * self.fates.followed as f64) / followed.max(1) as f64;
+            self.fates = Fates { followed, left, at_rest, given_up, flight_time };
+            let mut others = Vec::new();
+            ranks.collect(&self.paths, |paths: Vec<_>| others.extend(paths));
+            self.paths = if ranks.is_first() { [self.paths, others].concat() } else { Vec::new() };
+        }
+        self
+    }
+}
+
+impl Fates {
+    fn add(&mut self, fate: Fate, time: f64) {
+        self.followed += 1;
+        self.flight_time += (time - self.flight_time) / self.followed as f64;
+        *match fate {
+            Fate::Left => &mut self.left,
+            Fate::AtRest => &mut self.at_rest,
+            Fate::GivenUp => &mut self.given_up,
         } += 1;
-        self.paths.extend(path.drawn);
     }
 }

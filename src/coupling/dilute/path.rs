@@ -12,6 +12,7 @@ use super::rebound::{Rebound, stokes_factor};
 use crate::geometry::Vec3;
 use crate::grains::{Flier, Hit, Target};
 use crate::wear::Impact;
+use serde::{Deserialize, Serialize};
 
 const MOST_STEPS: u64 = 20_000;
 /// A grain that meets more walls than this at one place stays there for the step.
@@ -22,6 +23,8 @@ const MOST_DRAWN: u64 = 2000;
 const RESTING: f64 = 1e-4;
 /// One that leaves a wall at less than this share slides along it, if it is back within the step.
 const HOPPING: f64 = 1e-2;
+/// Warped cells of two ranks may each think that a grain is in the other.
+const MOST_REFERRALS: usize = 8;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(super) enum Fate {
@@ -30,11 +33,29 @@ pub(super) enum Fate {
     GivenUp,
 }
 
+/// A grain on its way, as it goes from rank to rank.
+#[derive(Serialize, Deserialize)]
 pub(super) struct Path {
-    pub fate: Fate,
+    number: u64,
+    mass: f64,
+    grain: Flier,
+    /// Of its cell.
+    pub address: u32,
+    eddy: [f32; 3],
+    top_speed: f64,
+    steps: u64,
     pub time: f64,
-    pub impacts: Vec<Impact>,
     pub drawn: Vec<Vec<(Vec3, f64)>>,
+    /// How often it has changed ranks since its last step.
+    referrals: usize,
+}
+
+/// The part of a path that lies on one rank.
+pub(super) struct Leg {
+    pub path: Path,
+    /// None if it goes on elsewhere.
+    pub fate: Option<Fate>,
+    pub impacts: Vec<Impact>,
 }
 
 struct Flight<'a> {
@@ -52,34 +73,51 @@ struct Flight<'a> {
 }
 
 impl Path {
-    /// Of the grain with this number, from this stream.
-    pub fn follow(course: &Course, (stream, number): (usize, u64), mass: f64, is_drawn: bool) -> Self {
-        let Course { mesh, locator, flights, seed, .. } = course;
-        let contains = |point: &Vec3| locator.locate(mesh, point).is_some();
-        let Some(grain) = flights.launch(stream, [*seed, number], &contains) else {
-            return Self { fate: Fate::GivenUp, time: 0.0, impacts: Vec::new(), drawn: Vec::new() };
-        };
-        let (cell, eddy, impacts) = (locator.nearest(mesh, &grain.position), [0.0; 3], Vec::new());
-        let mut flight =
-            Flight { course, number, mass, grain, cell, eddy, top_speed: 0.0, steps: 0, time: 0.0, impacts };
-        let mut drawn = Vec::from_iter(is_drawn.then(|| vec![(grain.position, grain.velocity.norm())]));
-        let fate = loop {
-            let fate = flight.step();
+    /// Of the grain with this number, from this stream. None if there is no room for it.
+    pub fn launch(course: &Course, (stream, number): (usize, u64), mass: f64, is_drawn: bool) -> Option<Self> {
+        let Course { mouth, flights, seed, .. } = course;
+        let grain = flights.launch(stream, [*seed, number], &|point| mouth.contains(point))?;
+        let (address, drawn) = (
+            mouth.mesh.address(mouth.nearest(&grain.position)),
+            is_drawn.then(|| vec![(grain.position, grain.velocity.norm())]),
+        );
+        let (eddy, drawn) = ([0.0; 3], Vec::from_iter(drawn));
+        Some(Self { number, mass, grain, address, eddy, top_speed: 0.0, steps: 0, time: 0.0, drawn, referrals: 0 })
+    }
+
+    /// Until it ends, or comes to another rank's cell.
+    pub fn follow(self, course: &Course) -> Leg {
+        let Self { number, mass, grain, address, eddy, top_speed, steps, time, mut drawn, referrals } = self;
+        let (Course { finder, flights, .. }, mesh) = (course, &course.finder.mesh);
+        let ((rank, cell), impacts) = (mesh.find(address), Vec::new());
+        if rank != mesh.ranks().rank {
+            return Leg { path: Self { drawn, ..self }, fate: None, impacts };
+        }
+        let is_on_way = steps > 0 && referrals < MOST_REFERRALS;
+        let cell = if is_on_way { course.flow.walk(cell as usize, &grain.position) } else { cell as usize };
+        let (mut flight, mut fate) =
+            (Flight { course, number, mass, grain, cell, eddy, top_speed, steps, time, impacts }, None);
+        while flight.cell < mesh.owned() {
+            fate = flight.step();
             let Flier { position, velocity, .. } = flight.grain;
-            let (wrapped, is_drawn) = (flights.wrapped(&position), is_drawn && flight.steps <= MOST_DRAWN);
+            let (wrapped, is_drawn) = (flights.wrapped(&position), !drawn.is_empty() && flight.steps <= MOST_DRAWN);
             drawn.last_mut().filter(|_| is_drawn).into_iter().for_each(|line| line.push((position, velocity.norm())));
-            if let Some(fate) = fate {
-                break fate;
+            if fate.is_some() {
+                break;
             }
             flight.grain.position = wrapped;
             if wrapped == position {
                 flight.cell = course.flow.walk(flight.cell, &position);
             } else {
-                flight.cell = locator.nearest(mesh, &wrapped);
+                flight.cell = finder.nearest(&wrapped);
                 drawn.extend(is_drawn.then(|| vec![(wrapped, velocity.norm())]));
             }
-        };
-        Self { fate, time: flight.time, impacts: flight.impacts, drawn }
+        }
+        let referrals = if flight.steps == steps { referrals + 1 } else { 0 };
+        let Flight { grain, cell, eddy, top_speed, steps, time, impacts, .. } = flight;
+        let path =
+            Self { number, mass, grain, address: mesh.address(cell), eddy, top_speed, steps, time, drawn, referrals };
+        Leg { path, fate, impacts }
     }
 }
 

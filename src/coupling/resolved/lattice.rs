@@ -9,7 +9,6 @@
 //! fluid. The torque follows likewise. So the momentum of the grains and the fluid between them is conserved.
 
 use super::{Exchanged, Resolved, gyration, load_alone};
-use crate::geometry::Vec3;
 use crate::grains::Grains;
 use crate::lattice::{Lattice, Sphere, Wrench};
 use crate::parallel;
@@ -19,7 +18,8 @@ pub(crate) const FILM_CELLS: f64 = 2.0 / 3.0;
 
 impl Resolved {
     /// To be called whenever the grains have moved, come or gone.
-    pub fn locate(lattice: &mut Lattice, grains: &Grains) {
+    pub fn locate(&mut self, lattice: &mut Lattice, grains: &Grains) {
+        self.follow(grains);
         lattice.place((0..grains.len()).map(|grain| Sphere {
             centre: grains.position(grain),
             radius: grains.diameter(grain) / 2.0,
@@ -34,11 +34,14 @@ impl Resolved {
         let (duration, displaced) = (scales.step * count as f64, |grains: &Grains, grain: usize| {
             scales.density * grains.substance(grain).volume
         });
-        let before = parallel::collect(grains.len(), |grain| {
-            let bare = || lattice.bare_velocity(&grains.position(grain)) * displaced(grains, grain);
-            self.find(grains.id(grain))
-                .map_or_else(|| Wrench::from_columns(&[bare(), Vec3::zeros()]), |own| own.enclosed)
+        let new: Vec<usize> = (0..grains.len()).filter(|&grain| self.find(grains.id(grain)).is_none()).collect();
+        let mut before = parallel::collect(grains.len(), |grain| {
+            self.find(grains.id(grain)).map_or_else(Wrench::zeros, |own| own.enclosed)
         });
+        let bare = lattice.bare_velocities(&Vec::from_iter(new.iter().map(|&grain| grains.position(grain))));
+        new.into_iter()
+            .zip(bare)
+            .for_each(|(grain, velocity)| before[grain].set_column(0, &(velocity * displaced(grains, grain))));
         let given = lattice.advance(time, count);
 
         let (lift, viscosity) = (-lattice.acceleration - lattice.borne_gravity, scales.density * scales.viscosity);

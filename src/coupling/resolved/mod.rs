@@ -17,6 +17,9 @@ use volumes::Lag;
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
 pub(crate) struct Resolved {
     grains: Vec<Exchanged>,
+    /// The migration of the grains up to which it has followed them.
+    #[serde(skip)]
+    followed: Option<u64>,
 }
 
 #[derive(Debug, Clone, Copy, Default, Serialize, Deserialize)]
@@ -33,6 +36,50 @@ impl Resolved {
     /// Of the fluid on a grain, in the last exchange.
     pub fn torque(&self, id: u64) -> Vec3 {
         self.find(id).map_or_else(Vec3::zeros, |own| own.torque)
+    }
+
+    pub fn forget(&mut self) {
+        self.grains.clear();
+    }
+
+    /// For grains that have been built anew.
+    pub fn unplaced(self) -> Self {
+        Self { followed: None, ..self }
+    }
+
+    /// Adds the grains of another rank.
+    pub fn take_in(&mut self, share: Self) {
+        self.grains.extend(share.grains);
+        self.grains.sort_by_key(|own| own.id);
+    }
+
+    /// Sends what is kept of grains that have changed ranks after them. Neither rank knows the other, so they meet at a third,
+    /// which the id names.
+    pub fn follow(&mut self, grains: &Grains) {
+        let (ranks, [migration, _]) = (grains.ranks(), grains.migrations());
+        if !ranks.are_several() || self.followed.replace(migration) == Some(migration) {
+            return;
+        }
+        let mut ids: Vec<u64> = (0..grains.len()).map(|grain| grains.id(grain)).collect();
+        ids.sort_unstable();
+        let (meeting, mut sought) = (|id: u64| (id % ranks.count as u64) as usize, vec![Vec::new(); ranks.count]);
+        ids.iter().filter(|&&id| self.find(id).is_none()).for_each(|&id| sought[meeting(id)].push(id));
+        let mut lost = vec![None; ranks.count];
+        for own in self.grains.extract_if(.., |own| ids.binary_search(&own.id).is_err()) {
+            lost[meeting(own.id)].get_or_insert_with(Self::default).grains.push(own);
+        }
+        let mut office = Self::default();
+        ranks.exchange_values(lost).into_iter().for_each(|own| office.take_in(own));
+        let found = |ids: Vec<u64>| {
+            (!ids.is_empty()).then(|| Self {
+                grains: ids.iter().filter_map(|&id| office.find(id)).copied().collect(),
+                followed: None,
+            })
+        };
+        ranks
+            .exchange_values(ranks.exchange(sought).into_iter().map(found).collect())
+            .into_iter()
+            .for_each(|own| self.take_in(own));
     }
 
     fn find(&self, id: u64) -> Option<&Exchanged> {

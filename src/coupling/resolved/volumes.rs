@@ -135,12 +135,11 @@ impl Resolved {
 
     /// The longest step in which the force of the step before will do.
     pub fn step_limit(fluid: &Fluid, grains: &Grains) -> StepLimit {
-        let (rate, grain) =
-            parallel::largest(grains.len(), |grain| match fluid.is_frozen() || grains.is_fixed(grain) {
-                true => 0.0,
-                false => damping(fluid, grains, grain, &fluid.surroundings(grain)).into_iter().fold(0.0, f64::max),
-            });
-        let place = (rate > 0.0).then(|| grains.position(grain));
-        StepLimit { step: MOST_DAMPING / rate.max(0.0), rule: "friction on a resolved grain", place }
+        let (rate, place) = grains.fastest(|grain| match fluid.is_frozen() || grains.is_fixed(grain) {
+            true => 0.0,
+            false => damping(fluid, grains, grain, &fluid.surroundings(grain)).into_iter().fold(0.0, f64::max),
+        });
+
+        StepLimit { step: MOST_DAMPING / rate, rule: "friction on a resolved grain", place }
     }
 }

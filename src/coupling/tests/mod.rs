@@ -71,7 +71,8 @@ impl Rig {
             compaction: None,
         };
         let mut grains = Grains::new(&settings, &surroundings, None).unwrap();
-        let coupling = Coupling::new(&tables.coupling, (mesh.clone(), &Obstacles::default()), &mut grains, 1).unwrap();
+        let coupling =
+            Coupling::new(&tables.coupling, (mesh.clone(), &Obstacles::default()), None, &mut grains, 1).unwrap();
         let fluid = flow.fluid(mesh.clone(), Some(coupling.porosity()));
         Self { mesh, fluid, grains, coupling, steps: 0 }
     }

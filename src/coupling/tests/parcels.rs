@@ -47,7 +47,13 @@ fn a_bed_of_parcels_rests_at_a_step_far_longer_than_its_grains_would_allow() {
     );
     let mut rig = Rig::new(&text, &[]);
     rig.run(1e-5, 20);
-    let of_grains = backflow::step_limit(&rig.grains, rig.coupling.porosity(), backflow::MOST_GAIN, |_| true).step;
+    let of_grains = backflow::step_limit(
+        &rig.grains,
+        |grain| rig.coupling.at_host(&rig.grains, grain)[0],
+        backflow::MOST_GAIN,
+        |_| true,
+    )
+    .step;
     for _ in 0..1500 {
         rig.step(rig.coupling.step_limit(&rig.fluid, &rig.grains).step.min(2e-3));
     }

@@ -22,6 +22,7 @@ use super::turbulence::WallFlow;
 use crate::geometry::Vec3;
 use crate::mesh::Mesh;
 use crate::parallel;
+use bytemuck::{Pod, Zeroable};
 use spheres::Spheres;
 
 /// S. A stiffer hold leaks less, and slows the pressure solver.
@@ -36,7 +37,8 @@ const LEAST_DISTANCE: f64 = 0.5;
 const NONE: u32 = u32::MAX;
 
 /// The body that a cell's centre is nearest to: a wall of the case, or after those a sphere.
-#[derive(Debug, Clone, Copy, PartialEq)]
+#[derive(Debug, Clone, Copy, PartialEq, Pod, Zeroable)]
+#[repr(C)]
 struct Nearest {
     /// Negative inside.
     distance: f32,
@@ -115,6 +117,7 @@ impl Bodies {
 
     fn measure(&mut self, mesh: &Mesh) {
         self.widths = parallel::collect(mesh.cells(), |cell| mesh.cell_width(cell, None) as f32);
+        mesh.halo.refresh(&mut self.widths);
         self.nearest = parallel::collect(mesh.cells(), |cell| self.obstacles.nearest(cell));
     }
 
@@ -145,22 +148,24 @@ impl Bodies {
     }
 
     /// Gives the cells inside the bodies the values of those round them, layer by layer.
-    pub fn fill_in(&self, stencil: &Stencil, field: &mut [f64]) {
-        let mut is_known: Vec<bool> = (0..stencil.cells).map(|cell| !self.is_solid(cell)).collect();
-        let mut waiting: Vec<usize> = (0..stencil.cells).filter(|&cell| !is_known[cell]).collect();
+    pub fn fill_in(&self, Model { mesh, stencil, .. }: &Model, field: &mut [f64]) {
+        let mut waiting: Vec<usize> = (0..mesh.owned()).filter(|&cell| self.is_solid(cell)).collect();
+        let mut known: Vec<f64> =
+            (0..stencil.cells).map(|cell| if self.is_solid(cell) { f64::NAN } else { field[cell] }).collect();
         loop {
             let mean = |&cell: &usize| {
-                let others = stencil.graph.row(cell).iter().map(|&other| other as usize);
-                let known = others.filter(|&other| is_known.get(other) == Some(&true));
-                let count = known.clone().count();
-                (count > 0).then(|| (cell, known.map(|other| field[other]).sum::<f64>() / count as f64))
+                let others = stencil.graph.row(cell).iter().filter_map(|&other| known.get(other as usize));
+                let others = others.filter(|value| !value.is_nan());
+                let count = others.clone().count();
+                (count > 0).then(|| (cell, others.sum::<f64>() / count as f64))
             };
             let layer: Vec<(usize, f64)> = waiting.iter().filter_map(mean).collect();
-            if layer.is_empty() {
-                return;
+            if !mesh.ranks().any(!layer.is_empty()) {
+                return mesh.halo.refresh(field);
             }
-            layer.into_iter().for_each(|(cell, value)| (field[cell], is_known[cell]) = (value, true));
-            waiting.retain(|&cell| !is_known[cell]);
+            layer.into_iter().for_each(|(cell, value)| (field[cell], known[cell]) = (value, value));
+            mesh.halo.refresh(&mut known);
+            waiting.retain(|&cell| known[cell].is_nan());
         }
     }
 
@@ -245,13 +250,14 @@ impl Bodies {
         if forces.is_empty() {
             return forces;
         }
-        for (grip, pull) in self.pulls(&model.mesh, state) {
+        for (grip, pull) in self.pulls(&model.mesh, state).filter(|own| (own.0.cell as usize) < model.mesh.owned()) {
             if let Some(force) = forces.get_mut(grip.body as usize) {
                 let cell = grip.cell as usize;
                 let mass = model.properties.density(state.water(cell)) * model.mesh.cell_volume[cell];
                 *force += if grip.face == NONE { pull - mass * model.body_acceleration() } else { pull };
             }
         }
+        model.mesh.ranks().sum_each(&mut forces);
         forces
     }
 }

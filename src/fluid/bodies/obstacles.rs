@@ -62,11 +62,12 @@ impl Obstacles {
         if walls.iter().all(Option::is_none) {
             return Self::default();
         }
-        let nearest = parallel::collect(mesh.cells(), |cell| {
+        let mut nearest = parallel::collect(mesh.cells(), |cell| {
             let each =
                 walls.iter().zip(0..).flat_map(|(wall, body)| wall.as_ref().map(|wall| wall.nearest(mesh, cell, body)));
             each.fold(FAR, |nearest, own| if own.distance < nearest.distance { own } else { nearest })
         });
+        mesh.halo.refresh(&mut nearest);
         Self { count: walls.len(), nearest }
     }
 

@@ -36,9 +36,11 @@ impl Surface {
             if part > 0 {
                 let water = &state.water_fraction;
                 parallel::update(&mut self.slopes, |cell, slope| slope.sharp = stencil.gradient(cell, water));
+                model.mesh.halo.refresh(&mut self.slopes);
             }
             let left = step * (parts - 1 - part) as f64 / parts as f64;
             self.sub_step(model, state, room, [step / parts as f64, left], residual);
+            model.mesh.halo.refresh(&mut state.water_fraction);
             stencil.extend(&mut state.water_fraction);
         }
         return_surplus(model, state);
@@ -92,7 +94,9 @@ impl Surface {
             }
             surplus
         };
-        state.surplus_water += parallel::chunks_reduce(bounded, parallel::CHUNK, bound, |a, b| a + b);
+        let surplus = parallel::chunks_reduce(&mut bounded[..mesh.owned()], parallel::CHUNK, bound, |a, b| a + b);
+        state.surplus_water += mesh.ranks().sum(surplus);
+        mesh.halo.refresh(bounded);
 
         parallel::update(&mut sharpening[..stencil.interior], |face, volume| {
             if *volume != 0.0 {
@@ -109,8 +113,8 @@ impl Surface {
         parallel::update(carried_mass, |face, mass| {
             *mass += (properties.air_density * step * flux[face] + properties.density_jump() * moved(face)) as f32;
         });
-        (stencil.interior..stencil.faces.len()).for_each(|face| state.budget.record(moved(face)));
-        parallel::fill(&mut water[..stencil.cells], |cell| {
+        state.budget.record(mesh, (stencil.interior..stencil.faces.len()).map(moved));
+        parallel::fill(&mut water[..mesh.owned()], |cell| {
             let new = bounded[cell][0] - stencil.outflow(cell, sharpening) / pores(cell);
             // Only round-off is cut here, and wisps that would decay into slow subnormal numbers.
             if new < 1e-20 { 0.0 } else { new.min(1.0) }
@@ -159,7 +163,7 @@ fn sharpening_flux(model: &Model, state: &State, slopes: &[Slope], index: usize,
 fn return_surplus(model: &Model, state: &mut State) {
     let State { water_fraction: water, porosity, .. } = state;
     let mixed = |cell: usize| water[cell] * (1.0 - water[cell]) * porosity[cell] * model.mesh.cell_volume[cell];
-    let capacity: f64 = parallel::sum(model.stencil.cells, mixed);
+    let capacity: f64 = model.mesh.sum(mixed);
     if capacity > 0.0 {
         let share = (state.surplus_water / capacity).clamp(-0.5, 0.5);
         parallel::update(water, |_, water| *water -= share * *water * (1.0 - *water));

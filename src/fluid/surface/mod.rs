@@ -23,6 +23,7 @@ use crate::geometry::Region;
 use crate::input::{InputError, require};
 use crate::mesh::cell_share;
 use crate::parallel;
+use bytemuck::{Pod, Zeroable};
 use level::Column;
 use std::path::Path;
 
@@ -36,7 +37,8 @@ const CALMING: f64 = 0.03;
 /// On a skewed mesh, a surface that is level to this share of a cell has no curvature that the mesh could measure.
 const LEVEL_ENOUGH: f64 = 0.03;
 
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Default, Pod, Zeroable)]
+#[repr(C)]
 struct Slope {
     /// ∇α.
     sharp: Vec3f,
@@ -60,7 +62,7 @@ impl Surface {
         let compression = settings.compression.0;
         require((0.0..=2.0).contains(&compression), "free_surface.compression", "must lie between 0 and 2")?;
         let stencil = &model.stencil;
-        Ok(Self {
+        let mut surface = Self {
             columns: parallel::collect(stencil.cells, |cell| Column::new(&model.mesh, cell, &model.gravity.up)),
             smoothed: vec![0.0; stencil.values()],
             slopes: vec![Slope::default(); stencil.cells],
@@ -74,7 +76,11 @@ impl Surface {
                 (CALMING * share * size * (model.gravity.strength * size).sqrt()) as f32
             }),
             compression,
-        })
+        };
+        if !surface.calming.is_empty() {
+            model.mesh.halo.refresh(&mut surface.calming);
+        }
+        Ok(surface)
     }
 
     /// The water fraction that a case starts with.
@@ -90,9 +96,10 @@ impl Surface {
         let mut fraction = parallel::collect(model.stencil.cells, |cell| {
             (union_share(model, cell, &water) - union_share(model, cell, &air)).clamp(0.0, 1.0)
         });
-        let wet = water.is_empty() || fraction.iter().any(|&share| share > 0.0);
+        let wet = water.is_empty() || model.mesh.ranks().any(fraction.iter().any(|&share| share > 0.0));
         require(wet, "free_surface.water", "holds no part of the domain; check the regions and their units")?;
         fraction.resize(model.stencil.values(), 0.0);
+        model.mesh.halo.refresh(&mut fraction);
         model.stencil.extend(&mut fraction);
         Ok(fraction)
     }
@@ -109,6 +116,7 @@ impl Surface {
                 }
                 sum / (others.len() + 2) as f64
             });
+            model.mesh.halo.refresh(to);
             stencil.extend(to);
         };
         let ((rough, ..), smoothest) = (room.lend::<f64, u8, u8>([water.len(), 0, 0]), &mut self.smoothed[..]);
@@ -134,9 +142,12 @@ impl Surface {
             let lying = -4.0 * slope.smooth.dot(&narrow(&up)) / (slope.smooth.norm() + f32::MIN_POSITIVE);
             (slope, centre + f64::from(lying.clamp(-1.0, 1.0)) * (level - centre))
         });
+        model.mesh.halo.refresh(&mut self.slopes);
+        model.mesh.halo.refresh(&mut self.heights);
         if model.properties.surface_tension > 0.0 {
             let mut curvatures = std::mem::take(&mut self.curvatures);
             parallel::fill(&mut curvatures, |cell| self.curvature(model, water, cell) as f32);
+            model.mesh.halo.refresh(&mut curvatures);
             self.curvatures = curvatures;
         }
     }

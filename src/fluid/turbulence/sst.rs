@@ -93,14 +93,12 @@ fn stream(fluctuation: f64, eddy_size: f64) -> [f64; 2] {
 
 impl Sst {
     pub fn new(model: &Model) -> Self {
-        let (stencil, conditions) = (&model.stencil, model.boundaries.conditions.iter());
-        let walls: Vec<usize> =
-            (stencil.interior..).zip(conditions).filter(|own| own.1.is_wall()).map(|(face, _)| face).collect();
+        let (stencil, walls) = (&model.stencil, &model.boundaries.walls);
         Self {
             wall_distance: if walls.is_empty() {
                 vec![1e30; stencil.cells]
             } else {
-                wall_distance(&model.mesh, &walls).into_iter().map(|distance| distance as f32).collect()
+                wall_distance(&model.mesh, walls).into_iter().map(|distance| distance as f32).collect()
             },
             walls: vec![[0.0; 4]; stencil.faces.len() - stencil.interior],
         }
@@ -109,7 +107,8 @@ impl Sst {
     /// Starts from 5 % turbulence of the initial speed, or of the speed that the drive will bring a channel to.
     pub fn start(&self, model: &Model, state: &mut State, speed: f64) {
         let size = self.wall_distance.iter().fold(0.0, |a: f64, &b| a.max(b.into()));
-        let size = size.min(model.mesh.cell_volume.iter().sum::<f64>().cbrt());
+        let (mesh, ranks) = (&model.mesh, model.mesh.ranks());
+        let size = ranks.max(size).min(ranks.sum(mesh.cell_volume[..mesh.owned()].iter().sum::<f64>()).cbrt());
         let speed = speed.max(10.0 * (model.drive.norm() * size).sqrt());
         let [k, omega] = Some(stream(0.05 * speed, 0.14 * size)).filter(|start| start[0] > QUIET[0]).unwrap_or(QUIET);
         let values = model.stencil.values();
@@ -145,12 +144,21 @@ impl Sst {
                 [local.irrotational as f32, local.limiter as f32],
             )
         });
+        let halo = &model.mesh.halo;
+        halo.refresh(diffusivities);
+        halo.refresh(limits);
         parallel::fill(fields, |index| match rows.get(index) {
             Some(&[[_, FIXED], [_, omega]]) => [state.k[index] as f32, omega],
             _ => [state.k[index] as f32, state.omega[index] as f32],
         });
         assemble((model, carrier), state, (fields, diffusivities), (coefficients, rows), step);
-        let system = Transport { graph: &stencil.graph, coefficients, rows, norm: Norm::Relative };
+        let system = Transport {
+            graph: &stencil.graph,
+            halo,
+            coefficients,
+            rows: &rows[..model.mesh.owned()],
+            norm: Norm::Relative,
+        };
         let new = system.solve(fields, diffusivities, REDUCTION);
 
         let State { k, omega, eddy_viscosity, .. } = state;
@@ -180,7 +188,8 @@ impl Sst {
             let (cell, far) = face.sides();
             [state.k[far], state.omega[far]] = match boundaries.conditions[index] {
                 Condition::Inlet { inlet, .. } => {
-                    let [intensity, eddy_size] = boundaries.inlets[inlet].turbulence(stencil.interior + index);
+                    let [intensity, eddy_size] =
+                        boundaries.inlets[inlet].turbulence(model.mesh.on_hull(stencil.interior + index));
                     stream(intensity * state.velocity[far].norm(), eddy_size)
                 }
                 Condition::Open { .. } if state.flux[stencil.interior + index] < 0.0 => QUIET,

@@ -41,9 +41,17 @@ pub(super) struct Strain([f32; 3], [f32; 3], f32);
 impl Bond {
     /// The same bond between `own` and an image of `other`, turned round if need be.
     pub fn between(self, own: u32, other: u32, image: Image) -> Self {
-        let (Strain(shear, bend, twist), sign) = (self.strain, if own < other { 1.0 } else { -1.0 });
-        let strain = Strain(shear.map(|part| sign * part), bend.map(|part| sign * part), twist);
-        Self { pair: Pair::new(own, other, image), strain, ..self }
+        let bond = Self { pair: Pair { first: own, second: other, image }, ..self };
+        if own < other { bond } else { bond.turned() }
+    }
+
+    pub fn turned(self) -> Self {
+        let Strain(shear, bend, twist) = self.strain;
+        Self {
+            pair: self.pair.turned(),
+            strain: Strain(shear.map(|part| -part), bend.map(|part| -part), twist),
+            ..self
+        }
     }
 }
 
@@ -105,7 +113,14 @@ impl Bonds {
                 Bond { pair: pairs[lane], group, rest: rests[lane], strain }
             })
         });
-        moving.chain(self.still.iter().copied()).filter(|bond| bond.pair.first >= self.first_grain)
+        moving
+            .chain(self.still.iter().copied())
+            .filter(|bond| bond.pair.first.wrapping_sub(self.first_grain) < BLOCK as u32)
+    }
+
+    /// Of all that have an end in the block, and of some that have broken.
+    pub fn pairs(&self) -> impl Iterator<Item = &Pair> {
+        self.ends.iter().flat_map(|own| &own.1).chain(self.still.iter().map(|bond| &bond.pair))
     }
 
     /// Adds the loads of one step to `sums`.

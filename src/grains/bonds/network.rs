@@ -29,7 +29,7 @@ impl Grains {
             let Some(rod) = own.rod.as_ref().filter(|_| own.bonded.is_none()) else { continue };
             let key = format!("particles.{}.bonds", own.name);
             let bond = |pair: Pair| {
-                let rest = pair.apart(&self.bodies, &self.space).norm();
+                let rest = self.apart(&pair).norm();
                 Bond { pair, group: group as u32, rest, strain: Strain::default() }
             };
             let bonds: Vec<Bond> = self.choose(group, rod).map_err(|e| e.under(&key))?.into_iter().map(bond).collect();
@@ -109,7 +109,7 @@ impl Grains {
             pairs.filter_map(move |pair| {
                 let (first, second) = (pair.first as usize, pair.second as usize);
                 let (a, b) = (self.group(first), self.group(second));
-                let apart = pair.apart(&self.bodies, &self.space).norm();
+                let apart = self.apart(&pair).norm();
                 let own = apart - self.bodies[first].radius - self.bodies[second].radius;
                 let is_wanted = first >= start && first != second && (a == group || b == group) && takes(a) && takes(b);
                 (is_wanted && own <= gap).then_some((own, pair))

@@ -35,6 +35,7 @@ impl Grains {
         let in_blocks =
             self.blocks.par_iter().map(|block| block.bonds.own().map(|own| (1, energy(own))).fold((0, 0.0), add));
         let (intact, energy) = in_blocks.collect::<Vec<_>>().into_iter().fold((0, 0.0), add);
+        let (intact, energy) = (self.ranks().total(intact as usize) as u64, self.ranks().sum(energy));
         let left = self.ledger.left;
         (BondBudget { intact, broken: self.ledger.made.saturating_sub(intact + left), left }, energy)
     }
@@ -64,7 +65,7 @@ impl Grains {
 
     /// From the second centre to the first, and the strains of stretch, shear, bending and twist.
     fn strains(&self, bond: &Bond) -> (Vec3, f64, Vec3, Vec3, f64) {
-        let (apart, Strain(shear, bend, twist)) = (bond.pair.apart(&self.bodies, &self.space), bond.strain);
+        let (apart, Strain(shear, bend, twist)) = (self.apart(&bond.pair), bond.strain);
         let [shear, bend] = [shear, bend].map(|strain| Vec3::from(strain.map(f64::from)));
         (apart, apart.norm() / bond.rest - 1.0, shear, bend, twist.into())
     }

@@ -52,7 +52,10 @@ impl Bridges {
 
     /// Those whose first grain is this block's.
     pub fn own(&self) -> impl Iterator<Item = Pair> {
-        self.intact.iter().map(|bridge| bridge.pair).filter(|pair| pair.first >= self.first_grain)
+        self.intact
+            .iter()
+            .map(|bridge| bridge.pair)
+            .filter(|pair| pair.first.wrapping_sub(self.first_grain) < BLOCK as u32)
     }
 
     /// Adds the forces of one step to `sums`. `touching` gives the places of the `candidates` that are in contact.

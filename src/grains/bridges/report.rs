@@ -27,14 +27,14 @@ impl Grains {
             let at_walls = block.bridges.at_walls.intact().iter();
             block.bridges.own().count() + at_walls.filter(|bridge| !self.is_fixed(bridge.grain as usize)).count()
         });
-        in_blocks.sum()
+        self.ranks().total(in_blocks.sum())
     }
 
     pub fn bridge_lines(&self) -> Vec<BridgeLine> {
         let Some(liquid) = &self.liquid else { return Vec::new() };
         let (probes, mut batch, mut lines) = (self.present_probes(), Batch::EMPTY, Vec::new());
         let mut add = |line: ContactLine| {
-            let radii: f64 = line.grains().map(|grain| self.bodies[grain].radius).sum();
+            let radii: f64 = line.grains().map(|grain| self.body(grain).radius).sum();
             lines.push(BridgeLine { line, gap: ((line.ends[1] - line.ends[0]).norm() - radii).max(0.0) });
         };
         let pairs: Vec<_> = self.blocks.iter().flat_map(|block| block.bridges.own()).collect();

@@ -116,6 +116,13 @@ impl Crowd {
         (point / self.side).map(|part| part.floor() as i64).into()
     }
 
+    /// Of a centre and a radius.
+    fn meets(&self, sphere: &nalgebra::Vector4<f64>, space: &Space) -> bool {
+        let mut meets = false;
+        space.images(&self.bounds, &Bounds::around(&sphere.xyz(), sphere.w), |_| meets = true);
+        meets
+    }
+
     fn add(&mut self, centre: &Vec3, radius: f64, space: &Space) {
         space.images(&self.bounds.clone(), &Bounds::around(centre, radius), |image| {
             let centre = centre + space.shift(image);
@@ -143,8 +150,10 @@ impl Grains {
         }
         self.streams = streams;
         if !seeds.is_empty() {
-            let memory = self.take_memory();
+            let mut memory = self.take_memory();
+            let before = [self.len(), self.clumps.all.len()];
             self.add(&seeds, true);
+            self.keep_new_once(before, &mut memory);
             self.sort(memory, 0.0);
         }
         !seeds.is_empty()
@@ -159,7 +168,13 @@ impl Grains {
         }
         let side = self.largest_diameter * self.groups.iter().map(Group::envelope_over_member).fold(1.0, f64::max);
         let mut crowd = Crowd { bounds: stream.bounds.grown(side / 2.0), side, cubes: HashMap::new() };
-        (0..self.len()).for_each(|own| crowd.add(&self.position(own), self.bodies[own].radius, &self.space));
+        let near = (0..self.len())
+            .map(|own| self.position(own).push(self.bodies[own].radius))
+            .filter(|own| crowd.meets(own, &self.space));
+        self.ranks()
+            .gather_everywhere(&Vec::from_iter(near))
+            .iter()
+            .for_each(|own| crowd.add(&own.xyz(), own.w, &self.space));
         for seed in &*seeds {
             crowd.add(&seed.position, seed.diameter / 2.0 * self.groups[seed.group].envelope(), &self.space);
         }
@@ -187,6 +202,11 @@ impl Grains {
             stream.progress.owed -= mass(diameter);
             stream.progress.delivered += mass(diameter);
         }
+    }
+
+    /// Where grains are fed in.
+    pub fn stream_bounds(&self) -> Vec<Bounds> {
+        self.streams.iter().map(|stream| stream.bounds).collect()
     }
 
     /// A group whose stream has fallen behind for want of room, by 5 % and ten grains.

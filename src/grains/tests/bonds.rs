@@ -92,7 +92,7 @@ fn a_body_that_tumbles_and_rings_keeps_its_energy_and_angular_momentum() {
     let rows: Vec<_> = (0..12).map(row).collect();
     let mut grains = Rig::new([1.0; 3]).bonded(&rows, "diameter = 1e-3, max_gap = 1.5e-3, damping = 0").grains();
     let totals = |grains: &Grains| {
-        let turning = grains.total(|n| {
+        let turning = grains.summed(|n| {
             let spin = grains.spin(n) * 0.1 * grains.diameter(n).powi(2);
             (grains.position(n).add_scalar(-0.5).cross(&grains.velocity(n)) + spin) * grains.mass(n)
         });

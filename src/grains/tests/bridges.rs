@@ -220,7 +220,7 @@ fn wide_bridges_outlast_searches_and_conserve_momentum() {
     let rig = Rig::new([0.03; 3]).periodic("xyz").filled([0.03; 3], 0.3);
     let mut grains = rig.set("capillary = { surface_tension = 0.072, bridge_volume = 1e-9 }").grains();
     grains.kick(|grain| Vec3::from_fn(|axis, _| random::normal(1, grain as u64, axis as u64)) * (0.3 * MASS));
-    let momentum = |grains: &Grains| grains.total(|grain| grains.velocity(grain));
+    let momentum = |grains: &Grains| grains.summed(|grain| grains.velocity(grain));
     let gaps = |grains: &Grains| -> std::collections::HashMap<(u64, u64), f64> {
         let ids = |line: ContactLine| line.grains().map(|grain| grains.id(grain)).collect::<Vec<_>>();
         let key = |ids: Vec<u64>| (ids[0].min(ids[1]), ids[0].max(ids[1]));

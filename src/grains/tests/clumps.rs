@@ -49,7 +49,7 @@ fn clumps_that_collide_keep_their_shape_and_their_momentum() {
     let places = grains.places();
     assert_close((places[3] - places[2]).norm(), 2.0 * HALF_RADIUS, 1e-3);
     assert!(grains.velocity(grains.index(3)).norm() > 0.02);
-    assert!((grains.total(|own| grains.velocity(own) * grains.mass(own)) / MASS - Vec3::x() * 0.3).norm() < 1e-6);
+    assert!((grains.summed(|own| grains.velocity(own) * grains.mass(own)) / MASS - Vec3::x() * 0.3).norm() < 1e-6);
 }
 
 #[test]

@@ -164,7 +164,7 @@ fn a_cloud_of_mixed_grains_keeps_its_momentum_and_angular_momentum() {
         let momentum = |grain| grains.velocity(grain) * grains.mass(grain);
         let own = |grain| grains.spin(grain) * (0.1 * grains.mass(grain) * grains.diameter(grain).powi(2));
         let about_centre = |grain| (grains.position(grain) - centre).cross(&momentum(grain)) + own(grain);
-        (grains.total(momentum), grains.total(about_centre), grains.energies())
+        (grains.summed(momentum), grains.summed(about_centre), grains.energies())
     };
     let before = totals(&grains);
     grains.run(0.02);

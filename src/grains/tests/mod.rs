@@ -184,7 +184,7 @@ impl Grains {
         (0..self.len()).find(|&grain| self.id(grain) == id).unwrap()
     }
 
-    fn total(&self, term: impl Fn(usize) -> Vec3) -> Vec3 {
+    fn summed(&self, term: impl Fn(usize) -> Vec3) -> Vec3 {
         (0..self.len()).map(term).sum()
     }
 

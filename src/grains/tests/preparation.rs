@@ -59,5 +59,5 @@ fn a_cut_and_a_launch_happen_once() {
     grains.run(0.03);
     let grains = rig.set("material.glass.friction = 0.1").resumed(&grains);
     assert_eq!((grains.len(), grains.budget().left.count as usize), (inside, whole.len() - inside));
-    assert_close(grains.total(|grain| grains.velocity(grain)).x, 0.1 * inside as f64, 1e-12);
+    assert_close(grains.summed(|grain| grains.velocity(grain)).x, 0.1 * inside as f64, 1e-12);
 }

@@ -172,7 +172,7 @@ fn a_wall_that_is_driven_into_a_sleeping_bed_pushes_the_grains_aside() {
     let rig = Rig::new([0.04, 0.01, 0.06]).periodic("xy").falling().filled([0.04, 0.01, 0.024], 0.58);
     let keys = "contact.sleep = true\nwall.punch.velocity = [0, 0, -0.1]\nmaterial.glass.youngs_modulus = 1e6";
     let mut grains = rig.wall("punch", &punch).set(keys).grains();
-    let height = |grains: &Grains| grains.total(|grain| grains.position(grain)).z / grains.len() as f64;
+    let height = |grains: &Grains| grains.summed(|grain| grains.position(grain)).z / grains.len() as f64;
     grains.run(0.38);
     assert!(grains.sleeping() > grains.len() / 2);
     let before = height(&grains);

@@ -42,10 +42,11 @@ impl Assembly {
         let stress = if self.is_in_box {
             let share = |grain: usize| self.window.volume(grains, grain, 0..3) / grains.volume[grain];
             let moments = grains.fabric.iter().enumerate().map(|(grain, own)| own.moment * share(grain));
-            moments.sum::<Mat3>() / (self.window.high - self.window.low).product()
+            grains.ranks.sum(moments.sum::<Mat3>()) / (self.window.high - self.window.low).product()
         } else {
-            let solid: f64 = self.members(grains).map(|grain| grains.volume[grain]).sum();
-            self.members(grains).map(|grain| grains.fabric[grain].moment).sum::<Mat3>() * (self.solid_fraction / solid)
+            let solid: f64 = grains.ranks.sum(self.members(grains).map(|grain| grains.volume[grain]).sum());
+            grains.ranks.sum(self.members(grains).map(|grain| grains.fabric[grain].moment).sum::<Mat3>())
+                * (self.solid_fraction / solid)
         };
         let parts = [(0, 0), (1, 1), (2, 2), (0, 1), (0, 2), (1, 2)];
         parts.into_iter().map(|(i, j)| (stress[(i, j)] + stress[(j, i)]) / 2.0).chain([stress.trace() / 3.0]).collect()
@@ -57,7 +58,8 @@ impl Assembly {
             let own = &grains.fabric[grain];
             [1, own.contacts[0], own.bridges[0], own.contacts[1], own.bridges[1]].map(f64::from)
         };
-        let [count, contacts, bridges, wall_contacts, wall_bridges] = sum(self.members(grains).map(ends));
+        let [count, contacts, bridges, wall_contacts, wall_bridges] =
+            grains.ranks.sum(sum(self.members(grains).map(ends)));
         vec![count, contacts / 2.0, bridges / 2.0, wall_contacts, wall_bridges, contacts / count, bridges / count]
     }
 
@@ -70,7 +72,7 @@ impl Assembly {
             let spin = grains.diameter[grain].powi(2) * grains.angular_velocity[grain].norm_squared() / 20.0;
             [x, y, z, spin, floor - work(&grains.position[grain]).sum()].map(|own| own * grains.mass[grain])
         };
-        sum(self.members(grains).map(energies)).to_vec()
+        grains.ranks.sum(sum(self.members(grains).map(energies))).to_vec()
     }
 }
 

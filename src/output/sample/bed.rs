@@ -49,7 +49,7 @@ pub(super) struct Bed {
 
 impl Bed {
     pub fn new(settings: &SampleSettings, setup: &Setup) -> Result<Self, InputError> {
-        let (mesh, frame) = (setup.mesh, Frame::new(settings, setup)?);
+        let (mesh, frame) = (setup.mesh.hull(), Frame::new(settings, setup)?);
         let plain_faces = mesh.interior_faces() - mesh.periodic_shift.len();
         let floor = Plumb::new(mesh, frame, |face| face >= plain_faces && frame.height(&mesh.face_area[face]) < 0.0);
         let gravity = Some(setup.gravity.norm()).filter(|&gravity| gravity > 0.0).unwrap_or(STANDARD_GRAVITY);

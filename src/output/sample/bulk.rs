@@ -15,6 +15,7 @@ pub(super) fn front(mesh: &Mesh, water: &[f64], direction: &Vec3) -> f64 {
         let owner = mesh.owner[face] as usize;
         let other = mesh.neighbour.get(face).map(|&other| other as usize);
         match other {
+            _ if owner >= mesh.owned() => f64::NEG_INFINITY,
             Some(other) if (water[owner] >= 0.5) != (water[other] >= 0.5) => {
                 let share = (0.5 - water[owner]) / (water[other] - water[owner]);
                 mesh.cell_centre[owner].lerp(&(mesh.cell_centre[other] + mesh.shift(face)), share).dot(direction)
@@ -23,15 +24,17 @@ pub(super) fn front(mesh: &Mesh, water: &[f64], direction: &Vec3) -> f64 {
             _ => f64::NEG_INFINITY,
         }
     };
-    Some(parallel::largest(mesh.owner.len(), reach).0).filter(|reach| reach.is_finite()).unwrap_or(f64::NAN)
+    Some(mesh.ranks().max(parallel::largest(mesh.owner.len(), reach).0))
+        .filter(|reach| reach.is_finite())
+        .unwrap_or(f64::NAN)
 }
 
 /// The volume, centroid and mean velocity of the water or the air.
 pub(super) fn phase(mesh: &Mesh, fluid: &FluidView, water: &[f64], phase: Phase) -> Vec<f64> {
     let share = |cell: usize| if phase == Phase::Water { water[cell] } else { 1.0 - water[cell] };
     let held = |cell: usize| share(cell) * fluid.porosity_at(cell) * mesh.cell_volume[cell];
-    let volume: f64 = parallel::sum(mesh.cells(), held);
-    let mean = |field: &[Vec3]| parallel::sum(mesh.cells(), |cell| field[cell] * held(cell)) / volume;
+    let volume: f64 = mesh.sum(held);
+    let mean = |field: &[Vec3]| mesh.sum(|cell| field[cell] * held(cell)) / volume;
     [&[volume], mean(&mesh.cell_centre).as_slice(), mean(fluid.velocity).as_slice()].concat()
 }
 
@@ -65,10 +68,10 @@ impl Mean {
         };
         if self.grains {
             let grains = snapshot.grains.unwrap_or_default();
-            let count = grains.position.len();
+            let count = grains.ranks.total(grains.position.len());
             values.push(count as f64);
             for field in [grains.position, grains.velocity] {
-                values.extend(&(parallel::sum(count, |grain| field[grain]) / count as f64));
+                values.extend(&(grains.ranks.sum(parallel::sum(field.len(), |grain| field[grain])) / count as f64));
             }
         }
         values
@@ -76,12 +79,12 @@ impl Mean {
 }
 
 fn fluid_means(mesh: &Mesh, fluid: &FluidView, scalars: &[&str]) -> Vec<f64> {
-    let (cells, held) = (mesh.cells(), |cell: usize| fluid.porosity_at(cell) * mesh.cell_volume[cell]);
-    let volume: f64 = parallel::sum(cells, held);
-    let velocity = parallel::sum(cells, |cell| fluid.velocity[cell] * held(cell)) / volume;
+    let held = |cell: usize| fluid.porosity_at(cell) * mesh.cell_volume[cell];
+    let volume: f64 = mesh.sum(held);
+    let velocity = mesh.sum(|cell| fluid.velocity[cell] * held(cell)) / volume;
     let mean = |&name: &&str| match fluid.scalar(name) {
-        _ if name == "porosity" => volume / parallel::sum(cells, |cell| mesh.cell_volume[cell]),
-        Some(field) => parallel::sum(cells, |cell| field[cell] * held(cell)) / volume,
+        _ if name == "porosity" => volume / mesh.sum(|cell| mesh.cell_volume[cell]),
+        Some(field) => mesh.sum(|cell| field[cell] * held(cell)) / volume,
         None => f64::NAN,
     };
     velocity.iter().copied().chain(scalars.iter().map(mean)).collect()

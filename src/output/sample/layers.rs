@@ -45,7 +45,7 @@ impl Layer {
         let (mut min, mut max) = (window.low, window.high);
         [min[along], max[along]] = ends;
         let region = Region::Box { min, max };
-        let parts = (0..mesh.cells()).map(|cell| (cell, cell_share(mesh, cell, &region) * mesh.cell_volume[cell]));
+        let parts = (0..mesh.owned()).map(|cell| (cell, cell_share(mesh, cell, &region) * mesh.cell_volume[cell]));
         let cells: Vec<_> = parts.filter(|part| part.1 > 0.0).collect();
         Self { ends, volume: cells.iter().map(|part| part.1).sum(), cells }
     }
@@ -78,7 +78,10 @@ impl Layers {
             setup.lattice.map(|grid| layers_between(&grid, along, [window.low[along], window.high[along]]).len());
         let count = settings.points.unwrap_or(cells.map_or(DEFAULT_LAYERS, |cells| cells.min(DEFAULT_LAYERS)));
         let plane = |n: usize| window.low[along] + (window.high - window.low)[along] * n as f64 / count as f64;
-        let layers = parallel::collect(count, |n| Layer::new(setup.mesh, &window, along, [plane(n), plane(n + 1)]));
+        let mut layers = parallel::collect(count, |n| Layer::new(setup.mesh, &window, along, [plane(n), plane(n + 1)]));
+        let mut volumes: Vec<f64> = layers.iter().map(|layer| layer.volume).collect();
+        setup.mesh.ranks().sum_each(&mut volumes);
+        layers.iter_mut().zip(volumes).for_each(|(layer, volume)| layer.volume = volume);
         let fields = scalar_fields(setup).into_iter().filter(|&name| name != "porosity");
         let scalars = setup.fluid.then(|| fields.chain(setup.lattice.map(|_| "speed")).collect());
         Ok(Self { window, along, layers, grains: setup.grains, is_on_lattice: setup.lattice.is_some(), scalars })
@@ -101,14 +104,18 @@ impl Layers {
         let lattice = snapshot.lattice.map(|view| view.lattice);
         let slabs =
             lattice.map(|lattice| (lattice, Slabs::new(lattice, self.along, [self.window.low, self.window.high])));
-        let row = |(layer, solid): (&Layer, &GrainSums)| {
-            let of_fluid = self.scalars.as_ref().map(|scalars| match &slabs {
-                Some((lattice, slabs)) => layer.lattice_sums(lattice, slabs, scalars),
-                None => layer.fluid_sums(snapshot.fluid.as_ref(), scalars),
-            });
-            [&solid.as_slice()[..self.grain_sum_count()], &of_fluid.unwrap_or_default()].concat()
+        let of_layer = |layer: &Layer| match (&self.scalars, &slabs) {
+            (None, _) => Vec::new(),
+            (Some(scalars), Some((lattice, slabs))) => layer.lattice_sums(lattice, slabs, scalars),
+            (Some(scalars), None) => layer.fluid_sums(snapshot.fluid.as_ref(), scalars),
         };
-        self.layers.iter().zip(&solids).flat_map(row).collect()
+        let mut of_fluid: Vec<f64> = self.layers.iter().flat_map(of_layer).collect();
+        snapshot.mesh.ranks().sum_each(&mut of_fluid);
+        let width = of_fluid.len() / self.layers.len();
+        let row = |(n, solid): (usize, &GrainSums)| {
+            [&solid.as_slice()[..self.grain_sum_count()], &of_fluid[n * width..][..width]].concat()
+        };
+        solids.iter().enumerate().flat_map(row).collect()
     }
 
     fn grain_sums(&self, grains: &GrainView) -> Vec<GrainSums> {
@@ -124,6 +131,7 @@ impl Layers {
                     .for_each(|(layer, sum)| *sum += own * (volume * slice(at, diameter, layer.ends)));
             }
         }
+        grains.ranks.sum_each(&mut sums);
         sums
     }
 

@@ -10,10 +10,12 @@ use crate::input::InputError;
 use crate::input::units::vector;
 use crate::mesh::Mesh;
 use crate::output::Setup;
+use serde::{Deserialize, Serialize};
 
 const MOST_STATIONS: usize = 2000;
 const MOST_ACROSS: usize = 8;
 
+#[derive(Serialize, Deserialize)]
 pub(super) struct WaterLevel {
     /// Absent for a gauge.
     along: Option<usize>,
@@ -21,11 +23,13 @@ pub(super) struct WaterLevel {
     stations: Vec<(f64, Vec<Column>)>,
 }
 
+#[derive(Serialize, Deserialize)]
 struct Column {
     floor: f64,
     layers: Vec<Layer>,
 }
 
+#[derive(Serialize, Deserialize)]
 struct Layer {
     cell: usize,
     thickness: f64,
@@ -34,8 +38,17 @@ struct Layer {
 }
 
 impl WaterLevel {
+    /// Each rank keeps the layers in its own cells.
     pub fn new(settings: &SampleSettings, setup: &Setup) -> Result<Self, InputError> {
-        let mesh = setup.mesh;
+        let mut level = setup.of_whole_mesh(|mesh| Self::in_mesh(mesh, settings, setup))?;
+        for column in level.stations.iter_mut().flat_map(|station| &mut station.1) {
+            column.layers.retain_mut(|layer| setup.mesh.own_cell(layer.cell).map(|own| layer.cell = own).is_some());
+            column.layers.shrink_to_fit();
+        }
+        Ok(level)
+    }
+
+    fn in_mesh(mesh: &Mesh, settings: &SampleSettings, setup: &Setup) -> Result<Self, InputError> {
         let plumb = Plumb::new(mesh, Frame::new(settings, setup)?, |_| true);
         if let Some(at) = &settings.at {
             let column =
@@ -58,9 +71,14 @@ impl WaterLevel {
         self.along.map(|axis| AXES[axis]).into_iter().chain(["water_level"]).collect()
     }
 
-    pub fn measure(&self, water: &[f64]) -> Vec<f64> {
+    pub fn measure(&self, mesh: &Mesh, water: &[f64]) -> Vec<f64> {
+        let mut depths: Vec<f64> =
+            self.stations.iter().flat_map(|station| &station.1).map(|column| column.depth(water)).collect();
+        mesh.ranks().sum_each(&mut depths);
+        let mut depths = depths.into_iter();
         let row = |(place, columns): &(f64, Vec<Column>)| {
-            let level = columns.iter().map(|column| column.level(water)).sum::<f64>() / columns.len() as f64;
+            let level = columns.iter().zip(&mut depths).map(|(column, depth)| column.floor + depth).sum::<f64>()
+                / columns.len() as f64;
             self.along.map(|_| *place).into_iter().chain([level])
         };
         self.stations.iter().flat_map(row).collect()
@@ -87,11 +105,11 @@ impl Column {
         Some(Self { floor, layers })
     }
 
-    fn level(&self, water: &[f64]) -> f64 {
+    fn depth(&self, water: &[f64]) -> f64 {
         let depth = |layer: &Layer| {
             let fraction = water[layer.cell];
             fraction * layer.thickness + if fraction > 0.5 { layer.body } else { 0.0 }
         };
-        self.floor + self.layers.iter().map(depth).sum::<f64>()
+        self.layers.iter().map(depth).sum()
     }
 }

@@ -217,11 +217,12 @@ impl Sample {
 
     pub fn needs(&self) -> Needs {
         let none = Needs::default();
+        let all_grains = Needs { grains: true, all_grains: true, ..none };
         match &self.instrument {
-            Instrument::BedProfile(_) | Instrument::BedMap(_) | Instrument::Scour(_) => Needs { grains: true, ..none },
-            Instrument::GrainFlux(_) | Instrument::GrainFront(_) => Needs { grains: true, ..none },
-            Instrument::BodyProfile(_) | Instrument::BodyMap(_) => Needs { grains: true, bodies: true, ..none },
-            Instrument::RunOut(_) | Instrument::Energy(_) => Needs { grains: true, ..none },
+            Instrument::BedProfile(_) | Instrument::BedMap(_) | Instrument::Scour(_) => all_grains,
+            Instrument::GrainFront(_) | Instrument::RunOut(_) => all_grains,
+            Instrument::BodyProfile(_) | Instrument::BodyMap(_) => Needs { bodies: true, ..all_grains },
+            Instrument::GrainFlux(_) | Instrument::Energy(_) => Needs { grains: true, ..none },
             Instrument::Stress(_) | Instrument::Coordination(_) => Needs { grains: true, fabric: true, ..none },
             Instrument::Damage(_) => Needs { bodies: true, ..none },
             Instrument::Scar(_) => none,
@@ -251,15 +252,16 @@ impl Sample {
     /// Takes in the step that began at `previous`.
     pub fn watch(&mut self, snapshot: &Snapshot, previous: f64) {
         let duration = self.average_from.map_or(0.0, |from| snapshot.time - previous.max(from));
+        let (ranks, snapshot) = (snapshot.grains.unwrap_or_default().ranks, &self.view(snapshot));
         match &self.instrument {
             Instrument::Scour(scour) if self.is_watching(snapshot.time) => {
-                self.memory.datum = Some(scour.survey(snapshot))
+                self.memory.datum = ranks.of_first(|| Some(scour.survey(snapshot)))
             }
             Instrument::BodyProfile(body) | Instrument::BodyMap(body) if self.is_watching(snapshot.time) => {
-                self.memory.outline = body.outline(&snapshot.grains.unwrap_or_default())
+                self.memory.outline = ranks.of_first(|| body.outline(&snapshot.grains.unwrap_or_default()))
             }
             Instrument::RunOut(heap) if self.is_watching(snapshot.time) => {
-                self.memory.first_length = heap.length(&snapshot.grains.unwrap_or_default())
+                self.memory.first_length = ranks.of_first(|| heap.length(&snapshot.grains.unwrap_or_default()))
             }
             Instrument::Shedding(shedding) if self.is_watching(snapshot.time) => {
                 shedding.watch(snapshot, &mut self.memory.lifts)
@@ -272,12 +274,19 @@ impl Sample {
     /// The values of the columns, row after row. NaN stands for a value that does not exist at this time. An average
     /// has no rows before it starts.
     pub fn measure(&self, snapshot: &Snapshot) -> Vec<f64> {
-        let values = if self.average_from.is_some() { self.memory.means.clone() } else { self.read(snapshot) };
+        let values =
+            if self.average_from.is_some() { self.memory.means.clone() } else { self.read(&self.view(snapshot)) };
         match &self.instrument {
             Instrument::Layers(layers) if !values.is_empty() => layers.finish(&values),
             Instrument::WakeLength(_) if !values.is_empty() => WakeLength::finish(&values),
             _ => values,
         }
+    }
+
+    /// A sample that needs all the grains sees the whole boundary with them, and is right only on the first rank.
+    fn view<'a>(&self, snapshot: &Snapshot<'a>) -> Snapshot<'a> {
+        let gathered = snapshot.gathered.filter(|_| self.needs().all_grains);
+        gathered.map_or(*snapshot, |grains| Snapshot { grains: Some(grains), mesh: snapshot.mesh.hull(), ..*snapshot })
     }
 
     fn read(&self, snapshot: &Snapshot) -> Vec<f64> {
@@ -288,7 +297,7 @@ impl Sample {
             Instrument::Probes(probes) => Some(probes.measure(snapshot)),
             Instrument::RunOut(heap) => Some(heap.measure(grains, self.memory.first_length)),
             Instrument::Permeability(bed) => lattice.map(|lattice| bed.measure(lattice, grains)),
-            Instrument::WaterLevel(level) => two_fluids.map(|(_, water)| level.measure(water)),
+            Instrument::WaterLevel(level) => two_fluids.map(|(_, water)| level.measure(mesh, water)),
             Instrument::BedProfile(bed) => Some(bed.profile(mesh, grains)),
             Instrument::BedMap(bed) => Some(bed.points(mesh, grains)),
             Instrument::Scour(scour) => Some(scour.measure(snapshot, self.memory.datum.as_ref())),

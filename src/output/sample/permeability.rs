@@ -40,7 +40,8 @@ impl Permeability {
         };
         let parts =
             (0..grains.id.len()).map(|grain| (window.volume(grains, grain, 0..3), grains.velocity[grain][along]));
-        let (solid, moved) = parts.fold((0.0, 0.0), |sum, (volume, speed)| (sum.0 + volume, sum.1 + volume * speed));
+        let [solid, moved] =
+            grains.ranks.sum(parts.fold([0.0; 2], |sum, (volume, speed)| [sum[0] + volume, sum[1] + volume * speed]));
         let whole = slabs.between(ends);
         let flux =
             (whole.flow()[along] - whole.pores() * if solid > 0.0 { moved / solid } else { 0.0 }) / whole.volume();

@@ -36,7 +36,8 @@ fn tent(grid: &Grid, place: &Vec3, reach: f64) -> Stencil {
 /// The mean cell, and the excess pressure of its pores.
 fn mean(lattice: &Lattice, [columns, rows, planes]: &Stencil) -> (Cell, f64) {
     let (mut sum, mut total, mut in_pores) = (Cell::default(), 0.0, 0.0);
-    for (&(z, of_plane), &(y, of_row)) in planes.iter().flat_map(|plane| rows.iter().map(move |row| (plane, row))) {
+    let own = planes.iter().filter(|plane| lattice.planes().contains(&plane.0));
+    for (&(z, of_plane), &(y, of_row)) in own.flat_map(|plane| rows.iter().map(move |row| (plane, row))) {
         lattice.read(z, y..y + 1, &mut |_, row| {
             for (cell, weight) in columns.iter().map(|&(x, own)| (row[x], own * of_row * of_plane)) {
                 sum.velocity += cell.velocity * weight;
@@ -47,6 +48,7 @@ fn mean(lattice: &Lattice, [columns, rows, planes]: &Stencil) -> (Cell, f64) {
             }
         });
     }
+    let (sum, [total, in_pores]) = (lattice.ranks().sum(sum), lattice.ranks().sum([total, in_pores]));
     let mean = Cell {
         velocity: sum.velocity / total,
         excess_pressure: sum.excess_pressure / total,

@@ -70,6 +70,7 @@ impl Slabs {
     pub fn new(lattice: &Lattice, along: usize, [low, high]: [Vec3; 2]) -> Self {
         let grid = lattice.grid;
         let [columns, rows, planes] = [0, 1, 2].map(|axis| layers_between(&grid, axis, [low[axis], high[axis]]));
+        let planes = planes.start.max(lattice.planes().start)..planes.end.min(lattice.planes().end);
         let shares = [0, 1, 2].map(|axis| {
             let own = |index| if axis == along { 1.0 } else { share(&grid, axis, index, [low[axis], high[axis]]) };
             (0..grid.cells[axis]).map(own).collect::<Vec<_>>()
@@ -88,6 +89,7 @@ impl Slabs {
         for (z, own) in planes.clone().zip(planes.into_par_iter().map(plane).collect::<Vec<_>>()) {
             sums[if along == 2 { z } else { 0 }..].iter_mut().zip(own).for_each(|(sum, own)| *sum += own);
         }
+        lattice.ranks().sum_each(&mut sums);
         Self { grid, along, sums }
     }
 

@@ -49,6 +49,7 @@ fn measure(domain: &str, sample: &str, column: &str, state: impl Fn(&Mesh) -> St
         fluid: Some(fluid),
         lattice: None,
         grains: Some(grains),
+        gathered: None,
         walls: &[],
         wear: None,
         paths: None,

@@ -37,7 +37,8 @@ impl Flux {
             let moved = self.window.volume(grains, grain, 0..3) * grains.velocity[grain][self.along];
             Vector2::new(moved, moved * grains.mass[grain] / grains.volume[grain])
         });
-        let rates = sums / (self.window.high - self.window.low)[self.along];
+
+        let rates = grains.ranks.sum(sums) / (self.window.high - self.window.low)[self.along];
         self.width.map(|width| rates.x / width).into_iter().chain([rates.x, rates.y]).collect()
     }
 }

@@ -45,7 +45,7 @@ impl Surfaces {
     }
 
     pub fn stress(&self, snapshot: &Snapshot) -> Vec<f64> {
-        let (mesh, stresses) = (snapshot.mesh, snapshot.fluid.unwrap_or_default().boundary_stress);
+        let (mesh, stresses) = (snapshot.mesh.hull(), snapshot.fluid.unwrap_or_default().boundary_stress);
         let row = |face: usize| {
             let stress = stresses.get(face - mesh.interior_faces()).copied();
             let (place, (pressure, shear)) =
@@ -89,7 +89,9 @@ impl Bearer {
 
 /// The fluid's force on a group of grains, and the sum of its torques about their centres.
 fn on_group(grains: &GrainView, group: u32) -> Vec<f64> {
-    let sum = |own: &[Vec3]| own.iter().zip(grains.group).filter(|own| *own.1 == group).map(|own| own.0).sum::<Vec3>();
+    let sum = |own: &[Vec3]| {
+        grains.ranks.sum(own.iter().zip(grains.group).filter(|own| *own.1 == group).map(|own| own.0).sum::<Vec3>())
+    };
     [sum(grains.fluid_force).as_slice(), grains.fluid_torque.map_or(Vec3::repeat(f64::NAN), sum).as_slice()].concat()
 }
 

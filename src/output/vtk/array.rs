@@ -34,6 +34,10 @@ impl<'a> Array<'a> {
         Self { name, kind, components, bytes: count * components * width, stream }
     }
 
+    fn attributes(&self) -> String {
+        format!(r#"type="{}" Name="{}" NumberOfComponents="{}""#, self.kind, self.name, self.components)
+    }
+
     pub fn scalars(name: &'static str, values: impl ExactSizeIterator<Item = f64> + 'a) -> Self {
         Self::new(name, "Float64", values)
     }
@@ -47,31 +51,51 @@ impl<'a> Array<'a> {
     }
 }
 
-/// A file of one piece. `attributes` are those of the data set, and of the piece.
-pub(super) fn write(
-    out: &mut Out,
-    format: &str,
-    attributes: [String; 2],
-    sections: Vec<(&str, Vec<Array>)>,
-) -> io::Result<()> {
+/// The content of one file: a whole frame, or a rank's part of it.
+pub(super) struct Piece<'a> {
+    pub format: &'static str,
+    /// Of the data set, and of the piece.
+    pub attributes: [String; 2],
+    pub sections: Vec<(&'static str, Vec<Array<'a>>)>,
+}
+
+fn opening(format: &str) -> String {
     let order = if cfg!(target_endian = "little") { "LittleEndian" } else { "BigEndian" };
-    writeln!(out, r#"<?xml version="1.0"?>"#)?;
-    writeln!(out, r#"<VTKFile type="{format}" version="1.0" byte_order="{order}" header_type="UInt64">"#)?;
-    writeln!(out, "<{format}{}>\n<Piece{}>", attributes[0], attributes[1])?;
-    let mut offset = 0;
-    for (section, arrays) in &sections {
-        writeln!(out, "<{section}>")?;
-        for Array { name, kind, components, bytes, .. } in arrays {
-            write!(out, r#"<DataArray type="{kind}" Name="{name}" NumberOfComponents="{components}" "#)?;
-            writeln!(out, r#"format="appended" offset="{offset}"/>"#)?;
-            offset += size_of::<u64>() + bytes;
+    format!(
+        "<?xml version=\"1.0\"?>\n<VTKFile type=\"{format}\" version=\"1.0\" byte_order=\"{order}\" header_type=\"UInt64\">"
+    )
+}
+
+impl Piece<'_> {
+    pub fn write(self, out: &mut Out) -> io::Result<()> {
+        let Self { format, attributes, sections } = self;
+        writeln!(out, "{}\n<{format}{}>\n<Piece{}>", opening(format), attributes[0], attributes[1])?;
+        let mut offset = 0;
+        for (section, arrays) in &sections {
+            writeln!(out, "<{section}>")?;
+            for array in arrays {
+                writeln!(out, r#"<DataArray {} format="appended" offset="{offset}"/>"#, array.attributes())?;
+                offset += size_of::<u64>() + array.bytes;
+            }
+            writeln!(out, "</{section}>")?;
         }
-        writeln!(out, "</{section}>")?;
+        write!(out, "</Piece>\n</{format}>\n<AppendedData encoding=\"raw\">\n_")?;
+        for array in sections.into_iter().flat_map(|(_, arrays)| arrays) {
+            out.write_all(&(array.bytes as u64).to_ne_bytes())?;
+            (array.stream)(out)?;
+        }
+        writeln!(out, "\n</AppendedData>\n</VTKFile>")
     }
-    write!(out, "</Piece>\n</{format}>\n<AppendedData encoding=\"raw\">\n_")?;
-    for array in sections.into_iter().flat_map(|(_, arrays)| arrays) {
-        out.write_all(&(array.bytes as u64).to_ne_bytes())?;
-        (array.stream)(out)?;
+
+    /// The file that joins pieces like this one, given the attributes of the `whole` and of each.
+    pub fn index(&self, whole: &str, pieces: impl Iterator<Item = String>) -> String {
+        let format = format!("P{}", self.format);
+        let mut lines = vec![opening(&format), format!(r#"<{format}{whole} GhostLevel="0">"#)];
+        for (section, arrays) in self.sections.iter().filter(|own| own.0 != "Cells") {
+            let arrays: String = arrays.iter().map(|array| format!("<PDataArray {}/>\n", array.attributes())).collect();
+            lines.push(format!("<P{section}>\n{arrays}</P{section}>"));
+        }
+        lines.extend(pieces.map(|attributes| format!("<Piece{attributes}/>")));
+        lines.join("\n") + &format!("\n</{format}>\n</VTKFile>\n")
     }
-    writeln!(out, "\n</AppendedData>\n</VTKFile>")
 }

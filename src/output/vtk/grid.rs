@@ -1,9 +1,8 @@
 //! VTK's XML format for unstructured grids (.vtu).
 
-use super::array::{self, Array, Out};
+use super::array::{Array, Piece};
 use crate::geometry::Vec3;
 use crate::mesh::{CellShape, Mesh};
-use std::io;
 
 /// Stands in `faceoffsets` for a cell that is no polyhedron.
 const NO_FACES: i64 = -1;
@@ -65,7 +64,7 @@ impl<'a> Grid<'a> {
     pub fn of_mesh(mesh: &'a Mesh) -> Self {
         let (mut connectivity, mut counts, mut types) = (Vec::<u32>::new(), Vec::new(), Vec::new());
         let (mut faces, mut face_offsets) = (Vec::new(), Vec::new());
-        for cell in 0..mesh.cells() {
+        for cell in 0..mesh.owned() {
             let mut add = |kind: CellType, corners: &[u32]| {
                 connectivity.extend(corners);
                 counts.push(corners.len() as u32);
@@ -91,6 +90,9 @@ impl<'a> Grid<'a> {
                 }
             }
         }
+        // The points that only a halo has come last.
+        let point_count =
+            mesh.numbering().and(connectivity.iter().max()).map_or(mesh.points.len(), |&last| last as usize + 1);
         let mut end = 0;
         let ends = counts.into_iter().map(move |count| {
             end += i64::from(count);
@@ -102,16 +104,16 @@ impl<'a> Grid<'a> {
             Array::new("types", "UInt8", types.into_iter()),
         ];
         if !faces.is_empty() {
-            face_offsets.resize(mesh.cells(), NO_FACES);
+            face_offsets.resize(mesh.owned(), NO_FACES);
             cells.push(Array::integers("faces", faces.into_iter().map(i64::from)));
             cells.push(Array::integers("faceoffsets", face_offsets.into_iter()));
         }
-        let points = Array::vectors("points", mesh.points.iter().copied());
-        let (point_count, cell_count) = (mesh.points.len(), mesh.cells());
+        let points = Array::vectors("points", mesh.points[..point_count].iter().copied());
+        let cell_count = mesh.owned();
         Self { point_count, cell_count, points, cells, point_data: Vec::new(), cell_data: Vec::new() }
     }
 
-    pub fn write(self, out: &mut Out) -> io::Result<()> {
+    pub fn piece(self) -> Piece<'a> {
         let counts = format!(r#" NumberOfPoints="{}" NumberOfCells="{}""#, self.point_count, self.cell_count);
         let sections = vec![
             ("PointData", self.point_data),
@@ -119,6 +121,6 @@ impl<'a> Grid<'a> {
             ("Points", vec![self.points]),
             ("Cells", self.cells),
         ];
-        array::write(out, "UnstructuredGrid", [String::new(), counts], sections)
+        Piece { format: "UnstructuredGrid", attributes: [String::new(), counts], sections }
     }
 }

@@ -11,10 +11,11 @@ use super::snapshot::{FluidView, GrainView, Snapshot, WallFace};
 use crate::geometry::Vec3;
 use crate::grains::{BondLine, BridgeLine, ContactLine};
 use crate::mesh::Mesh;
+use crate::parallel::Ranks;
 use array::Array;
 use grid::{CellType, Grid};
 use image::Image;
-use series::Series;
+use series::{Layout, Series};
 use std::iter::repeat_n;
 use std::rc::Rc;
 
@@ -50,40 +51,45 @@ impl Frames {
 
     pub fn write(
         &mut self,
-        folder: &mut Folder,
+        (ranks, folder): (Ranks, &mut Folder),
         snapshot: &Snapshot,
         settings: &OutputSettings,
     ) -> Result<(), OutputError> {
-        let time = snapshot.time;
-        if let Some(fluid) = &snapshot.fluid {
-            self.fluid.add(folder, time, |out| fluid_grid(snapshot.mesh, fluid).write(out))?;
-        }
+        let (time, layout) = (snapshot.time, Layout::unstructured(ranks));
         if let Some(lattice) = snapshot.lattice.map(|own| own.lattice) {
-            self.fluid.add(folder, time, |out| Image::whole(lattice, settings.stride.unwrap_or(1)).write(out))?;
+            let mut add = |series: &mut Series, image: Image| {
+                series.add_shared((ranks, folder), time, image.piece(), &image.layout())
+            };
+            add(&mut self.fluid, Image::whole(lattice, settings.stride.unwrap_or(1)))?;
             for (series, (axis, at)) in self.slices.iter_mut().zip(settings.slice.values().flat_map(|own| own.planes()))
             {
-                series.add(folder, time, |out| Image::slice(lattice, axis, at).write(out))?;
+                add(series, Image::slice(lattice, axis, at))?;
             }
         }
+        let mut add = |series: &mut Series, grid: Option<Grid>| {
+            grid.map_or(Ok(()), |grid| series.add_shared((ranks, folder), time, grid.piece(), &layout))
+        };
+        add(&mut self.fluid, snapshot.fluid.as_ref().map(|fluid| fluid_grid(snapshot.mesh, fluid)))?;
         if let Some(grains) = &snapshot.grains {
-            self.particles.add(folder, time, |out| grain_grid(grains).write(out))?;
-            if settings.contacts {
-                self.contacts.add(folder, time, |out| line_grid(grains.contacts, |line| line).write(out))?;
-            }
-            grains.bonds.map(|bonds| self.bonds.add(folder, time, |out| bond_grid(bonds).write(out))).transpose()?;
-            grains.bridges.map(|own| self.bridges.add(folder, time, |out| bridge_grid(own).write(out))).transpose()?;
+            add(&mut self.particles, Some(grain_grid(grains)))?;
+            add(&mut self.contacts, settings.contacts.then(|| line_grid(grains.contacts, |line| line)))?;
+            add(&mut self.bonds, grains.bonds.map(bond_grid))?;
+            add(&mut self.bridges, grains.bridges.map(bridge_grid))?;
         }
-        snapshot.paths.map(|paths| self.paths.add(folder, time, |out| path_grid(paths).write(out))).transpose()?;
-        if snapshot.grains.is_some() || !snapshot.walls.is_empty() {
-            self.walls.add(folder, time, |out| wall_grid(snapshot.walls, snapshot.wear.is_some()).write(out))?;
-        }
-        Ok(())
+        let unshared = || {
+            snapshot.paths.map(|paths| self.paths.add(folder, time, path_grid(paths).piece())).transpose()?;
+            let has_walls = snapshot.grains.is_some() || !snapshot.walls.is_empty();
+            has_walls
+                .then(|| self.walls.add(folder, time, wall_grid(snapshot.walls, snapshot.wear.is_some()).piece()))
+                .transpose()
+        };
+        ranks.on_first(unshared).map(drop)
     }
 }
 
 fn fluid_grid<'a>(mesh: &'a Mesh, fluid: &FluidView<'a>) -> Grid<'a> {
     let mut grid = Grid::of_mesh(mesh);
-    let cells = mesh.cells();
+    let cells = mesh.owned();
     grid.cell_data.push(Array::vectors("velocity", fluid.velocity[..cells].iter().copied()));
     for name in ["pressure", "porosity", "water_fraction", "k", "omega", "eddy_viscosity"] {
         grid.cell_data.extend(fluid.scalar(name).map(|field| Array::scalars(name, field[..cells].iter().copied())));
@@ -113,9 +119,7 @@ fn grain_grid<'a>(grains: &'a GrainView) -> Grid<'a> {
     ];
     let torques = grains.fluid_torque.map(|torques| each().map(|grain| torques[grain]));
     grid.point_data.extend(torques.map(|torques| Array::vectors("fluid_torque", torques)));
-    if !grains.clump.is_empty() {
-        grid.point_data.push(Array::integers("clump", each().map(|grain| grains.clump[grain] as i64)));
-    }
+    grid.point_data.extend(grains.clump.map(|clump| Array::integers("clump", each().map(|grain| clump[grain] as i64))));
     if grains.bonds.is_some() {
         grid.point_data.push(Array::integers("detached", each().map(|grain| grains.detached[grain].into())));
     }

@@ -8,6 +8,7 @@ use crate::input::units::vector;
 use crate::input::{InputError, require};
 use crate::lattice::{self, Grid, Lattice, Scales, Side, Sides};
 use crate::mesh::{DomainSettings, Mesh};
+use crate::parallel::Ranks;
 use crate::simulation::Settings;
 use std::path::Path;
 
@@ -80,7 +81,7 @@ fn periodic(mesh: &Mesh) -> [bool; 3] {
 
 pub(in crate::simulation) fn build(
     (settings, fluid): (&Settings, &FluidSettings),
-    folder: &Path,
+    (folder, ranks): (&Path, Ranks),
     (mesh, boundaries): (&Mesh, &[(String, BoundarySettings)]),
     grains: Option<&Grains>,
     (state, time): (Option<lattice::State>, f64),
@@ -103,7 +104,10 @@ pub(in crate::simulation) fn build(
         borne_gravity,
         sides: sides::sides((&grid, &barriers), mesh, boundaries, folder)?,
         barriers,
+        ranks,
+        batch: if grains.is_some() { super::step::EXCHANGE } else { super::step::BATCH } as usize,
     };
+    let state = lattice::State::on_ranks(state, ranks);
     let first_grains = grains.filter(|_| time == 0.0);
     let of_fluid = if state.is_none() { setup.initial_velocity.norm() } else { 0.0 };
     let imposed = imposed_speed(settings, &setup.sides).max(of_fluid).max(first_grains.map_or(0.0, fastest_grain));
@@ -149,7 +153,7 @@ pub(super) fn pressure_span(sides: &Sides, rest: f64) -> f64 {
 /// At its surface.
 fn fastest_grain(grains: &Grains) -> f64 {
     let speed = |grain: usize| grains.velocity(grain).norm() + grains.spin(grain).norm() * grains.diameter(grain) / 2.0;
-    (0..grains.len()).map(speed).fold(0.0, f64::max)
+    grains.fastest(speed).0
 }
 
 /// The pressure with which the fluid would bear all the grains that can move.
@@ -157,7 +161,7 @@ fn weight_of_bed(grid: &Grid, grains: &Grains, density: f64, gravity: &Vec3) -> 
     let free = (0..grains.len()).filter(|&grain| !grains.is_fixed(grain));
     let mass: f64 = free.map(|grain| (grains.mass(grain) - density * grains.substance(grain).volume).abs()).sum();
     let lengths = grid.max() - grid.min;
-    mass * gravity.abs().dot(&lengths) / lengths.product()
+    grains.ranks().sum(mass) * gravity.abs().dot(&lengths) / lengths.product()
 }
 
 /// Of the largest grain, in the material that is furthest from the fluid (Ferguson and Church 2004, for smooth spheres).

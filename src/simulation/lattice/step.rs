@@ -12,9 +12,9 @@ use crate::simulation::models::Models;
 use crate::simulation::{Simulation, Stop, words};
 use std::time::Instant;
 
-const BATCH: u64 = 20;
+pub(super) const BATCH: u64 = 20;
 /// The lattice takes so many steps past the grains before they move. Both then share one pass through the memory.
-const EXCHANGE: u64 = 2;
+pub(super) const EXCHANGE: u64 = 2;
 /// The steps between two looks at the whole flow. A frozen one is looked at a tenth as often.
 pub(super) const BETWEEN_SURVEYS: u64 = 100;
 /// No flow that crosses this share of a cell in a step is sound.
@@ -34,6 +34,14 @@ impl Simulation {
 
     pub(in crate::simulation) fn advance_lattice(&mut self, stride: &Stride) -> Result<(), Stop> {
         let is_frozen = self.settings().fluid.as_ref().is_some_and(|fluid| fluid.frozen);
+        if let Models { lattice: Some(lattice), grains: Some(grains), resolved: Some(resolved), .. } = &mut self.models
+            && lattice.ranks().are_several()
+            && !is_frozen
+            && self.steps.fluid % BETWEEN_SURVEYS < stride.count
+            && lattice.rebalance()?
+        {
+            resolved.locate(lattice, grains);
+        }
         let span = if is_frozen || self.grains().is_none() { stride.count } else { EXCHANGE };
         for done in (0..stride.count).step_by(span as usize) {
             let exchanged =
@@ -55,7 +63,7 @@ impl Simulation {
         match &mut self.models {
             Models { lattice: Some(lattice), grains: Some(grains), resolved: Some(resolved), .. } => {
                 if is_frozen {
-                    *resolved = Resolved::default();
+                    resolved.forget();
                     Resolved::steep(lattice, grains);
                 } else {
                     resolved.exchange(lattice, grains, time, count as usize);
@@ -63,7 +71,7 @@ impl Simulation {
                 lap(&mut seconds.lattice);
                 grains.advance(particle_step, particle_steps as usize)?;
                 lap(&mut seconds.grains);
-                Resolved::locate(lattice, grains);
+                resolved.locate(lattice, grains);
                 lap(&mut seconds.coupling);
             }
             Models { lattice: Some(lattice), .. } if !is_frozen => {

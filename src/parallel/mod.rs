@@ -1,6 +1,18 @@
-//! Loops and sums whose results do not depend on the number of threads.
+//! Loops and sums whose results do not depend on the number of threads, and the ranks of a cluster.
 //!
 //! Work is cut into chunks of a fixed length, and partial results are combined in the order of the chunks.
+
+mod halo;
+mod launch;
+#[cfg(feature = "mpi")]
+mod mpi;
+mod ranks;
+mod wire;
+
+pub(crate) use halo::{Directory, Halo};
+pub(crate) use launch::{Job, Machine};
+pub(crate) use ranks::Ranks;
+pub(crate) use wire::Traffic;
 
 use rayon::prelude::*;
 use std::ops::Range;

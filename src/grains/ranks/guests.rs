@@ -1,0 +1,56 @@
+//! Copies of grains on the ranks that hold the fluid round them.
+
+use crate::grains::Grains;
+use crate::grains::store::{Body, Immersion, Load, Tag};
+use crate::parallel::Halo;
+
+#[derive(Default)]
+pub(crate) struct Guests {
+    /// From the grains to the guests.
+    pub visits: Halo,
+    bodies: Vec<Body>,
+    tags: Vec<Tag>,
+    loads: Vec<Load>,
+    immersion: Vec<Immersion>,
+}
+
+impl Guests {
+    /// Sends each rank its list of grains.
+    pub fn invite(&mut self, grains: &Grains, lists: Vec<Vec<u32>>) {
+        self.visits = Halo::offering(grains.ranks(), lists);
+        let (visits, count) = (&self.visits, self.visits.copy_count());
+        self.bodies.resize(count, bytemuck::Zeroable::zeroed());
+        self.tags.resize(count, Tag::unpacked([0; 3]));
+        self.loads.resize(count, Load::default());
+        self.immersion.resize(count, Immersion::default());
+        visits.forward(|grain| grains.tags[grain].packed(), |guest, tag| self.tags[guest] = Tag::unpacked(tag));
+        visits.forward(|grain| grains.loads[grain], |guest, load| self.loads[guest] = load);
+        visits.forward(|grain| grains.immersion[grain], |guest, wet| self.immersion[guest] = wet);
+        self.follow(grains);
+    }
+
+    /// Takes up the grains' new velocities.
+    pub fn follow(&mut self, grains: &Grains) {
+        self.visits.forward(|grain| grains.bodies[grain], |guest, body| self.bodies[guest] = body);
+    }
+
+    /// Gives the grains the immersion of their guests.
+    pub fn report(&self, grains: &mut Grains) {
+        self.visits.backward(|guest| self.immersion[guest], |grain, wet| grains.immersion[grain] = wet);
+    }
+
+    /// Shows `work` the guests in place of the grains. It may read each of them, and change their immersion, but not move them.
+    pub fn stand_in<R>(&mut self, grains: &mut Grains, work: impl FnOnce(&mut Grains) -> R) -> R {
+        self.swap(grains);
+        let result = work(grains);
+        self.swap(grains);
+        result
+    }
+
+    fn swap(&mut self, grains: &mut Grains) {
+        std::mem::swap(&mut self.bodies, &mut grains.bodies);
+        std::mem::swap(&mut self.tags, &mut grains.tags);
+        std::mem::swap(&mut self.loads, &mut grains.loads);
+        std::mem::swap(&mut self.immersion, &mut grains.immersion);
+    }
+}
