@@ -43,6 +43,11 @@ impl Gravity {
 }
 
 impl Model {
+    /// Of a transported field's error. A tighter tolerance than the usual tightens it too, as far as single precision allows.
+    pub fn reduction(&self, usual: f64) -> f64 {
+        (usual * self.tolerance / super::settings::USUAL_TOLERANCE).clamp(1e-6, usual)
+    }
+
     pub fn new(mesh: Arc<Mesh>, setup: &Setup) -> Result<Self, InputError> {
         let settings = setup.fluid;
         let properties = Properties::new(settings, setup.free_surface)?;

@@ -151,7 +151,7 @@ impl Momentum {
         parallel::fill(change, |_| Quad::ZERO);
         let system =
             Transport { graph, halo: &mesh.halo, coefficients, rows: &rows[..mesh.owned()], norm: Norm::Absolute };
-        let change = system.solve(change, spare, REDUCTION);
+        let change = system.solve(change, spare, model.reduction(REDUCTION));
         let shift = if has_grains { balancing_shift(&system, change) } else { Vec3::zeros() };
         parallel::update(&mut state.velocity[..cells], |cell, velocity| *velocity += to_vector(change[cell]) + shift);
     }

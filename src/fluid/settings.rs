@@ -53,8 +53,10 @@ impl FluidSettings {
     }
 }
 
+pub(super) const USUAL_TOLERANCE: f64 = 1e-7;
+
 fn default_tolerance() -> Number {
-    Quantity(1e-7)
+    Quantity(USUAL_TOLERANCE)
 }
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]

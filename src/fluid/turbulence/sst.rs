@@ -159,7 +159,7 @@ impl Sst {
             rows: &rows[..model.mesh.owned()],
             norm: Norm::Relative,
         };
-        let new = system.solve(fields, diffusivities, REDUCTION);
+        let new = system.solve(fields, diffusivities, model.reduction(REDUCTION));
 
         let State { k, omega, eddy_viscosity, .. } = state;
         parallel::update_pair(&mut k[..cells], &mut omega[..cells], |cell, k, omega| {
