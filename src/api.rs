@@ -1,10 +1,12 @@
 //! The library's interface: load a case, build a simulation, step it, and read its fields. All values are in SI units.
 
 use crate::case::{self, Error};
+use crate::coupling::{Drag, OwnDrag};
 use crate::fluid::Fluid;
 use crate::geometry::Vec3;
 use crate::simulation;
 use std::path::Path;
+use std::sync::Arc;
 
 /// A case.toml that has been read.
 #[derive(Debug, Clone)]
@@ -20,6 +22,17 @@ impl Case {
     pub fn load_with(folder: impl AsRef<Path>, variant: Option<&str>, overrides: &[&str]) -> Result<Self, Error> {
         let overrides: Vec<String> = overrides.iter().map(|&text| text.to_owned()).collect();
         case::Case::load(folder.as_ref(), variant, &overrides).map(Self)
+    }
+
+    /// Replaces the law of drag, in every stage. `law` takes the porosity ε and the Reynolds number Re = ε |w| d / ν, and
+    /// returns G in the force 3πμd G w on one grain, where w is the slip of the fluid between the grains.
+    ///
+    /// G is 1 for Stokes' drag, and must be positive and finite, also at Re = 0. The force of the mean pressure gradient
+    /// is no part of it. A case that is dry, has no grains or resolves them is refused.
+    pub fn with_drag(mut self, law: impl Fn(f64, f64) -> f64 + Send + Sync + 'static) -> Result<Self, Error> {
+        let replaced = self.0.plan.replace_drag(&Drag::Own(OwnDrag(Arc::new(law))));
+        replaced.map_err(|stop| self.0.explain(stop))?;
+        Ok(self)
     }
 }
 

@@ -1,16 +1,10 @@
 //! A CFD-DEM solver for water that moves and wears solids.
 //!
-//! Most users run the program `thalweg`. The library steps a case from Rust:
+//! Most users run the program `thalweg`. The library loads a case, steps it and reads its fields, and takes a drag law of
+//! your own. This is `examples/own_drag.rs`:
 //!
 //! ```no_run
-//! let case = thalweg::Case::load("cases/weir-scour")?;
-//! let mut simulation = thalweg::Simulation::new(&case)?;
-//! while !simulation.is_finished() {
-//!     simulation.step()?;
-//! }
-//! let highest = simulation.grains().iter().map(|grain| grain.position[2]).fold(0.0, f64::max);
-//! println!("the highest grain is at {highest} m");
-//! # Ok::<(), thalweg::Error>(())
+#![doc = include_str!("../examples/own_drag.rs")]
 //! ```
 
 #![warn(missing_docs)]

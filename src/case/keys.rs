@@ -4,7 +4,7 @@ use crate::input::InputError;
 use toml::{Table, Value};
 
 /// The names along a key such as `free_surface.water[0].box` or `boundary."inlet 2.5".type`.
-pub(super) fn split(key: &str) -> Vec<String> {
+pub(crate) fn split(key: &str) -> Vec<String> {
     let (mut names, mut name, mut quote) = (Vec::new(), String::new(), None);
     for letter in key.chars() {
         match (quote, letter) {

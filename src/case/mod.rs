@@ -2,7 +2,13 @@
 
 mod decode;
 mod keys;
+mod schema;
+mod shipped;
 mod source;
+
+pub(crate) use keys::split as split_key;
+pub(crate) use schema::schema;
+pub(crate) use shipped::{SHIPPED, Shipped};
 
 use crate::input::{InputError, did_you_mean, text};
 use crate::simulation::{self, Plan, Settings, Stop};

@@ -1,19 +1,23 @@
 //! The commands, and their exit codes.
 
 mod allocator;
+mod examples;
+mod new;
 mod progress;
 mod ranks;
 mod run;
 mod signals;
+mod sweep;
 mod validate;
 
-use crate::case::{Case, Error};
-use crate::output::{CompareArgs, CompareError, Verdict, compare_command};
+use crate::case::{Case, Error, schema};
+use crate::output::{CompareArgs, REPORT, ResultsError, Verdict, compare_command, write_report};
 use crate::parallel::Job;
 use crate::simulation::{Existing, Review};
-use clap::{Args, Parser, Subcommand};
+use clap::{Args, CommandFactory, Parser, Subcommand};
+use clap_complete::Shell;
 use std::io::Write;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 use std::time::Duration;
 
@@ -30,7 +34,7 @@ enum Exit {
 #[derive(Parser)]
 #[command(
     version,
-    after_help = "Exit codes: 0 done, 2 bad input, 3 the run failed, 4 out of tolerance, 130 interrupted"
+    after_help = examples::PROGRAM
 )]
 struct CommandLine {
     #[command(subcommand)]
@@ -42,7 +46,11 @@ struct CommandLine {
 
 #[derive(Subcommand)]
 enum Command {
+    /// Copy a shipped case, to run or to change
+    #[command(after_help = examples::NEW)]
+    New(new::NewArgs),
     /// Run a case
+    #[command(after_help = examples::RUN)]
     Run {
         #[command(flatten)]
         case: CaseArgs,
@@ -57,14 +65,32 @@ enum Command {
         force: bool,
     },
     /// Read a case and report on it, without running it
+    #[command(after_help = examples::CHECK)]
     Check(CaseArgs),
     /// Compare a finished run with a measured profile
+    #[command(after_help = examples::COMPARE)]
     Compare(Box<CompareArgs>),
+    /// Write report.html again
+    #[command(after_help = examples::REPORT)]
+    Report {
+        /// The results folder of a run
+        results: PathBuf,
+    },
+    /// Run a case for every combination of some keys' values
+    #[command(after_help = examples::SWEEP)]
+    Sweep(sweep::SweepArgs),
     /// Run every case under some folders, and print how each compares with its reference
+    #[command(after_help = examples::VALIDATE)]
     Validate(validate::ValidateArgs),
+    /// Print the JSON Schema of case.toml, for editors
+    #[command(after_help = examples::SCHEMA)]
+    Schema,
+    /// Print a script that completes these commands in a shell
+    #[command(after_help = examples::COMPLETIONS)]
+    Completions { shell: Shell },
 }
 
-#[derive(Args)]
+#[derive(Args, Clone)]
 struct CaseArgs {
     /// A folder that holds case.toml
     case: PathBuf,
@@ -128,6 +154,19 @@ fn carry_out(command: Command) -> Result<Exit, Error> {
             run::command(&case, output, existing)
         }
         Command::Validate(args) => validate::command(&args),
+        Command::Sweep(args) => sweep::command(&args),
+        Command::New(args) => on_first_rank(|| new::command(&args)),
+        Command::Report { results } => on_first_rank(|| remake_report(&results)),
+        Command::Schema => {
+            say(&schema());
+            Ok(Exit::Done)
+        }
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut CommandLine::command(), "thalweg", &mut script);
+            say(&String::from_utf8_lossy(&script));
+            Ok(Exit::Done)
+        }
         Command::Check(args) => on_first_rank(|| check(&args)),
         Command::Compare(args) => on_first_rank(|| compare(&args)),
     }
@@ -147,13 +186,24 @@ fn check(args: &CaseArgs) -> Result<Exit, Error> {
 }
 
 fn compare(args: &CompareArgs) -> Result<Exit, Error> {
-    let comparison = compare_command(args).map_err(|error| match error {
-        CompareError::Input(error) => Error::from(error),
-        CompareError::Output(error) => Error::Failed(error.to_string()),
-    })?;
+    let comparison = compare_command(args).map_err(explain)?;
     say(&comparison.to_string());
     comparison.plot.iter().for_each(|plot| say(&format!("  plot: {plot}")));
+    say(&format!("  `thalweg report {}` adds it to the report", args.results.display()));
     Ok(if comparison.status == Verdict::Failed { Exit::OutOfTolerance } else { Exit::Done })
+}
+
+fn remake_report(results: &Path) -> Result<Exit, Error> {
+    write_report(results).map_err(explain)?;
+    say(&format!("wrote {}", results.join(REPORT).display()));
+    Ok(Exit::Done)
+}
+
+fn explain(error: ResultsError) -> Error {
+    match error {
+        ResultsError::Input(error) => error.into(),
+        ResultsError::Output(error) => Error::Failed(error.to_string()),
+    }
 }
 
 /// Prints a line. A reader that has gone away, as `head` does, must not stop a run.

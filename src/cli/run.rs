@@ -2,23 +2,18 @@
 
 use super::progress::Progress;
 use super::{CaseArgs, Exit, ranks, say, signals, warn};
-use crate::case::Error;
-use crate::simulation::{Existing, Run, Status, words};
-use std::path::PathBuf;
+use crate::case::{Case, Error};
+use crate::output::REPORT;
+use crate::simulation::{Existing, Run, Status, Summary, words};
+use std::io::IsTerminal;
+use std::path::{Path, PathBuf};
+use std::sync::atomic::AtomicBool;
 
 pub(super) fn command(args: &CaseArgs, output: Option<PathBuf>, existing: Existing) -> Result<Exit, Error> {
     let interrupted = signals::listen()?;
     let case = args.load()?;
     let results = output.unwrap_or_else(|| case.plan.folder.join("results"));
-    let run = Run::open(ranks::plan(&case)?, &results, existing, args.reference.as_deref());
-    let run = run.map_err(|stop| case.explain(stop))?;
-    run.warnings.iter().for_each(|warning| warn(warning));
-    run.notes.iter().for_each(|note| say(note));
-
-    let mut progress = Progress::new(run.simulation());
-    let summary = run.complete(&interrupted, |simulation, warnings| progress.show(simulation, warnings));
-    drop(progress);
-    let summary = summary.map_err(|stop| case.explain(stop))?;
+    let summary = complete(&case, (&results, existing, args.reference.as_deref()), &interrupted, true)?;
     let (time, took) = (words::number(summary.time), words::duration(summary.seconds.total));
     if summary.status == Status::Interrupted {
         say(&format!("interrupted at time {time} s, with a checkpoint; go on with --resume"));
@@ -26,5 +21,29 @@ pub(super) fn command(args: &CaseArgs, output: Option<PathBuf>, existing: Existi
     }
     summary.comparisons.iter().for_each(|comparison| say(&comparison.to_string()));
     say(&format!("finished at time {time} s in {took}; the results are in {}", results.display()));
+    if summary.without_report.is_none() {
+        say(&format!("open {} in a browser", results.join(REPORT).display()));
+    }
     Ok(Exit::Done)
+}
+
+/// Runs a case into a folder of results. One of several runs is not `talkative`, and shows its progress only on a terminal.
+pub(super) fn complete(
+    case: &Case,
+    (results, existing, reference): (&Path, Existing, Option<&Path>),
+    interrupted: &AtomicBool,
+    talkative: bool,
+) -> Result<Summary, Error> {
+    let run = Run::open(ranks::plan(case)?, results, existing, reference).map_err(|stop| case.explain(stop))?;
+    run.warnings.iter().for_each(|warning| warn(warning));
+    run.notes.iter().filter(|_| talkative).for_each(|note| say(note));
+    let mut progress = (talkative || std::io::stdout().is_terminal()).then(|| Progress::new(run.simulation()));
+    let summary = run.complete(interrupted, |simulation, warnings| match &mut progress {
+        Some(progress) => progress.show(simulation, warnings),
+        None => warnings.iter().for_each(|warning| warn(warning)),
+    });
+    drop(progress);
+    let summary = summary.map_err(|stop| case.explain(stop))?;
+    summary.without_report.iter().for_each(|cause| warn(cause));
+    Ok(summary)
 }

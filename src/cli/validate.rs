@@ -1,13 +1,12 @@
 //! `thalweg validate`: runs cases that have a known answer, and tabulates how near they come.
 
-use super::progress::Progress;
-use super::{CaseArgs, Exit, complain, ranks, say, say_aside, signals, warn};
+use super::{CaseArgs, Exit, complain, say, say_aside, signals};
 use crate::case::{Case, Error, FILE_NAME};
 use crate::input::did_you_mean;
 use crate::output::{Comparison, Verdict};
-use crate::simulation::{Existing, Run, Status, Summary, is_results_folder, words};
+use crate::simulation::{Existing, Status, Summary, is_results_folder, words};
 use std::fs;
-use std::io::IsTerminal;
+
 use std::path::{Path, PathBuf};
 use std::sync::atomic::AtomicBool;
 
@@ -106,15 +105,7 @@ fn run(args: &CaseArgs, interrupted: &AtomicBool) -> Result<Summary, Error> {
     let case = args.load()?;
     let suffix = args.variant.as_ref().map_or(String::new(), |name| format!("-{}", name.replace(['/', '\\'], "_")));
     let results = args.case.join("results").join(format!("validation{suffix}"));
-    let run = Run::open(ranks::plan(&case)?, &results, Existing::Replace, args.reference.as_deref());
-    let run = run.map_err(|stop| case.explain(stop))?;
-    run.warnings.iter().for_each(|warning| warn(warning));
-    let mut progress = std::io::stdout().is_terminal().then(|| Progress::new(run.simulation()));
-    let summary = run.complete(interrupted, |simulation, warnings| match &mut progress {
-        Some(progress) => progress.show(simulation, warnings),
-        None => warnings.iter().for_each(|warning| warn(warning)),
-    });
-    summary.map_err(|stop| case.explain(stop))
+    super::run::complete(&case, (&results, Existing::Replace, args.reference.as_deref()), interrupted, false)
 }
 
 fn row(case: &str, comparison: &Comparison, seconds: f64) -> [String; 7] {

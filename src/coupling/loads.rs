@@ -4,7 +4,7 @@
 //! times its mean (Gruber, Kloss and Goniva 2012). The gust u′ = n σ⁺ u* follows a unit Ornstein-Uhlenbeck process n.
 
 use super::CouplingSettings;
-use super::drag::Law;
+
 use super::edge::{Edge, ramp};
 use super::lift::Lift;
 use super::lone::{Disturbed, Solitude};
@@ -64,7 +64,6 @@ fn stalled(lift: f64, slip: &Vec3, normal: &Vec3, mass_per_step: f64) -> f64 {
 }
 
 pub(super) struct Loads {
-    drag: Law,
     settings: CouplingSettings,
     wall_layer: WallLayer,
     seed: u64,
@@ -73,7 +72,6 @@ pub(super) struct Loads {
 impl Loads {
     pub fn new(settings: &CouplingSettings, seed: u64) -> Self {
         Self {
-            drag: settings.drag.law(),
             settings: settings.clone(),
             wall_layer: WallLayer::new(),
             // The grains' sizes and places are drawn from the plain seed.
@@ -113,7 +111,7 @@ impl Loads {
         let slip = wet.fluid_velocity + quickening - grain.velocity;
         let (speed, stokes) = (slip.norm(), 3.0 * PI * flow.viscosity * diameter * grain.count());
         let reynolds = speed * diameter * flow.density / flow.viscosity;
-        let drag_at = |porosity: f64| stokes * (self.drag)(porosity, porosity * reynolds);
+        let drag_at = |porosity: f64| stokes * self.settings.drag.factor(porosity, porosity * reynolds);
         (wet.drag, wet.lift, wet.added_mass) = (drag_at(1.0 - solid), Vec3::zeros(), 0.0);
         // A parcel then loses to a film the same share of its speed as a real grain.
         wet.viscosity = (flow.viscosity * coarseness) as f32;

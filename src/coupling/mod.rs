@@ -27,6 +27,7 @@ mod vorticity;
 mod zanke;
 
 pub(crate) use dilute::{Dilute, DiluteSettings, Fates, Round};
+pub(crate) use drag::{Drag, OwnDrag};
 pub(crate) use resolved::{FILM_CELLS, Resolved};
 pub(crate) use settings::CouplingSettings;
 

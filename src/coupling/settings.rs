@@ -4,28 +4,36 @@ use super::drag::Drag;
 use super::lift::Lift;
 use crate::input::units::{Number, Quantity, Time};
 use crate::input::{InputError, require};
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields, default)]
 pub(crate) struct CouplingSettings {
-    /// By default, that which the fluid's method has.
+    /// By default `unresolved` in finite volumes, and `resolved` on a lattice. Resolved grains take no other key but
+    /// `lubrication`.
     pub scheme: Option<Scheme>,
+    /// The law of drag.
     pub drag: Drag,
+    /// At the surface of a bed.
     pub lift: Lift,
     /// The standard deviation of the kernel that spreads a grain over the cells, in diameters of the largest grain.
     pub averaging_width: Number,
     /// Whether the drag at the bed fluctuates as Zanke has it. By default it does with a lift, or in a turbulent flow.
     pub fluctuating_drag: Option<bool>,
-    /// The constant of Zanke's lift.
+    /// c_L of Zanke's lift.
     pub lift_coefficient: Number,
-    /// How long Zanke's random number lasts. By default, a time that follows from the slip and the diameter.
+    /// How long a gust lasts. By default, d / u*.
     pub correlation_time: Option<Time>,
+    /// Half the displaced fluid. Crowds of grains with less than 0.3 of the fluid's density need it.
     pub added_mass: bool,
+    /// The lift of shear.
     pub saffman_lift: bool,
+    /// The lift of spin.
     pub magnus_lift: bool,
+    /// The fluid's resistance to spin.
     pub viscous_torque: bool,
-    /// By default, for resolved grains only.
+    /// The film between grains and at walls. By default, for resolved grains only.
     pub lubrication: Option<bool>,
     /// Whether the eddies that the mesh does not resolve carry suspended grains about.
     pub dispersion: bool,
@@ -51,7 +59,7 @@ impl Default for CouplingSettings {
     }
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 pub(crate) enum Scheme {
     Unresolved,

@@ -13,7 +13,7 @@
 use crate::geometry::Vec3;
 use std::f64::consts::PI;
 
-/// Mei's fit ends at s = 0.4. At this value his C is Saffman's own, 1.
+/// The greatest s, at which C is Saffman's own 1. Mei fitted it up to 0.4.
 const MOST_SHEAR: f64 = 1.0 / (0.3314 * 0.3314);
 
 pub(super) struct Sphere {

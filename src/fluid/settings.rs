@@ -6,32 +6,39 @@ use crate::input::units::{
     Viscosity, vector,
 };
 use crate::input::{InputError, Schedule, require};
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use std::path::{Path, PathBuf};
 
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct FluidSettings {
+    /// Finite volumes suit a flume, and a lattice the pores of thousands of grains.
     #[serde(default)]
     pub method: Method,
+    /// Of the fluid, or with a free surface of the water.
     pub density: Density,
+    /// Dynamic. This or the next is required.
     pub viscosity: Option<Viscosity>,
+    /// In place of `viscosity`.
     pub kinematic_viscosity: Option<Diffusivity>,
+    /// `wale` is a large-eddy simulation in finite volumes, and `smagorinsky` one on a lattice.
     #[serde(default)]
     pub turbulence: Turbulence,
+    /// The run starts from the nearest flow that fits the boundaries.
     #[serde(default)]
     pub initial_velocity: [Speed; 3],
     /// Drives the fluid alone, as in a periodic channel.
     #[serde(default)]
     pub acceleration: [Acceleration; 3],
-    /// Along the first periodic direction. The acceleration is then found that holds it.
+    /// Finds the acceleration that holds this flow along the first periodic direction. `history.csv` records it.
     pub flow_rate: Option<FlowRate>,
-    /// Holds the flow as it is, while the grains move.
+    /// Holds the flow as it is while the grains move, as when a bed settles.
     #[serde(default)]
     pub frozen: bool,
-    /// Pressure correctors in a step. By default the mesh's non-orthogonality decides.
+    /// Passes of momentum and pressure in a step. By default 1, or 2 above 5° of non-orthogonality or a `time.courant` of 1.
     pub correctors: Option<usize>,
-    /// The error in continuity that a pressure solution may leave, as a share of the flow through the cells.
+    /// The error left in continuity, as a share of the flow through the cells. A tighter one also tightens momentum, k and ω.
     #[serde(default = "default_tolerance")]
     pub tolerance: Number,
 }
@@ -59,7 +66,7 @@ fn default_tolerance() -> Number {
     Quantity(USUAL_TOLERANCE)
 }
 
-#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 pub(crate) enum Method {
     #[default]
@@ -67,7 +74,7 @@ pub(crate) enum Method {
     LatticeBoltzmann,
 }
 
-#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 pub(crate) enum Turbulence {
     #[default]
@@ -78,17 +85,20 @@ pub(crate) enum Turbulence {
     Smagorinsky,
 }
 
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields, default)]
 pub(crate) struct FreeSurfaceSettings {
+    /// Of the lighter fluid.
     pub air_density: Density,
+    /// Of the lighter fluid.
     pub air_viscosity: Viscosity,
+    /// Between the two.
     pub surface_tension: Tension,
     /// Regions that start as water.
     pub water: Vec<RegionSettings>,
     /// Regions that start as air, even inside `water`.
     pub air: Vec<RegionSettings>,
-    /// The speed that keeps the surface sharp, as a share of the flow's.
+    /// The speed that keeps the surface sharp, over the flow's, from 0 to 2.
     pub compression: Number,
 }
 
@@ -105,7 +115,7 @@ impl Default for FreeSurfaceSettings {
     }
 }
 
-#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 pub(crate) enum BoundaryKind {
     #[default]
@@ -116,35 +126,39 @@ pub(crate) enum BoundaryKind {
     Atmosphere,
 }
 
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct BoundarySettings {
+    /// Grains bounce off a `wall`, an `inlet` and, without friction, `slip`. They leave through the other two.
     #[serde(rename = "type")]
     pub kind: BoundaryKind,
-    /// Of a sliding wall, or the mean of an inlet.
+    /// Of a wall that slides along itself, or the mean of an inlet.
     pub velocity: Option<[Speed; 3]>,
     /// Of an inlet, in place of `velocity`.
     pub flow_rate: Option<FlowRate>,
-    /// A table of an inlet's flow rate or speed against time, in place of `velocity`.
+    /// A table of an inlet's `time` and `flow_rate` or `velocity`, in place of `velocity`. It holds its ends.
     pub file: Option<PathBuf>,
-    /// How an inlet's speed varies across it.
+    /// How an inlet's speed varies from the walls beside it and the bed. By default, `uniform`.
     pub profile: Option<Profile>,
-    /// Of an inlet or an outlet: a height, measured against gravity from the origin.
+    /// A height against gravity. Water enters an inlet below it, and the rest is a slip wall. An outlet holds its tailwater
+    /// there, and is else a free overfall.
     pub water_level: Option<Length>,
     /// Of an inlet: the height of a bed in front of it, below which nothing enters.
     pub bed_level: Option<Length>,
-    /// Of an outlet, or of a lattice's inlet, over and above the hydrostatic pressure.
+    /// Of an outlet, the atmosphere or a lattice's inlet, above the hydrostatic pressure.
     pub pressure: Option<Pressure>,
-    /// On a lattice: the time over which the velocity or the pressure rises from that of rest, and when it starts to.
+    /// On a lattice: the time over which the velocity or the pressure rises from that of rest.
     pub ramp: Option<Time>,
+    /// When it starts to rise. By default, with the stage that sets the boundary.
     pub ramp_start: Option<Time>,
-    /// Of an inlet: velocity fluctuation over speed.
+    /// Of an inlet. By default 0.05, or a developed channel's with `log-law`.
     pub turbulence_intensity: Option<Number>,
-    /// Of an inlet: the size of the eddies.
+    /// The size of an inlet's eddies. By default 0.07 hydraulic diameters, or a developed channel's with `log-law`.
     pub turbulence_length: Option<Length>,
-    /// The equivalent sand roughness of a wall, or of the channel that leads to an inlet.
+    /// The equivalent sand roughness of a wall in a turbulent flow, or of the channel that leads to a `log-law` inlet. By
+    /// default, smooth.
     pub roughness: Option<Length>,
-    /// Between a wall and the free surface, through the water.
+    /// Between a wall and the free surface, through the water. By default, 90°.
     pub contact_angle: Option<Angle>,
     /// What grains strike. By default each grain meets its own material.
     pub material: Option<String>,
@@ -164,7 +178,7 @@ impl BoundarySettings {
     }
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 pub(crate) enum Profile {
     Uniform,

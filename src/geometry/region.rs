@@ -3,43 +3,57 @@
 use super::{Bounds, Placement, RotationSettings, Solid, Vec3, read_stl};
 use crate::input::units::{Length, vector};
 use crate::input::{InputError, require};
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use std::path::{Path, PathBuf};
 
-/// A region as a case states it: one of `box`, `sphere`, `cylinder` and `stl`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+/// One of `box`, `sphere`, `cylinder` and `stl`.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct RegionSettings {
+    /// With its sides along the axes.
     #[serde(rename = "box")]
     cuboid: Option<BoxSettings>,
+    /// A ball.
     sphere: Option<SphereSettings>,
+    /// With flat ends.
     cylinder: Option<CylinderSettings>,
     /// A closed surface, which the next three keys put in its place.
     pub stl: Option<PathBuf>,
+    /// The length of the file's unit, applied first. By default, 1 m.
     scale: Option<Length>,
+    /// Applied second.
     rotation: Option<RotationSettings>,
+    /// Applied last.
     translation: Option<[Length; 3]>,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 struct BoxSettings {
+    /// The lowest corner.
     min: [Length; 3],
+    /// The highest corner.
     max: [Length; 3],
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 struct SphereSettings {
+    /// Of the ball.
     centre: [Length; 3],
+    /// Of the ball.
     radius: Length,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 struct CylinderSettings {
+    /// One end of its axis.
     from: [Length; 3],
+    /// The other end.
     to: [Length; 3],
+    /// Of its section.
     radius: Length,
 }
 

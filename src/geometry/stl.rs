@@ -4,15 +4,17 @@ use super::{Triangle, Vec3};
 use crate::input::units::{Angle, Length, Number, vector};
 use crate::input::{InputError, require};
 use nalgebra::{Rotation3, Unit};
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use std::path::Path;
 
 const HEADER_BYTES: usize = 84;
 const TRIANGLE_BYTES: usize = 50;
 
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct RotationSettings {
+    /// Its direction.
     pub axis: [Number; 3],
     /// By the right-hand rule.
     pub angle: Angle,

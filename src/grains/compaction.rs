@@ -11,6 +11,7 @@ use super::{Grains, Surroundings};
 use crate::geometry::{Bounds, Vec3, box_sides};
 use crate::input::units::{Length, Pressure, Speed, vector};
 use crate::input::{InputError, require};
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 /// In a period.
@@ -18,14 +19,16 @@ pub(super) const SERVO_STEPS: u64 = 16;
 const GAIN: f64 = 0.5;
 const TOP_SPEED: f64 = 0.1;
 
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct CompactionSettings {
+    /// That the grains bear in the end, along each axis that is not periodic.
     pub pressure: Pressure,
-    /// The corners of the box at the start. By default, the domain's.
+    /// The lowest corner of the platens' box at the start. By default, the domain's.
     min: Option<[Length; 3]>,
+    /// Its highest corner.
     max: Option<[Length; 3]>,
-    /// That no platen passes.
+    /// That no platen passes. By default, 0.1 √(p/ρ).
     speed: Option<Speed>,
 }
 

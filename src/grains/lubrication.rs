@@ -4,7 +4,7 @@
 //! F_n = -6πμ R*² (1/h - 1/h₀) v_n        F_t = -6πμ R₁ A ln(h₀/h) v_t        A = 4κ (2 + κ + 2κ²) / (15 (1 + κ)³)
 //! ```
 //! h is the gap, no less than the roughness, and κ = R₂/R₁. At a wall A = 8/15. The force starts at h₀, and ends on contact.
-//! A lattice loses the film by degrees as the gap closes, so there F_n is also multiplied by 1 - h/h₀.
+//! Cells that resolve the grains lose the film by degrees, so there F_n is also multiplied by 1 - h/h₀.
 
 use super::batch::separation;
 use super::search::Pair;

@@ -5,43 +5,50 @@ use crate::geometry::{Placement, RegionSettings, RotationSettings, Triangle, rea
 use crate::input::InputError;
 use crate::input::units::{Angle, Density, Length, MassRate, Number, Pressure, Speed, Tension, Time};
 use crate::wear::LawSettings;
+use schemars::JsonSchema;
 use serde::de::{self, IntoDeserializer, value};
 use serde::{Deserialize, Deserializer, Serialize};
 use std::path::{Path, PathBuf};
 
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct MaterialSettings {
+    /// Of the solid.
     pub density: Density,
+    /// Often set far below the true value, for a longer step. Keep overlaps under about 1 % of a diameter.
     pub youngs_modulus: Pressure,
+    /// Above −1, and at most 0.5.
     pub poisson_ratio: Number,
-    /// What a head-on impact really returns.
+    /// What a head-on impact really returns: above 0, and at most 1.
     pub restitution: Number,
+    /// Coulomb's coefficient.
     pub friction: Number,
+    /// The greatest moment against rolling, over the normal force times the reduced radius.
     #[serde(default)]
     pub rolling_friction: Number,
-    /// Of the liquid of `[capillary]` on it.
+    /// Of the liquid of `[capillary]` on it, up to 180°. By default, that table's.
     pub contact_angle: Option<Angle>,
-    /// Of the walls that are made of it.
+    /// The law by which walls of it wear.
     pub wear: Option<LawSettings>,
 }
 
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields, default)]
 pub(crate) struct ContactSettings {
+    /// Of the normal and the tangential spring.
     pub model: ContactModel,
     /// Of the linear model. By default, Hertz's stiffness at an overlap of 1 % of the reduced radius.
     pub normal_stiffness: Option<Tension>,
-    /// Of the linear model. By default, 2/7 of the normal stiffness.
+    /// Of the linear model, with a `normal_stiffness`. By default, 2/7 of that.
     pub tangential_stiffness: Option<Tension>,
-    /// Whether buried, quiet grains are left out of the work until something disturbs them.
+    /// Leaves buried, quiet grains out of the work until something disturbs them. It needs `gravity`.
     pub sleep: bool,
     /// Values for two materials that meet, in place of those that follow from each one's own.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub pair: Vec<PairSettings>,
 }
 
-#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 pub(crate) enum ContactModel {
     #[default]
@@ -49,38 +56,49 @@ pub(crate) enum ContactModel {
     Linear,
 }
 
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct PairSettings {
+    /// Their names.
     pub materials: [String; 2],
+    /// By default, the lower of the two.
     pub restitution: Option<Number>,
+    /// By default, the lower of the two.
     pub friction: Option<Number>,
+    /// By default, the higher of the two.
     pub rolling_friction: Option<Number>,
 }
 
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+/// A group has a `fill`, a `file` or an `inject`.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct GroupSettings {
+    /// The name of a `[material.NAME]`.
     pub material: String,
-    /// Of a fill, a stream, or a file that has no column of diameters.
+    /// One size; a range such as `["1 mm", "3 mm"]`; or a law. It is required, unless the `file` has diameters.
     pub diameter: Option<DiameterSettings>,
     /// Each grain becomes a parcel of so many times its diameter, which stands for the grains of its volume.
     pub coarse_graining: Option<Number>,
+    /// Makes each grain a rigid clump of spheres.
     pub clump: Option<ClumpSettings>,
+    /// A region that is filled at random without overlaps, around walls and other grains.
     pub fill: Option<RegionSettings>,
-    /// The grains' volume over that of the part of `fill` which lies in the domain.
+    /// Of the part of `fill` that lies in the domain: 0.6 as grains pour, and up to about 0.63.
     pub solid_fraction: Option<Number>,
+    /// In place of `solid_fraction`.
     pub count: Option<usize>,
-    /// A table of grains, in place of `fill`.
+    /// A table of `x`, `y`, `z`, `diameter` or `radius`, and optionally `vx`, `vy`, `vz`, `wx`, `wy`, `wz`.
     pub file: Option<PathBuf>,
-    /// A stream of grains, in place of `fill`.
+    /// A stream of grains.
     pub inject: Option<InjectSettings>,
-    /// At the start, of a fill or of a file that has no columns of velocity.
+    /// At the start, unless the `file` has velocities.
     pub velocity: Option<[Speed; 3]>,
+    /// The grains stay put, but other grains and the fluid feel them.
     #[serde(default)]
     pub fixed: bool,
     /// The grains that start in this region are fixed.
     pub hold: Option<RegionSettings>,
+    /// Makes the group a bonded body.
     pub bonds: Option<BondSettings>,
     /// Once, when it first applies, the grains outside this region are taken away.
     pub cut: Option<RegionSettings>,
@@ -88,7 +106,7 @@ pub(crate) struct GroupSettings {
     pub launch: Option<[Speed; 3]>,
 }
 
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct ClumpSettings {
     /// x, y, z and diameter of each, at any scale.
@@ -98,15 +116,19 @@ pub(crate) struct ClumpSettings {
     pub aligned: bool,
 }
 
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct InjectSettings {
     /// Where the grains' centres appear.
     pub region: RegionSettings,
+    /// Of the solid.
     pub mass_rate: MassRate,
+    /// With which they appear.
     #[serde(default)]
     pub velocity: [Speed; 3],
+    /// When the feed begins. By default, at once.
     pub start: Option<Time>,
+    /// When it stops. By default, never.
     pub end: Option<Time>,
 }
 
@@ -118,38 +140,44 @@ pub(crate) enum DiameterSettings {
 }
 
 /// A range (`min`, `max`), a log-normal law (`median`, `geometric_deviation`) or a sieve curve (`sieve`).
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct SpreadSettings {
+    /// The smallest diameter of a range, or where a log-normal law is cut off.
     pub min: Option<Length>,
+    /// The largest. By default a log-normal law is cut off at three deviations.
     pub max: Option<Length>,
+    /// d50.
     pub median: Option<Length>,
     /// d84 over d50.
     pub geometric_deviation: Option<Number>,
-    /// A table of diameters and the share that passes each.
+    /// A table of sizes and the cumulative share that passes each. It is straight between them against ln d.
     pub sieve: Option<PathBuf>,
     /// By default a range is by number, and the others are by mass.
     pub by: Option<Basis>,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 pub(crate) enum Basis {
     Mass,
     Number,
 }
 
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct WallSettings {
+    /// ASCII or binary.
     pub stl: PathBuf,
     /// By default each grain meets its own material.
     pub material: Option<String>,
-    /// The length of the file's unit.
+    /// The length of the file's unit, applied first. By default, 1 m.
     pub scale: Option<Length>,
+    /// Applied second.
     pub rotation: Option<RotationSettings>,
+    /// Applied last.
     pub translation: Option<[Length; 3]>,
-    /// Of a wall that wears: the longest edge of the faces on which its wear is tallied.
+    /// The longest edge of the faces on which its wear is tallied. By default they are the file's triangles.
     pub face_size: Option<Length>,
     /// The wall moves at this velocity.
     #[serde(default)]
@@ -160,7 +188,7 @@ pub(crate) struct WallSettings {
     /// Whether a lattice's fluid passes through it, as through a sieve.
     #[serde(default)]
     pub permeable: bool,
-    /// Whether finite volumes meet it.
+    /// Whether finite volumes flow round it.
     #[serde(default)]
     pub immersed: bool,
     /// Whether it holds the fluid that meets it. A closed surface is otherwise a solid body.
@@ -184,6 +212,18 @@ fn present() -> bool {
 impl<'de> Deserialize<'de> for DiameterSettings {
     fn deserialize<D: Deserializer<'de>>(source: D) -> Result<Self, D::Error> {
         source.deserialize_any(AnyDiameter)
+    }
+}
+
+impl JsonSchema for DiameterSettings {
+    fn schema_name() -> std::borrow::Cow<'static, str> {
+        "DiameterSettings".into()
+    }
+
+    fn json_schema(all: &mut schemars::SchemaGenerator) -> schemars::Schema {
+        let forms =
+            [all.subschema_for::<Length>(), all.subschema_for::<[Length; 2]>(), all.subschema_for::<SpreadSettings>()];
+        schemars::json_schema!({ "anyOf": forms })
     }
 }
 

@@ -2,19 +2,25 @@
 
 use crate::input::units::{Number, Quantity};
 use crate::input::{InputError, require};
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields, default)]
 pub(crate) struct LatticeSettings {
+    /// The set of directions.
     pub velocities: Velocities,
+    /// `trt` has two relaxation times, and `bgk` one.
     pub collision: Collision,
-    /// Of TRT: the product (τ − ½)(τ⁻ − ½).
+    /// TRT's (τ − ½)(τ⁻ − ½). With 3/16 a straight wall lies exactly half-way between two centres.
     pub magic: Number,
-    /// Fixes the step, in place of `time.step`.
+    /// τ. It fixes the step, in place of `time.step`.
     pub relaxation_time: Option<Number>,
+    /// `holdych`, as in the contact-erosion paper, or `noble-torczynski`, as in the column-collapse paper.
     pub solid_operator: SolidOperator,
+    /// With `fluid.turbulence = "smagorinsky"`.
     pub smagorinsky_constant: Number,
+    /// Of the populations. `double` takes twice the memory.
     pub precision: Precision,
 }
 
@@ -32,8 +38,9 @@ impl Default for LatticeSettings {
     }
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "lowercase")]
+#[schemars(extend("enum" = ["d3q19", "d3q15", "D3Q19", "D3Q15"]))]
 pub(crate) enum Velocities {
     #[serde(alias = "D3Q19")]
     D3q19,
@@ -41,8 +48,9 @@ pub(crate) enum Velocities {
     D3q15,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "lowercase")]
+#[schemars(extend("enum" = ["trt", "bgk", "TRT", "BGK"]))]
 pub(crate) enum Collision {
     #[serde(alias = "TRT")]
     Trt,
@@ -50,14 +58,14 @@ pub(crate) enum Collision {
     Bgk,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 pub(crate) enum SolidOperator {
     Holdych,
     NobleTorczynski,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "lowercase")]
 pub(crate) enum Precision {
     Single,

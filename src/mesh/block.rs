@@ -7,24 +7,31 @@ use crate::geometry::Vec3;
 use crate::input::units::{Length, Number, vector};
 use crate::input::{InputError, require};
 use indexmap::IndexMap;
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 pub(crate) const SIDE_NAMES: [&str; 6] = ["x_min", "x_max", "y_min", "y_max", "z_min", "z_max"];
 const EXTRUDED_SIDES: [&str; 6] = ["left", "right", "bottom", "top", "front", "back"];
 
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct BlockSettings {
-    /// Eight, or four with `extrude`.
+    /// Four with `extrude`, going round either way; or eight, with 0 to 3 anticlockwise as seen from the side of 4 to 7.
     pub corners: Vec<[Length; 3]>,
+    /// The vector that sweeps four corners into a block.
     pub extrude: Option<[Length; 3]>,
+    /// The count in each direction. With `extrude` the third may be left out, and is 1.
     pub cells: Vec<usize>,
+    /// As for a box, but a segment's `end` is a share of the edge, and the last is 1.
     pub grading: Option<Vec<Grading<Number>>>,
+    /// Circular edges.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub arcs: Vec<ArcSettings>,
+    /// Bent edges.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub polylines: Vec<PolylineSettings>,
-    /// The boundary that each side belongs to.
+    /// Names for the sides `left`, `right`, `bottom`, `top`, `front` (the four corners) and `back`; with eight corners, for
+    /// `x_min` to `z_max` in the block's own directions.
     #[serde(default, skip_serializing_if = "IndexMap::is_empty")]
     pub boundaries: IndexMap<String, String>,
 }

@@ -2,20 +2,22 @@
 
 use crate::geometry::Vec3;
 use crate::input::units::{Length, vector};
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use std::f64::consts::TAU;
 
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct ArcSettings {
     /// Two corners of the block, counted from 0.
     pub between: [usize; 2],
+    /// A point on the arc.
     pub through: Option<[Length; 3]>,
     /// In place of `through`: the arc is the shorter way round.
     pub centre: Option<[Length; 3]>,
 }
 
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct PolylineSettings {
     /// Two corners of the block, counted from 0.

@@ -1,13 +1,14 @@
 //! The spacing of points along a line: geometric progressions, end to end.
 
 use crate::input::units::{Number, Quantity};
+use schemars::JsonSchema;
 use serde::de::value::{SeqAccessDeserializer, StrDeserializer};
 use serde::de::{self, Deserializer, IntoDeserializer, SeqAccess, Visitor};
 use serde::{Deserialize, Serialize};
 use std::marker::PhantomData;
 
 /// `End` is a coordinate in a box, and a share of the edge in a block.
-#[derive(Debug, Clone, PartialEq, Serialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, JsonSchema)]
 #[serde(untagged)]
 pub(crate) enum Grading<End> {
     /// The size of the last cell over that of the first.
@@ -15,11 +16,15 @@ pub(crate) enum Grading<End> {
     Segments(Vec<Segment<End>>),
 }
 
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+/// A stretch of a graded axis or edge.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Segment<End> {
+    /// A coordinate in a box, and a share of the edge in a block.
     pub end: End,
+    /// In this segment. The counts are scaled to add up to those of the axis.
     pub cells: usize,
+    /// The size of its last cell over that of its first.
     #[serde(default = "even")]
     pub ratio: Number,
 }

@@ -8,41 +8,47 @@ use crate::geometry::{Region, RegionSettings};
 use crate::input::units::{Length, Number};
 use crate::input::{InputError, require};
 use indexmap::IndexMap;
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use std::path::{Path, PathBuf};
 
 /// Beyond this the corners of the faces cannot be numbered in 32 bits.
 pub(super) const MOST_CELLS: usize = 200_000_000;
 
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+/// A box, a list of blocks, or a mesh file.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct DomainSettings {
+    /// The lowest corner of a box.
     pub min: Option<[Length; 3]>,
+    /// Its highest corner.
     pub max: Option<[Length; 3]>,
-    /// Without them a box is one cell, whose sides are ordinary boundaries.
+    /// Of a box, along x, y and z. One cell across makes the flow planar. A dry run needs none.
     pub cells: Option<[usize; 3]>,
-    /// Of a box, along each axis.
+    /// Of a box, along each axis: the size of the last cell over that of the first, or a list of segments. By default, even.
     pub grading: Option<[Grading<Length>; 3]>,
     /// Multiplies the cells of a box or of blocks, in each direction that has more than one.
     pub refine: Option<Number>,
-    /// These add to the periodic pairs of a mesh file, and an empty list switches those off.
+    /// The axes along which the domain repeats. They add to the pairs of a mesh file, and an empty list switches those off.
     pub periodic: Option<Vec<Axis>>,
-    /// A Gmsh file, or an OpenFOAM polyMesh folder or case.
+    /// A Gmsh file, or an OpenFOAM case or `polyMesh` folder.
     pub mesh: Option<PathBuf>,
-    /// The length of one unit of `mesh`.
+    /// The length of one unit of `mesh`. By default, 1 m.
     pub scale: Option<Length>,
-    /// Given to a two-dimensional `mesh`.
+    /// Of the one layer of cells of a two-dimensional `mesh`. `scale` does not apply to it. By default, 1 m.
     pub thickness: Option<Length>,
+    /// Hexahedra with straight or curved edges, filled with rows of cells.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub block: Vec<BlockSettings>,
     /// Each takes, under its own name, the boundary faces whose centres lie in its region.
     #[serde(default, skip_serializing_if = "IndexMap::is_empty")]
     pub patch: IndexMap<String, RegionSettings>,
+    /// Parts of a mesh of hexahedra in which the cells are halved.
     #[serde(default, skip_serializing_if = "IndexMap::is_empty")]
     pub refinement: IndexMap<String, RefinementSettings>,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "lowercase")]
 pub(crate) enum Axis {
     X,

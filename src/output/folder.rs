@@ -1,5 +1,6 @@
 //! The results folder. It keeps a list of the files that thalweg wrote, so that no other is ever replaced or deleted.
 
+use crate::input::InputError;
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeSet;
 use std::fs::{self, File, OpenOptions};
@@ -15,6 +16,15 @@ const LIST: &str = ".thalweg-files";
 pub(crate) struct OutputError {
     pub path: PathBuf,
     pub cause: io::Error,
+}
+
+/// Of a command that reads results, and adds to them.
+#[derive(Debug, thiserror::Error)]
+pub(crate) enum ResultsError {
+    #[error(transparent)]
+    Input(#[from] InputError),
+    #[error(transparent)]
+    Output(#[from] OutputError),
 }
 
 /// An error as one rank tells another: the path, whether a file was in the way, and the cause.
@@ -45,23 +55,29 @@ impl OutputError {
 #[derive(Debug)]
 pub(crate) struct Folder {
     root: PathBuf,
+    list: &'static str,
     own: BTreeSet<String>,
 }
 
 impl Folder {
     /// Writes nothing: the folder is made with its first file.
     pub fn open(root: &Path) -> Result<Self, OutputError> {
-        let list = read_if_present(&root.join(LIST))?;
+        Self::with_list(root, LIST)
+    }
+
+    /// A sweep keeps a list of its own, so that it can share a folder with a run.
+    pub(super) fn with_list(root: &Path, list: &'static str) -> Result<Self, OutputError> {
+        let names = read_if_present(&root.join(list))?;
         let stays_inside = |name: &&str| {
             !name.is_empty() && Path::new(name).components().all(|part| matches!(part, Component::Normal(_)))
         };
-        let own = String::from_utf8_lossy(&list).lines().filter(stays_inside).map(str::to_owned).collect();
-        Ok(Self { root: root.to_owned(), own })
+        let own = String::from_utf8_lossy(&names).lines().filter(stays_inside).map(str::to_owned).collect();
+        Ok(Self { root: root.to_owned(), list, own })
     }
 
     /// For a rank that is not the first, and writes only what that has claimed for it.
     pub fn of_helper(root: &Path) -> Self {
-        Self { root: root.to_owned(), own: BTreeSet::new() }
+        Self { root: root.to_owned(), list: LIST, own: BTreeSet::new() }
     }
 
     pub(super) fn write_claimed(
@@ -76,6 +92,16 @@ impl Folder {
         self.root.join(name)
     }
 
+    /// Whether thalweg may write a file of this name.
+    pub(super) fn is_free(&self, name: &str) -> bool {
+        self.own.contains(name) || self.path(name).symlink_metadata().is_err()
+    }
+
+    /// Those of thalweg's own files whose names have this start and end, without either.
+    pub(super) fn stems<'a>(&'a self, start: &'a str, end: &'a str) -> impl Iterator<Item = &'a str> {
+        self.own.iter().filter_map(move |name| name.strip_prefix(start)?.strip_suffix(end))
+    }
+
     pub fn holds_results(&self) -> bool {
         self.own.iter().any(|name| self.path(name).exists())
     }
@@ -83,7 +109,7 @@ impl Folder {
     /// Deletes every file that thalweg wrote, and the folders that this leaves empty.
     pub fn clear(&mut self) -> Result<(), OutputError> {
         self.remove_if(|_| true)?;
-        remove_if_present(&self.path(LIST))
+        remove_if_present(&self.path(self.list))
     }
 
     /// Deletes those of thalweg's own files whose name is `unwanted`.
@@ -101,16 +127,16 @@ impl Folder {
             }
         }
         self.own = kept;
-        replace(&self.path(LIST), |out| self.own.iter().try_for_each(|name| write!(out, "\n{name}")))
+        replace(&self.path(self.list), |out| self.own.iter().try_for_each(|name| write!(out, "\n{name}")))
     }
 
     /// Lists `name` as thalweg's own before it is written, and makes its folder. Somebody else's file is refused.
     pub fn claim(&mut self, name: &str) -> Result<PathBuf, OutputError> {
-        let (path, list) = (self.path(name), self.path(LIST));
+        let (path, list) = (self.path(name), self.path(self.list));
         let folder = path.parent().unwrap_or(&self.root);
         fs::create_dir_all(folder).map_err(OutputError::at(folder))?;
         if !self.own.contains(name) {
-            if path.symlink_metadata().is_ok() {
+            if !self.is_free(name) {
                 let cause = "thalweg did not write the file that is there; move it, or choose another folder";
                 return Err(OutputError { path, cause: io::Error::new(ErrorKind::AlreadyExists, cause) });
             }

@@ -81,7 +81,7 @@ pub(super) fn header(columns: &[&str]) -> String {
 }
 
 /// The shortest text that reads back to the same bits.
-fn push_number(text: &mut String, value: f64) {
+pub(super) fn push_number(text: &mut String, value: f64) {
     if !value.is_nan() {
         let whole = value.fract() == 0.0 && value.abs() < 1e15;
         // Writing to a string cannot fail.

@@ -1,31 +1,46 @@
-//! The results of a run: VTK series, the history, samples and comparisons. This layer only reads the state.
+//! The results of a run: VTK series, the history, samples, comparisons and the report. This layer only reads the state.
 //!
 //! A run checks its settings into a [`Plan`], opens its [`Folder`], and starts an [`Output`]. It calls
 //! [`Output::record`] at the start and after every step, lands its steps on each [`next_multiple`], calls
 //! [`Output::sync`] before each checkpoint, and ends with [`Output::compare`]. Every rank does all of that, and gets
 //! the same errors.
 
+mod chart;
 mod compare;
+mod figures;
 mod folder;
 mod log;
+mod report;
 mod sample;
+mod sample_file;
 mod schedule;
 mod settings;
 mod snapshot;
+mod sweep;
 #[cfg(test)]
 mod tests;
 mod vtk;
 
-pub(crate) use compare::{CompareArgs, CompareError, CompareSettings, Comparison, Verdict, compare_command};
-pub(crate) use folder::{Folder, OutputError};
+pub(crate) use compare::{CompareArgs, CompareSettings, Comparison, Verdict, compare_command};
+pub(crate) use figures::{duration, rounded};
+pub(crate) use folder::{Folder, OutputError, ResultsError};
+pub(crate) use report::{REPORT, write_report};
 pub(crate) use sample::{Memories, SampleSettings};
 pub(crate) use schedule::next_multiple;
 pub(crate) use settings::{OutputSettings, Plan, Setup};
 pub(crate) use snapshot::{FluidView, GrainView, LatticeView, Needs, Snapshot, WallFace};
+pub(crate) use sweep::{Sweep, Varied};
 
 use log::Log;
 use sample::Cadence;
+use sample_file::SampleFile;
 use vtk::Frames;
+
+pub(crate) const SUMMARY: &str = "summary.json";
+/// The case as it ran.
+pub(crate) const CASE: &str = "case.toml";
+const HISTORY: &str = "history.csv";
+const PARAVIEW_SCRIPT: &str = "open_in_paraview.py";
 
 pub(crate) struct Output {
     plan: Plan,
@@ -43,11 +58,15 @@ impl Output {
         let is_first = plan.ranks.is_first();
         let frames = plan.ranks.agree(Frames::open(&mut folder, &plan, resumed_at.filter(|_| is_first)))?;
         let files =
-            ["history.csv".to_owned()].into_iter().chain(plan.samples.iter().map(|sample| sample::file(&sample.name)));
+            [HISTORY.to_owned()].into_iter().chain(plan.samples.iter().map(|sample| sample::file(&sample.name)));
         let logs = plan
             .ranks
             .on_first(|| files.map(|file| Log::open(&mut folder, &file, resumed_at)).collect::<Result<_, _>>())?
             .unwrap_or_default();
+        // A script of the user's own by that name is left as it is.
+        if is_first && folder.is_free(PARAVIEW_SCRIPT) {
+            folder.write(PARAVIEW_SCRIPT, include_bytes!("open_in_paraview.py")).ok();
+        }
         Ok(Self { plan, folder, frames, logs, previous: resumed_at })
     }
 

@@ -11,13 +11,14 @@ use crate::mesh::Mesh;
 use crate::parallel::Ranks;
 use crate::wear::Wear;
 use indexmap::IndexMap;
+use schemars::JsonSchema;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use std::fs::File;
 use std::io::{BufRead, BufReader};
 use std::path::Path;
 
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields, default)]
 pub(crate) struct OutputSettings {
     /// Between frames. By default the first and last instants are written.
@@ -33,12 +34,15 @@ pub(crate) struct OutputSettings {
     pub slice: IndexMap<String, Slice>,
 }
 
-/// One of the three.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+/// A plane, given by one of the three.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Slice {
+    /// Its place on this axis.
     x: Option<Length>,
+    /// Its place on this axis.
     y: Option<Length>,
+    /// Its place on this axis.
     z: Option<Length>,
 }
 

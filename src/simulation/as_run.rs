@@ -2,6 +2,7 @@
 
 use super::Plan;
 use super::changes::PATH_KEYS;
+use crate::output::CASE;
 use std::path::{Component, Path, PathBuf};
 use toml::Value;
 
@@ -10,6 +11,26 @@ pub(super) fn text(plan: &Plan, results: &Path) -> Result<String, toml::ser::Err
     let mut case = Value::try_from(&plan.base)?;
     move_paths(&mut case, &plan.folder, results);
     toml::to_string(&case)
+}
+
+/// The keys, two deep, in which the case differs from that which wrote `results`; none if no case did.
+pub(crate) fn differences(plan: &Plan, results: &Path) -> Vec<String> {
+    let parsed = |text: Option<String>| text?.parse::<toml::Table>().ok();
+    let (before, now) = (std::fs::read_to_string(results.join(CASE)).ok(), text(plan, results).ok());
+    let Some((before, now)) = parsed(before).zip(parsed(now)) else { return Vec::new() };
+    let mut keys = Vec::new();
+    for key in now.keys().chain(before.keys().filter(|key| !now.contains_key(*key))) {
+        match (before.get(key), now.get(key)) {
+            (Some(Value::Table(before)), Some(Value::Table(now))) => {
+                let inner = now.keys().chain(before.keys().filter(|key| !now.contains_key(*key)));
+                keys.extend(
+                    inner.filter(|inner| before.get(*inner) != now.get(*inner)).map(|inner| format!("{key}.{inner}")),
+                );
+            }
+            (before, now) => keys.extend((before != now).then(|| key.clone())),
+        }
+    }
+    keys
 }
 
 fn move_paths(value: &mut Value, folder: &Path, results: &Path) {

@@ -32,6 +32,7 @@ mod summary;
 mod warnings;
 pub(crate) mod words;
 
+pub(crate) use as_run::differences;
 pub(crate) use plan::Plan;
 pub(crate) use results::{Existing, is_results_folder};
 pub(crate) use review::Review;

@@ -3,6 +3,7 @@
 use super::changes::{self, Moment};
 use super::clock::tidy;
 use super::{Settings, Stop};
+use crate::coupling::Drag;
 use crate::input::units::Quantity;
 use crate::input::{InputError, require};
 use crate::parallel::Ranks;
@@ -60,6 +61,17 @@ impl Plan {
         );
         require(!(ranks.are_several() && self.base.resolves_in_volumes()), "coupling.scheme", &message)?;
         Ok(Self { ranks, neighbours, ..self })
+    }
+
+    /// Puts `drag` in place of the case's law, in every stage.
+    pub fn replace_drag(&mut self, drag: &Drag) -> Result<(), Stop> {
+        let message = "has no law of drag to replace: that needs a fluid, and grains that are not resolved";
+        for settings in self.stages.iter_mut().map(|stage| &mut stage.settings).chain([&mut self.base]) {
+            let coupled = settings.coupling.as_mut().filter(|own| !own.is_resolved()).map(|own| &mut own.drag);
+            let dilute = settings.dilute.as_mut().filter(|_| settings.fluid.is_some()).map(|own| &mut own.drag);
+            *coupled.or(dilute).ok_or_else(|| InputError::at_key("coupling", message))? = drag.clone();
+        }
+        Ok(())
     }
 
     /// The stage of the step that starts at `time`, or none after the last.

@@ -12,6 +12,7 @@ use crate::mesh::DomainSettings;
 use crate::output::{CompareSettings, OutputSettings, SampleSettings};
 use crate::wear::WearSettings;
 use indexmap::IndexMap;
+use schemars::JsonSchema;
 use serde::de::IgnoredAny;
 use serde::{Deserialize, Serialize};
 use std::path::PathBuf;
@@ -20,47 +21,73 @@ const COURANT: f64 = 0.8;
 const COURANT_WITH_FREE_SURFACE: f64 = 0.5;
 const COURANT_ON_LATTICE: f64 = 0.1;
 
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+/// A case of thalweg. The tables that are present decide what is simulated.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Settings {
+    /// The version of this format.
     #[serde(default = "one")]
     pub format: u64,
+    /// Shown in the log, the summary and the report.
     pub title: Option<String>,
+    /// A vector.
     #[serde(default)]
     pub gravity: [Acceleration; 3],
+    /// Of every random choice.
     #[serde(default = "one")]
     pub seed: u64,
+    /// The end and the steps.
     #[serde(default)]
     pub time: TimeSettings,
+    /// Starts from the last checkpoint of another run.
     pub start: Option<StartSettings>,
+    /// The mesh.
     pub domain: DomainSettings,
+    /// A table for each boundary of the mesh. `default` serves all that are not named.
     #[serde(default, skip_serializing_if = "IndexMap::is_empty")]
     pub boundary: IndexMap<String, BoundarySettings>,
+    /// The water, or the only fluid. Without it the run is dry.
     pub fluid: Option<FluidSettings>,
+    /// The numerics of a lattice Boltzmann fluid.
     pub lattice: Option<LatticeSettings>,
+    /// Adds air above the water.
     pub free_surface: Option<FreeSurfaceSettings>,
+    /// Of grains and walls.
     #[serde(default, skip_serializing_if = "IndexMap::is_empty")]
     pub material: IndexMap<String, MaterialSettings>,
+    /// The law by which grains meet.
     pub contact: Option<ContactSettings>,
+    /// The groups of grains. Without any the run is plain CFD.
     #[serde(default, skip_serializing_if = "IndexMap::is_empty")]
     pub particles: IndexMap<String, GroupSettings>,
+    /// Surfaces from STL files, which grains strike from either side.
     #[serde(default, skip_serializing_if = "IndexMap::is_empty")]
     pub wall: IndexMap<String, WallSettings>,
+    /// Joins grains by bridges of liquid.
     pub capillary: Option<CapillarySettings>,
+    /// Closes platens in on the grains.
     pub compaction: Option<CompactionSettings>,
+    /// The forces between the fluid and the grains.
     pub coupling: Option<CouplingSettings>,
+    /// Follows sand through a frozen flow, for its wear alone.
     pub dilute: Option<DiluteSettings>,
+    /// The rounds in which walls wear.
     pub wear: Option<WearSettings>,
+    /// Periods of the run, in order, each with some keys overridden.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub stage: Vec<StageSettings>,
+    /// Frames and checkpoints.
     #[serde(default)]
     pub output: OutputSettings,
+    /// Values that are recorded in `samples/NAME.csv`.
     #[serde(default, skip_serializing_if = "IndexMap::is_empty")]
     pub sample: IndexMap<String, SampleSettings>,
+    /// Measurements that samples are set beside.
     #[serde(default, skip_serializing_if = "IndexMap::is_empty")]
     pub compare: IndexMap<String, CompareSettings>,
-    /// A variant has been applied before the settings are read.
+    /// Tables of dotted keys, of which `--variant NAME` applies one.
     #[serde(default, rename = "variant", skip_serializing)]
+    #[schemars(with = "IndexMap<String, IndexMap<String, serde_json::Value>>")]
     _variants: IgnoredAny,
 }
 
@@ -68,42 +95,46 @@ fn one() -> u64 {
     1
 }
 
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct TimeSettings {
-    /// By default, the sum of the stages' durations.
+    /// When the run ends. By default, the sum of the stages' durations.
     pub end: Option<Time>,
-    /// Of the fluid. By default it adapts.
+    /// A fixed step for the fluid. Fine, crowded grains cut it into parts. By default it adapts.
     pub step: Option<Time>,
-    /// By default it follows from the stiffest contact.
+    /// The longest step of the grains, which divide the fluid's evenly. By default, from the stiffest contact, bond or bridge.
     pub particle_step: Option<Time>,
+    /// The Courant number of a step that adapts. By default 0.8, or 0.5 with a free surface, or 0.1 on a lattice.
     pub courant: Option<Number>,
-    /// The bounds of a step that adapts.
+    /// The longest step that adapts.
     pub max_step: Option<Time>,
+    /// A shorter step stops the run. By default, 1e-4 of the mean step of the stage.
     pub min_step: Option<Time>,
 }
 
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct StageSettings {
+    /// Shown in the log. By default, its number.
     pub name: Option<String>,
     /// The last stage needs none, and then lasts until `time.end`.
     pub duration: Option<Time>,
-    /// Keys of the case, overridden during this stage alone.
+    /// Dotted keys of the case, overridden during this stage alone. An empty text takes a key away.
     #[serde(default)]
+    #[schemars(with = "IndexMap<String, serde_json::Value>")]
     pub set: toml::Table,
 }
 
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct StartSettings {
-    /// The results folder of another run.
+    /// The results folder of the other run.
     pub from: PathBuf,
     /// By default, all that both runs have.
     pub take: Option<Take>,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 pub(crate) enum Take {
     Grains,

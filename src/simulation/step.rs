@@ -5,7 +5,7 @@ use super::models::Models;
 use super::{Simulation, Stop, words};
 use crate::coupling::Resolved;
 use crate::fluid::{Divergence, StepLimit, StepReport};
-use crate::grains::Failure;
+use crate::grains::{Failure, Grains};
 use crate::parallel::Traffic;
 use std::time::Instant;
 
@@ -29,6 +29,20 @@ enum Fault {
     Fluid(Divergence),
     #[error("in the grains: {0}")]
     Grains(#[from] Failure),
+}
+
+impl From<Divergence> for Fault {
+    fn from(divergence: Divergence) -> Self {
+        Self::Fluid(divergence)
+    }
+}
+
+/// Adds the wall time of `work` to `seconds`. The fluid times its own parts.
+fn timed<T>(seconds: &mut f64, work: impl FnOnce() -> T) -> T {
+    let started = Instant::now();
+    let result = work();
+    *seconds += started.elapsed().as_secs_f64();
+    result
 }
 
 impl Simulation {
@@ -69,41 +83,29 @@ impl Simulation {
 
     fn advance(&mut self, stride: &Stride) -> Result<StepReport, Fault> {
         let (step, (particle_step, particle_steps)) = (stride.step, self.particle_stride(stride));
-        let (seconds, mut clock) = (&mut self.seconds, Instant::now());
-        let mut lap = |part: &mut f64| *part += std::mem::replace(&mut clock, Instant::now()).elapsed().as_secs_f64();
+        let (seconds, number) = (&mut self.seconds, self.steps.fluid);
+        let move_grains = |grains: &mut Grains| grains.advance(particle_step, particle_steps as usize);
         let report = match &mut self.models {
             Models { fluid: Some(fluid), grains: Some(grains), coupling: Some(coupling), .. } => {
-                coupling.load_grains(fluid, grains, step, self.steps.fluid);
-                lap(&mut seconds.coupling);
-                grains.advance(particle_step, particle_steps as usize)?;
-                lap(&mut seconds.grains);
-                coupling.locate(grains);
-                coupling.gather_reaction(fluid, grains, step);
-                lap(&mut seconds.coupling);
-                let report = fluid.advance(step, Some(coupling.exchange())).map_err(Fault::Fluid)?;
-                // The fluid times its own parts.
-                lap(&mut 0.0);
-                coupling.settle(fluid, grains, step);
-                lap(&mut seconds.coupling);
+                timed(&mut seconds.coupling, || coupling.load_grains(fluid, grains, step, number));
+                timed(&mut seconds.grains, || move_grains(grains))?;
+                timed(&mut seconds.coupling, || coupling.locate(grains));
+                timed(&mut seconds.coupling, || coupling.gather_reaction(fluid, grains, step));
+                let report = fluid.advance(step, Some(coupling.exchange()))?;
+                timed(&mut seconds.coupling, || coupling.settle(fluid, grains, step));
                 report
             }
             Models { fluid: Some(fluid), grains: Some(grains), resolved: Some(resolved), .. } => {
-                resolved.load(fluid, grains, step);
-                lap(&mut seconds.coupling);
-                grains.advance(particle_step, particle_steps as usize)?;
-                lap(&mut seconds.grains);
-                fluid.place(&Resolved::spheres(grains));
-                lap(&mut seconds.coupling);
-                let report = fluid.advance(step, None).map_err(Fault::Fluid)?;
-                lap(&mut 0.0);
-                resolved.take_forces(fluid, grains, step);
-                lap(&mut seconds.coupling);
+                timed(&mut seconds.coupling, || resolved.load(fluid, grains, step));
+                timed(&mut seconds.grains, || move_grains(grains))?;
+                timed(&mut seconds.coupling, || fluid.place(&Resolved::spheres(grains)));
+                let report = fluid.advance(step, None)?;
+                timed(&mut seconds.coupling, || resolved.take_forces(fluid, grains, step));
                 report
             }
-            Models { fluid: Some(fluid), .. } => fluid.advance(step, None).map_err(Fault::Fluid)?,
+            Models { fluid: Some(fluid), .. } => fluid.advance(step, None)?,
             Models { grains, .. } => {
-                grains.iter_mut().try_for_each(|grains| grains.advance(particle_step, particle_steps as usize))?;
-                lap(&mut seconds.grains);
+                timed(&mut seconds.grains, || grains.iter_mut().try_for_each(move_grains))?;
                 StepReport::default()
             }
         };

@@ -26,6 +26,8 @@ pub(crate) struct Summary {
     pub(super) title: Option<String>,
     pub time: f64,
     pub(super) cells: usize,
+    /// Those in which there is more than one cell.
+    pub(super) dimensions: usize,
     pub(super) particles: usize,
     pub(super) fluid_steps: u64,
     pub(super) particle_steps: u64,
@@ -52,6 +54,9 @@ pub(crate) struct Summary {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(super) cluster: Option<Cluster>,
     pub(super) version: &'static str,
+    /// Why, if it could not be written.
+    #[serde(skip)]
+    pub without_report: Option<String>,
 }
 
 #[derive(Debug, Serialize)]
@@ -108,6 +113,9 @@ impl Summary {
             title: simulation.plan.base.title.clone(),
             time: simulation.time(),
             cells: simulation.cells(),
+            dimensions: simulation.lattice().map_or(3 - simulation.mesh.planar_normals.len(), |own| {
+                own.grid.cells.iter().filter(|&&count| count > 1).count()
+            }),
             particles: simulation.particles(),
             fluid_steps: simulation.steps.fluid,
             particle_steps: simulation.steps.particle,
@@ -125,6 +133,7 @@ impl Summary {
             ranks: simulation.plan.ranks.count,
             cluster: simulation.cluster(),
             version: env!("CARGO_PKG_VERSION"),
+            without_report: None,
         }
     }
 }

@@ -2,16 +2,7 @@
 
 use crate::fluid::StepLimit;
 use crate::geometry::Vec3;
-
-/// To four significant digits, without trailing zeros.
-pub(crate) fn number(value: f64) -> String {
-    let rounded: f64 = format!("{value:.3e}").parse().unwrap_or(value);
-    if rounded == 0.0 || (1e-3..1e6).contains(&rounded.abs()) {
-        format!("{}", rounded + 0.0)
-    } else {
-        format!("{rounded:e}")
-    }
-}
+pub(crate) use crate::output::{duration, rounded as number};
 
 pub(super) fn place(point: &Vec3) -> String {
     let [x, y, z] =
@@ -21,16 +12,6 @@ pub(super) fn place(point: &Vec3) -> String {
 
 pub(super) fn count(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
-}
-
-pub(crate) fn duration(seconds: f64) -> String {
-    match seconds {
-        ..10.0 => format!("{seconds:.1} s"),
-        ..120.0 => format!("{seconds:.0} s"),
-        ..7200.0 => format!("{:.0} min", seconds / 60.0),
-        ..172_800.0 => format!("{:.1} h", seconds / 3600.0),
-        _ => format!("{:.1} days", seconds / 86_400.0),
-    }
 }
 
 /// The rule that limits a step, and where it binds.

@@ -2,16 +2,17 @@
 
 use crate::input::units::Time;
 use crate::input::{InputError, require};
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields, default)]
 pub(crate) struct WearSettings {
     /// Impacts count from this time.
     pub start: Time,
     /// The length of a round. By default there is one, which ends with the run.
     pub every: Option<Time>,
-    /// That a round stands for. By default, its own length.
+    /// What a round stands for. The sand and the wear are scaled to it. By default, its own length.
     pub service_time: Option<Time>,
     /// Whether the walls give way, after each round, by what they have lost.
     pub recede: bool,

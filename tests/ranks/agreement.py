@@ -11,14 +11,15 @@ LINES = {"contacts.pvd", "bonds.pvd", "bridges.pvd", "paths.pvd"}
 
 
 def family(name):
-    """A component is judged against the whole of its vector or tensor."""
+    """A component is judged against the whole of its vector or tensor, and spin as a part of the motion."""
+    name = name.replace("rotational", "kinetic").replace("spin_", "")
     return re.sub(r"_([xyz]{1,2}|in|out|volume)$", "", name)
 
 
-def differences(first, second):
+def differences(first, second, least_speed=0.0):
     """Each array's greatest difference, over the greatest value in its family."""
     assert first.keys() == second.keys()
-    sizes = {}
+    sizes = {"velocity": least_speed + 1e-30}
     for name, values in first.items():
         sizes[family(name)] = max(sizes.get(family(name), 1e-30), np.abs(np.nan_to_num(values)).max(initial=0))
     for name in first.keys() - UNCOMPARED:
@@ -27,7 +28,7 @@ def differences(first, second):
         yield name, np.abs(np.nan_to_num(first[name] - second[name])).max(initial=0) / sizes[family(name)]
 
 
-def all_differences(first, second):
+def all_differences(first, second, least_speed=0.0):
     found = {}
     assert first.files("**/*.csv") == second.files("**/*.csv")
     for file in first.files("**/*.csv"):
@@ -36,14 +37,16 @@ def all_differences(first, second):
     for file in first.files("*.pvd"):
         assert np.allclose(list(first.frames(file)), list(second.frames(file)), rtol=1e-4)
         frames = [run.last_frame(file) for run in (first, second)]
+        for own in (own for own in frames if "angular_velocity" in own):
+            own["spin_velocity"] = own.pop("angular_velocity") * own["diameter"][:, None] / 2
         if file.name in LINES:
             frames = [{name: np.sort(own[name]) for name in own.keys() & {"normal_force"}} for own in frames]
-        found |= {f"{file}:{name}": size for name, size in differences(*frames)}
+        found |= {f"{file}:{name}": size for name, size in differences(*frames, least_speed)}
     return found
 
 
-def assert_agree(first, second, tolerance):
-    found = all_differences(first, second)
+def assert_agree(first, second, tolerance, least_speed=0.0):
+    found = all_differences(first, second, least_speed)
     assert len(found) > 5
     assert not {name: size for name, size in found.items() if not size <= tolerance}
     for key in ("status", "cells", "particles", "fluid_steps", "particle_steps", "bonds"):

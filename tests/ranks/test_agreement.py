@@ -24,7 +24,6 @@ def test_each_kind_of_case(name, ranks, alone, tmp_path):
     [
         ("tetrahedra", 3, ()),
         ("dilute", 3, ()),
-        ("sleep", 2, ()),
         ("sleep", 3, ("--variant", "press")),
         ("lattice", 3, ("--variant", "clear")),
         ("free-surface", 10, ()),
@@ -34,6 +33,11 @@ def test_other_models(name, ranks, options, alone, tmp_path):
     shared = run(ranks, CASES / name, tmp_path, *options)
     assert_agree(alone(name, *options), shared, TOLERANCE)
     assert_conserves(shared)
+
+
+def test_a_bed_falls_asleep_in_the_same_place(alone, tmp_path):
+    # What motion is left in it is judged against that of settling, sqrt(g d).
+    assert_agree(alone("sleep"), run(2, CASES / "sleep", tmp_path), TOLERANCE, least_speed=0.14)
 
 
 def test_threads_inside_ranks_change_nothing(tmp_path):

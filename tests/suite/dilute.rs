@@ -66,6 +66,23 @@ fn a_rebound_slides_or_rolls_as_a_hard_sphere_does() {
 }
 
 #[test]
+fn a_grain_that_slides_through_a_shallow_crease_is_not_caught_there() {
+    let project = stream().with("[wall.floor]\nstl = 'floor.stl'\nmaterial = 'steel'");
+    let side = |x: f64, z: f64| {
+        format!(
+            "facet normal 0 0 0\nouter loop\nvertex 0.012 -1 0.003\nvertex 0.012 1 0.003\nvertex {x} 0.01 {z}\nendloop\nendfacet\n"
+        )
+    };
+    project.write("floor.stl", format!("solid floor\n{}{}endsolid floor\n", side(-1.0, 0.003), side(1.0, 0.004)));
+    project.run(
+        "--set gravity=[0,0,-200] --set particles.sand.inject.velocity=[2,0,0] --set material.steel.friction=0 \
+         --set material.steel.restitution=0.01 --set particles.sand.inject.region.sphere.centre.2=0.00311",
+    );
+    assert_eq!(project.figure("/dilute/left"), 500.0);
+    assert!(project.figure("/wear/impacts") < 20.0 * 500.0);
+}
+
+#[test]
 fn still_fluid_slows_a_fine_grain_as_stokes_says_and_lets_it_settle() {
     let (project, fluid) = (stream(), "--force --set fluid={density=1,viscosity=1e-3,frozen=true}");
     let (response, way) = (2500.5 * 4e-8 / 18e-3, 0.004 - 1e-4);

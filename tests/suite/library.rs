@@ -1,6 +1,6 @@
 //! The public interface of the crate.
 
-use crate::project::Project;
+use crate::project::{Project, assert_near, lone_grain};
 use thalweg::{Case, Error, Simulation};
 
 #[test]
@@ -32,4 +32,27 @@ fn bad_input_and_a_failed_run_are_told_apart() {
     for _ in 0..2 {
         assert!(matches!(simulation.step(), Err(Error::Failed(_))));
     }
+}
+
+/// A lone bead at the speed at which its drag bears its weight.
+fn terminal_speed(case: &Case) -> f64 {
+    let mut simulation = Simulation::new(case).unwrap();
+    while !simulation.is_finished() {
+        simulation.step().unwrap();
+    }
+    -simulation.grains()[0].velocity[2]
+}
+
+#[test]
+fn a_drag_law_of_the_users_own_sets_the_speed_of_settling_in_every_stage() {
+    let project = lone_grain().with(
+        "[fluid]\ndensity = 1000\nviscosity = 0.1\n[[stage]]\nname = 'first'\nduration = 0.01\n[[stage]]\nname = 'second'",
+    );
+    let case = Case::load_with(project.path(""), None, &["time.end=0.06", "domain.cells=[2, 2, 2]"]).unwrap();
+    let stokes = 1500.0 * 10.0 * 0.002_f64.powi(2) / (18.0 * 0.1);
+    for factor in [2.0, 5.0] {
+        assert_near(terminal_speed(&case.clone().with_drag(move |_, _| factor).unwrap()), stokes / factor, 0.03);
+    }
+    assert!(matches!(case.with_drag(|_, _| f64::NAN), Err(Error::Input(_))));
+    assert!(matches!(Case::load(Project::named("dry").path("")).unwrap().with_drag(|_, _| 1.0), Err(Error::Input(_))));
 }

@@ -20,6 +20,12 @@ pub fn files_under(folder: &Path) -> Vec<PathBuf> {
     entries.into_iter().flat_map(|path| if path.is_dir() { files_under(&path) } else { vec![path] }).collect()
 }
 
+/// The folders of the cases under one of the repository's, without the results beside them.
+pub fn shipped_under(root: &str) -> Vec<PathBuf> {
+    let folders = fs::read_dir(in_repository(root)).unwrap().map(|entry| entry.unwrap().path());
+    folders.filter(|folder| folder.join("case.toml").exists()).collect()
+}
+
 /// Runs `command`, which must exit with `code`, and returns all that it printed.
 #[track_caller]
 pub fn expect(command: &mut Command, code: i32) -> String {

@@ -1,11 +1,11 @@
 //! Every shipped case, under each of its variants, can be built and stepped.
 
-use crate::project::{Project, files_under, in_repository};
+use crate::project::shipped_under;
 use std::path::Path;
 use thalweg::{Case, Simulation};
 
-/// A variant with more cells than this needs gigabytes, and is only read.
-const MOST_CELLS: i64 = 5_000_000;
+/// A variant with more cells than this needs more memory than a laptop has, and is only read.
+const MOST_CELLS: i64 = 50_000_000;
 
 fn is_huge(variant: &toml::Value) -> bool {
     let cells = variant.get("domain.cells").and_then(toml::Value::as_array);
@@ -25,15 +25,15 @@ fn step_briefly(folder: &Path, variant: Option<&str>, is_huge: bool) -> Result<(
 }
 
 fn step_all_under(root: &str) {
-    let is_case = |file: &Path| file.ends_with("case.toml") && !file.with_file_name(".thalweg-lock").exists();
-    let cases: Vec<_> = files_under(&in_repository(root)).into_iter().filter(|file| is_case(file)).collect();
+    let cases = shipped_under(root);
     assert!(!cases.is_empty());
-    for file in cases {
+    for folder in cases {
+        let file = folder.join("case.toml");
         let case: toml::Table = std::fs::read_to_string(&file).unwrap().parse().unwrap();
         let variants = case.get("variant").and_then(toml::Value::as_table).into_iter().flatten();
         let variants = variants.map(|(name, keys)| (Some(name.as_str()), is_huge(keys)));
         for (variant, is_huge) in [(None, false)].into_iter().chain(variants) {
-            let stepped = step_briefly(file.parent().unwrap(), variant, is_huge);
+            let stepped = step_briefly(&folder, variant, is_huge);
             stepped.unwrap_or_else(|error| panic!("{} under {variant:?}: {error}", file.display()));
         }
     }
@@ -47,12 +47,4 @@ fn cases() {
 #[test]
 fn validation() {
     step_all_under("validation");
-}
-
-#[test]
-fn the_example_in_the_manual() {
-    let page = std::fs::read_to_string(in_repository("docs/case-file.md")).unwrap();
-    let project = Project::new(page.split("```toml").nth(1).unwrap().split("```").next().unwrap());
-    assert!(!project.run("").contains("warning"));
-    assert_eq!(project.summary("results")["particles"], 200);
 }

@@ -6,7 +6,7 @@ mod leap;
 mod path;
 mod rebound;
 
-use super::drag::{Drag, Law};
+use super::drag::Drag;
 use crate::fluid::Fluid;
 use crate::geometry::Vec3;
 use crate::grains::Flights;
@@ -18,6 +18,7 @@ use crate::wear::Impact;
 use flow::FrozenFlow;
 use path::{Fate, Leg, Path};
 use rayon::prelude::*;
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use std::sync::Arc;
 
@@ -26,17 +27,18 @@ const BATCH: u64 = 8192;
 /// How many paths of a round are kept to be drawn.
 const DRAWN: u64 = 100;
 
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields, default)]
 pub(crate) struct DiluteSettings {
-    /// That are followed in each round.
+    /// How many are followed in each round.
     pub grains: u64,
-    drag: Drag,
+    /// The law of drag.
+    pub drag: Drag,
     /// Whether the eddies of a turbulent flow carry the grains about.
     dispersion: bool,
-    /// The standard deviation of the slope of the walls, as a grain finds it.
+    /// The standard deviation of the slope at which a grain rebounds.
     wall_roughness: Angle,
-    /// After which a grain is given up.
+    /// After which a grain is given up. By default 20,000 steps, each of half a cell.
     longest_flight: Option<Time>,
 }
 
@@ -83,7 +85,7 @@ pub(crate) struct Dilute {
 /// All that a path depends on.
 struct Course<'a> {
     settings: &'a DiluteSettings,
-    drag: Law,
+
     flights: &'a Flights,
     flow: FrozenFlow,
     mouth: &'a Finder,
@@ -120,7 +122,7 @@ impl Dilute {
         let finder = mesh.ranks().are_several().then(|| Finder::new(mesh.clone()));
         let course = Course {
             settings,
-            drag: settings.drag.law(),
+
             flights,
             flow: FrozenFlow::new(mesh, fluid, flights, &self.is_closed),
             mouth,

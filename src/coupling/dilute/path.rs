@@ -158,7 +158,7 @@ impl Flight<'_> {
         let before = course.flow.confined(self.cell, &offset, mean + gust);
         let (duration, slip, inertia) =
             (self.duration(&before), (before - velocity).norm(), density + water.density / 2.0);
-        let drag = (course.drag)(1.0, 2.0 * radius * slip * water.density / water.viscosity);
+        let drag = course.settings.drag.factor(1.0, 2.0 * radius * slip * water.density / water.viscosity);
         let response = inertia * radius * radius / (4.5 * water.viscosity * drag);
         let (times, draw) = ([slip, response, duration], [course.seed, self.number, self.steps]);
         let gust =
@@ -188,7 +188,7 @@ impl Flight<'_> {
     /// Takes the leap as far as the first impact. Along a wall that it was not approaching, the grain slides.
     fn travel(&mut self, mut leap: Leap) -> Option<Fate> {
         let (flights, cell) = (self.course.flights, &self.course.flow.cells[self.cell]);
-        let mut slides = false;
+        let (arriving, mut slides) = (self.grain.velocity, false);
         for _ in 0..MOST_WALLS {
             let reach = (self.grain.position - cell.centre).norm() + leap.path.norm() + self.grain.radius;
             let within = flights.share_in_period(&self.grain.position, &leap.path);
@@ -211,7 +211,8 @@ impl Flight<'_> {
             };
             let Some(target) = flights.target(&self.grain, &hit) else { return Some(Fate::Left) };
             let is_closing = |velocity: &Vec3| -velocity.dot(&hit.normal) > 1e-9 * self.top_speed;
-            if (was_clear || is_closing(&before)) && is_closing(&self.grain.velocity) {
+            // In a crease, sliding along one wall turns the grain towards the next, which is no impact.
+            if (was_clear || is_closing(&arriving)) && is_closing(&self.grain.velocity) {
                 self.strike(&hit, &target);
                 return None;
             }

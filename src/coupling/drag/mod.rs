@@ -12,12 +12,28 @@ mod koch_hill;
 mod schiller_naumann;
 mod tenneti;
 
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
+use std::fmt;
+use std::sync::Arc;
 
-/// G from the porosity and the Reynolds number.
-pub(super) type Law = fn(f64, f64) -> f64;
+/// A law from a user of the library.
+#[derive(Clone)]
+pub(crate) struct OwnDrag(pub Arc<dyn Fn(f64, f64) -> f64 + Send + Sync>);
 
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+impl fmt::Debug for OwnDrag {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        out.write_str("OwnDrag")
+    }
+}
+
+impl PartialEq for OwnDrag {
+    fn eq(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.0, &other.0)
+    }
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 pub(crate) enum Drag {
     KochHill,
@@ -26,17 +42,21 @@ pub(crate) enum Drag {
     DiFelice,
     Beetstra,
     Tenneti,
+    #[serde(skip)]
+    Own(OwnDrag),
 }
 
 impl Drag {
-    pub(super) fn law(self) -> Law {
+    /// G.
+    pub(super) fn factor(&self, porosity: f64, reynolds: f64) -> f64 {
         match self {
-            Self::KochHill => koch_hill::factor,
-            Self::SchillerNaumann => schiller_naumann::factor,
-            Self::Gidaspow => gidaspow::factor,
-            Self::DiFelice => di_felice::factor,
-            Self::Beetstra => beetstra::factor,
-            Self::Tenneti => tenneti::factor,
+            Self::KochHill => koch_hill::factor(porosity, reynolds),
+            Self::SchillerNaumann => schiller_naumann::factor(porosity, reynolds),
+            Self::Gidaspow => gidaspow::factor(porosity, reynolds),
+            Self::DiFelice => di_felice::factor(porosity, reynolds),
+            Self::Beetstra => beetstra::factor(porosity, reynolds),
+            Self::Tenneti => tenneti::factor(porosity, reynolds),
+            Self::Own(law) => law.0(porosity, reynolds),
         }
     }
 }
@@ -56,7 +76,7 @@ mod tests {
         ];
         for (drag, values) in table {
             for ((porosity, reynolds), value) in [(0.9, 1.0), (0.7, 20.0), (0.5, 100.0)].into_iter().zip(values) {
-                assert!((drag.law()(porosity, reynolds) / value - 1.0).abs() < 5e-5, "{drag:?} at {porosity}");
+                assert!((drag.factor(porosity, reynolds) / value - 1.0).abs() < 5e-5, "{drag:?} at {porosity}");
             }
         }
     }
@@ -64,9 +84,9 @@ mod tests {
     #[test]
     fn a_lone_grain_without_slip_has_stokes_drag() {
         for drag in [KochHill, SchillerNaumann, Gidaspow, Beetstra, Tenneti] {
-            assert!((drag.law()(1.0, 0.0) - 1.0).abs() < 1e-9, "{drag:?}");
+            assert!((drag.factor(1.0, 0.0) - 1.0).abs() < 1e-9, "{drag:?}");
         }
-        assert!((DiFelice.law()(1.0, 0.0) - 4.8 * 4.8 / 24.0).abs() < 1e-9);
-        assert!((SchillerNaumann.law()(1.0, 2400.0) - 44.0).abs() < 1e-9);
+        assert!((DiFelice.factor(1.0, 0.0) - 4.8 * 4.8 / 24.0).abs() < 1e-9);
+        assert!((SchillerNaumann.factor(1.0, 2400.0) - 44.0).abs() < 1e-9);
     }
 }

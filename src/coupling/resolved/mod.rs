@@ -98,6 +98,6 @@ fn load_alone(grains: &Grains, grain: usize, wet: &mut Immersion, [density, visc
     let own = grains.substance(grain);
     let reynolds = grains.velocity(grain).norm() * own.diameter * density / viscosity;
     wet.force = -gravity * (density * own.volume);
-    wet.drag = 3.0 * PI * viscosity * own.diameter * own.share * Drag::SchillerNaumann.law()(1.0, reynolds);
+    wet.drag = 3.0 * PI * viscosity * own.diameter * own.share * Drag::SchillerNaumann.factor(1.0, reynolds);
     wet.viscosity = viscosity as f32;
 }

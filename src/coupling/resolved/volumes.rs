@@ -53,7 +53,7 @@ impl Lag {
 fn damping(fluid: &Fluid, grains: &Grains, grain: usize, round: &Surroundings) -> [f64; 2] {
     let (porosity, density) = (1.0 - PACKED * round.crowding, grains.mass(grain) / grains.substance(grain).volume);
     let rate = fluid.viscosity_at(round.outer_density) / (density * grains.diameter(grain).powi(2));
-    [18.0 * Drag::Beetstra.law()(porosity, 0.0) / porosity.powi(2) * rate, 60.0 * rate]
+    [18.0 * Drag::Beetstra.factor(porosity, 0.0) / porosity.powi(2) * rate, 60.0 * rate]
 }
 
 /// ω of a grain's force, and of its torque.

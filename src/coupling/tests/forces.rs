@@ -5,7 +5,7 @@ use crate::coupling::drag::Drag;
 
 fn terminal_speed(drag: Drag, diameter: f64) -> f64 {
     let weight = PI / 6.0 * diameter.powi(3) * 1500.0 * 9.81;
-    let mobility = |speed: f64| 1.0 / (3e-3 * PI * diameter * drag.law()(1.0, speed * diameter * 1e6));
+    let mobility = |speed: f64| 1.0 / (3e-3 * PI * diameter * drag.factor(1.0, speed * diameter * 1e6));
     (0..200).fold(0.1, |speed, _| (speed * weight * mobility(speed)).sqrt())
 }
 
@@ -13,16 +13,16 @@ fn terminal_speed(drag: Drag, diameter: f64) -> f64 {
 fn a_lone_grain_settles_at_the_speed_of_its_drag_law_on_fine_and_coarse_cells() {
     let laws = [("koch-hill", Drag::KochHill), ("schiller-naumann", Drag::SchillerNaumann)];
     for ((name, drag), diameter, cell, [across, down]) in [
-        (laws[0], 2e-3, 3.0, [6, 20]),
-        (laws[0], 2e-3, 1.0, [12, 60]),
-        (laws[1], 2e-3, 0.5, [18, 100]),
-        (laws[1], 3e-4, 3.0, [10, 20]),
-        (laws[0], 3e-4, 1.0, [16, 40]),
-        (laws[1], 1e-4, 3.0, [20, 20]),
-        (laws[1], 2e-4, 2.0, [16, 24]),
+        (&laws[0], 2e-3, 3.0, [6, 20]),
+        (&laws[0], 2e-3, 1.0, [12, 60]),
+        (&laws[1], 2e-3, 0.5, [18, 100]),
+        (&laws[1], 3e-4, 3.0, [10, 20]),
+        (&laws[0], 3e-4, 1.0, [16, 40]),
+        (&laws[1], 1e-4, 3.0, [20, 20]),
+        (&laws[1], 2e-4, 2.0, [16, 24]),
     ] {
         let (side, height) = (across as f64 * cell * diameter, down as f64 * cell * diameter);
-        let speed = terminal_speed(drag, diameter);
+        let speed = terminal_speed(drag.clone(), diameter);
         let text = format!(
             "gravity = [0, 0, -9.81]\n{WATER}\n{}\ncoupling.drag = '{name}'
             domain = {{ min = [0, 0, 0], max = [{side}, {side}, {height}], cells = [{across}, {across}, {down}], periodic = ['x', 'y'] }}",
@@ -63,7 +63,7 @@ fn a_packed_bed_drops_the_pressure_of_its_drag_law_on_cells_of_half_to_four_diam
                 rig.over_cells(|cell| inside(cell) * value(cell)) / rig.over_cells(inside)
             };
             let drop = |from: f64, to: f64| mean(from, &|cell| pressure[cell]) - mean(to, &|cell| pressure[cell]);
-            let gradient = 18e-3 * (1.0 - porosity) * drag.law()(porosity, speed * diameter * 1e6) * speed
+            let gradient = 18e-3 * (1.0 - porosity) * drag.factor(porosity, speed * diameter * 1e6) * speed
                 / (porosity * diameter).powi(2);
             let inner = drop(0.041, 0.055) / ((layer(0.055) - layer(0.041)) as f64 * 0.096 / cells[2] as f64);
             let whole = drop(0.001, 0.095) / 0.048;
@@ -112,7 +112,7 @@ fn the_surface_of_a_bed_feels_the_gusts_and_lift_of_zanke_and_chepil_and_its_dep
     println!("{plain:?} {chepil:?} {zanke:?}");
     // At this slip k = 70, where U⁺ = 8.5428 and σ⁺ = 1.8024. The means follow from the moments of a normal number.
     let (gust, rms) = (1.8024_f64 / 8.5428, 1.8024_f64);
-    let drag = Drag::KochHill.law()(0.5, 0.5 * 70.0 * 8.5428);
+    let drag = Drag::KochHill.factor(0.5, 0.5 * 70.0 * 8.5428);
     assert!((zanke[0].0 / (drag * (1.0 + gust * gust)) - 1.0).abs() < 0.01);
     assert!((zanke[0].1 / (0.4 * rms * rms * drag * (1.0 + 3.0 * gust * gust)) - 1.0).abs() < 0.03);
     assert!((chepil[0].1 / chepil[0].0 - 0.85).abs() < 1e-6);
@@ -140,7 +140,7 @@ fn fine_crowded_grains_settle_steadily_at_the_longest_step_allowed() {
         let porosity = 1.0 - PI / 6.0 / pitch.powi(3);
         let stokes = 1500.0 * 9.81 * diameter * diameter / 18e-3;
         let speed = (0..20).fold(0.0, |speed, _| {
-            stokes * porosity * porosity / Drag::KochHill.law()(porosity, speed * diameter * 1e6)
+            stokes * porosity * porosity / Drag::KochHill.factor(porosity, speed * diameter * 1e6)
         });
         let middle = (0..rig.grains.len()).filter(|&grain| (8 * 36..20 * 36).contains(&rig.grains.id(grain)));
         let error = -middle.map(|grain| rig.grains.velocity(grain).z).sum::<f64>() / (12.0 * 36.0 * speed) - 1.0;

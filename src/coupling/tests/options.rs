@@ -33,7 +33,7 @@ fn a_crowd_of_light_grains_rises_steadily_with_added_mass() {
     let mut rig = Rig::new(&text, &lattice([4, 4, 24], 1.5e-3, 1e-3));
     rig.run(5e-4, 200);
     let (porosity, stokes) = (1.0 - PI / 6.0 / 1.5_f64.powi(3), 950.0 * 9.81 * 1e-6 / 18e-3);
-    let law = |speed: f64| stokes * porosity * porosity / drag::Drag::KochHill.law()(porosity, speed * 1e3);
+    let law = |speed: f64| stokes * porosity * porosity / drag::Drag::KochHill.factor(porosity, speed * 1e3);
     let middle = (0..rig.grains.len()).filter(|&grain| (8 * 16..16 * 16).contains(&rig.grains.id(grain)));
     let rise = middle.map(|grain| rig.grains.velocity(grain).z).sum::<f64>() / 128.0;
     assert_within(rise, (0..99).fold(0.1, |speed, _| (speed * law(speed)).sqrt()), 0.05);

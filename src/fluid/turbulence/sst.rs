@@ -4,8 +4,9 @@
 //! D(ρεω)/Dt = ρε (γ P/ν_t − β ω² + 2 (1 − F₁) σ_ω2 ∇k·∇ω/ω) + ∇·(ρε (ν + σ_ω ν_t) ∇ω)
 //! ν_t = k / max(ω, S F₂/a₁, λ₂ β S² ω/(β* γ Ω²))
 //!
-//! The buoyancy term N² = g·∇ρ/ρ and the last limit on ν_t stop the false growth of turbulence in the nearly
-//! irrotational flow under a free surface (Larsen and Fuhrman 2018). In and just above a bed of grains, ω has the
+//! The buoyancy term N² = g·∇ρ/ρ and the last limit on ν_t act only with a free surface. They stop the false growth of
+//! turbulence in the nearly irrotational flow under it (Larsen and Fuhrman 2018).
+//! In and just above a bed of grains, ω has the
 //! further source β k/(√β* κ² y²), which keeps the eddies to the size κ y, as at a rough wall.
 
 use super::wall_law::{KARMAN, WallFlow};

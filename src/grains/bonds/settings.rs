@@ -3,24 +3,27 @@
 use crate::grains::{MaterialSettings, Settings};
 use crate::input::units::{Length, Number, Pressure, Quantity};
 use crate::input::{InputError, did_you_mean, require};
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use std::f64::consts::PI;
 
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct BondSettings {
+    /// Of the rod between two centres.
     diameter: Length,
-    /// By default, that of the grains.
+    /// Of the rod. By default, that of the grains.
     youngs_modulus: Option<Pressure>,
     /// By default it follows from the grains' Poisson's ratio.
     shear_modulus: Option<Pressure>,
-    /// Without them a bond never breaks.
+    /// The normal stress at which a bond breaks, for good. By default it never does.
     normal_strength: Option<Pressure>,
+    /// The same in shear.
     shear_strength: Option<Pressure>,
     /// The share of critical damping, for two grains alone.
     #[serde(default = "light")]
     damping: Number,
-    /// Each pair that is nearer than this is bonded.
+    /// Each pair that is nearer than this is bonded: at most two diameters, and by default 1 % of the smallest.
     max_gap: Option<Length>,
     /// In place of `max_gap`: the mean number of bonds at a grain.
     coordination: Option<Number>,

@@ -11,6 +11,7 @@ use crate::grains::Settings;
 use crate::grains::store::volume;
 use crate::input::units::{Angle, Length, Number, Quantity, Tension, Viscosity, Volume};
 use crate::input::{InputError, require};
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use std::f64::consts::{FRAC_PI_2, PI};
 
@@ -21,21 +22,25 @@ const USUAL_ROUGHNESS: f64 = 0.002;
 /// The pores of a packing hold about so much liquid, over the volume of its grains.
 const SATURATED: f64 = 0.6;
 
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct CapillarySettings {
+    /// Of the force against the gap.
     #[serde(default)]
     law: Law,
+    /// Of the liquid.
     surface_tension: Tension,
-    /// On each material that has none of its own.
+    /// Below 90°, on each material that has none of its own.
     #[serde(default)]
     contact_angle: Angle,
+    /// Of each bridge. This or the next is required.
     bridge_volume: Option<Volume>,
-    /// The liquid's volume over the grains', in place of `bridge_volume`.
+    /// The liquid's volume over the grains'. It is shared out by their sizes, as if each had six bridges.
     liquid_content: Option<Number>,
+    /// Of the liquid. 0 leaves out the viscous force.
     #[serde(default = "of_water")]
     viscosity: Viscosity,
-    /// What is added to the gap in the viscous force.
+    /// Added to the gap in the viscous force, which would else be infinite in contact. By default, 0.002 of the smaller radius.
     roughness: Option<Length>,
     /// Whether walls take bridges.
     #[serde(default = "yes")]
@@ -50,7 +55,7 @@ fn yes() -> bool {
     true
 }
 
-#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 pub(super) enum Law {
     #[default]

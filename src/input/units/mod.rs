@@ -1,5 +1,6 @@
 //! Quantities in settings: a bare number is SI, and a string carries its unit.
 
+mod schema;
 mod symbols;
 
 use nalgebra::Vector3;

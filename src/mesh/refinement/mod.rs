@@ -13,6 +13,7 @@ use crate::input::units::{Length, Number};
 use crate::input::{InputError, did_you_mean, require};
 use indexmap::IndexMap;
 use octrees::Leaf;
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use std::path::Path;
 use std::sync::Arc;
@@ -21,20 +22,24 @@ const MOST_LEVELS: usize = 12;
 /// Each coarser level reaches further by so many of its cells, and so is about three cells thick.
 const BUFFER: f64 = 2.0;
 
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct RefinementSettings {
-    /// How often the cells are halved.
+    /// How often the cells are halved. By default, once.
     levels: Option<usize>,
+    /// Refines the cells whose centres lie in it.
     region: Option<RegionSettings>,
-    /// The surface of a region, and not its inside.
+    /// Refines those at the surface of a region.
     surface: Option<RegionSettings>,
+    /// Refines those at these boundaries.
     boundaries: Option<Vec<String>>,
+    /// Refines those at these STL walls.
     walls: Option<Vec<String>>,
-    /// Follows the grains, in place of the keys above.
+    /// In place of the keys above: refines in and round resolved grains until each has so many, and follows them.
     pub cells_per_diameter: Option<Number>,
+    /// Follows only these grains. By default, all.
     pub groups: Option<Vec<String>>,
-    /// How far the finest cells reach beyond the region, the surface or a grain.
+    /// How much further the finest cells reach. By default 0, or half a diameter round a grain.
     pub distance: Option<Length>,
 }
 

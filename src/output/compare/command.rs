@@ -1,12 +1,12 @@
 //! `thalweg compare`: a finished run against a measured table.
 
 use super::outcome::Comparison;
-use super::sampled::SampleFile;
+
 use super::settings::{CompareSettings, Entry};
-use super::{CompareError, Subject};
+use super::{ResultsError, Subject};
 use crate::input::table::Table;
 use crate::input::{InputError, did_you_mean};
-use crate::output::{Folder, sample};
+use crate::output::{Folder, SampleFile, sample};
 use std::fs;
 use std::path::{Path, PathBuf};
 
@@ -14,7 +14,7 @@ use std::path::{Path, PathBuf};
 #[command(allow_negative_numbers = true)]
 pub(crate) struct CompareArgs {
     /// The results folder of a run
-    results: PathBuf,
+    pub results: PathBuf,
     /// The measured table
     file: PathBuf,
     /// The sample to compare it with
@@ -70,7 +70,7 @@ fn condition(text: &str) -> Result<(String, Entry), &'static str> {
 }
 
 /// Makes the comparison and writes its plot. The `plot` of the result is the path to show to the user.
-pub(crate) fn compare_command(args: &CompareArgs) -> Result<Comparison, CompareError> {
+pub(crate) fn compare_command(args: &CompareArgs) -> Result<Comparison, ResultsError> {
     let sample_file = read_sample(&args.results, &args.sample)?;
     let (settings, table) = (args.clone().into_settings(), Table::read(&args.file)?);
     let stem = args.file.file_stem().unwrap_or_default().to_string_lossy();
@@ -79,7 +79,10 @@ pub(crate) fn compare_command(args: &CompareArgs) -> Result<Comparison, CompareE
     let subject = Subject::new(settings, Some(&table), &sample_file.columns()).map_err(as_option)?;
     let mut comparison = subject
         .compare(&format!("{}-vs-{stem}", args.sample), &sample_file, &mut folder)
-        .map_err(|error| if let CompareError::Input(error) = error { as_option(error).into() } else { error })?;
+        .map_err(|error| if let ResultsError::Input(error) = error { as_option(error).into() } else { error })?;
+    // The report finds it there.
+    let record = format!("comparisons/{}.json", comparison.name);
+    folder.write_with(&record, |out| Ok(serde_json::to_writer_pretty(out, &comparison)?))?;
     comparison.plot = comparison.plot.map(|plot| folder.path(&plot).display().to_string());
     comparison.notes = comparison.notes.iter().map(|note| with_options(note)).collect();
     Ok(comparison)

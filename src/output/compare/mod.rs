@@ -16,23 +16,15 @@ pub(crate) use outcome::{Comparison, Verdict};
 pub(crate) use settings::CompareSettings;
 
 use super::sample::{self, Sample};
-use super::{Folder, OutputError, Setup};
+use super::{Folder, OutputError, ResultsError, SampleFile, Setup, chart};
 use crate::input::table::Table;
 use crate::input::{InputError, did_you_mean, require};
 use measured::{Measured, first_word};
 use pairing::Pairing;
-use sampled::{SampleFile, Sampled};
-use std::io;
+use sampled::Sampled;
+
 use std::path::{Path, PathBuf};
 use terms::Terms;
-
-#[derive(Debug, thiserror::Error)]
-pub(crate) enum CompareError {
-    #[error(transparent)]
-    Input(#[from] InputError),
-    #[error(transparent)]
-    Output(#[from] OutputError),
-}
 
 /// A comparison of a case, checked before the run.
 pub(super) struct Planned {
@@ -76,10 +68,10 @@ impl Planned {
             return Ok(not_made(Verdict::Skipped, cause));
         }
         let file = SampleFile::read(&folder.path(&sample::file(&settings.sample)));
-        match file.map_err(CompareError::from).and_then(|file| self.subject.compare(&self.name, &file, folder)) {
+        match file.map_err(ResultsError::from).and_then(|file| self.subject.compare(&self.name, &file, folder)) {
             Ok(comparison) => Ok(comparison),
-            Err(CompareError::Input(error)) => Ok(not_made(Verdict::Error, error.to_string())),
-            Err(CompareError::Output(error)) => Err(error),
+            Err(ResultsError::Input(error)) => Ok(not_made(Verdict::Error, error.to_string())),
+            Err(ResultsError::Output(error)) => Err(error),
         }
     }
 }
@@ -107,7 +99,7 @@ impl Subject {
         Ok(Self { settings, terms, measured })
     }
 
-    fn compare(&self, name: &str, file: &SampleFile, folder: &mut Folder) -> Result<Comparison, CompareError> {
+    fn compare(&self, name: &str, file: &SampleFile, folder: &mut Folder) -> Result<Comparison, ResultsError> {
         let Self { settings, terms, measured } = self;
         let fault = |message| InputError::in_file(settings.file.as_ref().unwrap_or(&file.path), None, message);
         let sampled = Sampled::new(file, terms)?;
@@ -119,10 +111,9 @@ impl Subject {
         let comparison = Comparison::new(name, settings, terms, &pairing).map_err(fault)?;
 
         let names = measured.as_ref().map(|measured| measured.names.clone()).unwrap_or_default();
-        let picture = plot::svg(&comparison, &pairing.layers, terms, &names);
+        let picture = chart::svg(&[plot::chart(&comparison, &pairing.layers, &sampled, terms, &names)]);
         let plot = format!("comparisons/{name}.svg");
-        let picture =
-            picture.map_err(|error| OutputError::at(&folder.path(&plot))(io::Error::other(error.to_string())))?;
+        let picture = picture.map_err(OutputError::at(&folder.path(&plot)))?;
         folder.write(&plot, picture.as_bytes())?;
         Ok(Comparison { plot: Some(plot), ..comparison })
     }

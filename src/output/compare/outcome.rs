@@ -3,6 +3,7 @@
 use super::pairing::Pairing;
 use super::settings::CompareSettings;
 use super::terms::{Terms, Tolerance};
+use crate::output::rounded;
 use serde::{Deserialize, Serialize};
 use std::fmt;
 
@@ -191,10 +192,4 @@ impl fmt::Display for Comparison {
         }
         self.notes.iter().try_for_each(|note| write!(out, "\n  {note}"))
     }
-}
-
-/// To four significant digits.
-pub(super) fn rounded(value: f64) -> String {
-    let value = format!("{value:.3e}").parse().unwrap_or(value);
-    if value == 0.0 || (1e-5..1e7).contains(&value.abs()) { format!("{}", value + 0.0) } else { format!("{value:e}") }
 }

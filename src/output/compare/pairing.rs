@@ -1,10 +1,10 @@
 //! Sets each measured value beside the simulated one.
 
 use super::measured::{Measured, Point};
-use super::outcome::rounded;
 use super::sampled::{Curve, Sampled, interpolate};
 use super::settings::Statistic;
 use super::terms::Terms;
+use crate::output::rounded;
 use std::collections::BTreeMap;
 
 /// The measurements of one time, and the simulated curve at that time.

@@ -1,82 +1,48 @@
-//! An SVG of the simulated curves and the measured points.
+//! A chart of the simulated curves and the measured points.
 
-use super::outcome::{Comparison, rounded};
+use super::outcome::Comparison;
 use super::pairing::Layer;
+use super::sampled::Sampled;
 use super::terms::{Terms, Variable};
-use plotters::prelude::*;
-use std::error::Error;
-use std::ops::Range;
+use crate::output::chart::{Chart, Style, Trace, colour, extent, fading, spread};
+use crate::output::rounded;
+use plotters::style::BLACK;
 
-/// Okabe and Ito's colours, which the colour-blind can tell apart.
-const COLOURS: [RGBColor; 6] = [
-    RGBColor(0, 114, 178),
-    RGBColor(213, 94, 0),
-    RGBColor(0, 158, 115),
-    RGBColor(204, 121, 167),
-    RGBColor(230, 159, 0),
-    RGBColor(86, 180, 233),
-];
-const FONT: &str = "sans-serif";
-const MOST_MARKS: usize = 150;
+/// Of the profiles that lead up to the one that is compared.
+const EARLIER: usize = 5;
 
 /// `names` are the measured headings, along first. They label the axes that the case scales.
-pub(super) fn svg(
+pub(super) fn chart(
     comparison: &Comparison,
     layers: &[Layer],
+    sampled: &Sampled,
     terms: &Terms,
     names: &[Option<String>; 2],
-) -> Result<String, Box<dyn Error>> {
-    let x_range = padded(shown_places(layers, terms), 0.02);
-    let shown =
-        |curve: &[(f64, f64)]| curve.iter().copied().filter(|point| x_range.contains(&point.0)).collect::<Vec<_>>();
-    let values = layers.iter().flat_map(|layer| [shown(&layer.curve), shown(&layer.measured)]).flatten();
-    let y_range = padded(extent(values.map(|point| point.1)), 0.08);
-
-    let mut text = String::new();
-    let page = SVGBackend::with_string(&mut text, (900, 540)).into_drawing_area();
-    page.fill(&WHITE)?;
-    let (left, legend) = page.split_horizontally(730);
-    left.draw(&Text::new(plain(&comparison.name), (95, 12), (FONT, 24)))?;
-    left.draw(&Text::new(comparison.errors(), (95, 40), (FONT, 17)))?;
-    let mut builder = ChartBuilder::on(&left);
-    builder.margin(10).margin_top(66).x_label_area_size(50).y_label_area_size(85);
-    let mut chart = builder.build_cartesian_2d(x_range.clone(), y_range.clone())?;
-    let (x_tick, y_tick) = (tick_label(&x_range), tick_label(&y_range));
-    (chart.configure_mesh().max_light_lines(0).bold_line_style(BLACK.mix(0.1)).label_style((FONT, 16)))
-        .x_labels(8)
-        .y_labels(8)
-        .x_label_formatter(&x_tick)
-        .y_label_formatter(&y_tick)
-        .x_desc(label(&terms.along, &names[0]))
-        .y_desc(label(&terms.column, &names[1]))
-        .draw()?;
-    for (n, layer) in layers.iter().enumerate() {
-        let colour = COLOURS[n % COLOURS.len()];
-        let mark = if layers.len() == 1 { BLACK } else { colour };
-        chart.draw_series(LineSeries::new(shown(&layer.curve), colour.stroke_width(2)))?;
-        let marks = shown(&layer.measured).into_iter().step_by(layer.measured.len().div_ceil(MOST_MARKS).max(1));
-        chart.draw_series(marks.map(|point| Circle::new(point, 3, mark.stroke_width(1))))?;
-        if let Some(time) = layer.time.filter(|_| n < 18) {
-            legend.draw(&Text::new(
-                format!("t = {} s", rounded(time)),
-                (40, 122 + 22 * n as i32),
-                (FONT, 16).into_font().color(&colour),
-            ))?;
+) -> Chart {
+    let at = |time: f64| format!("t = {} s", rounded(time));
+    let mut traces = Vec::new();
+    // A bed or a scar has a history that is worth seeing. A flow that has only settled has not.
+    if let ([Layer { time: Some(time), .. }], "elevation" | "depth") = (layers, terms.column.name.as_str()) {
+        let before = sampled.frames.partition_point(|frame| frame.0 < *time);
+        for (n, (time, curve)) in spread(&sampled.frames[..before], EARLIER).into_iter().enumerate() {
+            let colour = fading(0.5 * n as f64 / EARLIER as f64);
+            traces.push(Trace { name: at(*time), points: curve.clone(), colour, style: Style::Line });
         }
     }
-    let line = if layers.len() == 1 { COLOURS[0] } else { BLACK };
-    legend.draw(&PathElement::new([(8, 76), (32, 76)], line.stroke_width(2)))?;
-    legend.draw(&Text::new("simulated", (40, 70), (FONT, 16)))?;
-    legend.draw(&Circle::new((20, 98), 3, BLACK.stroke_width(1)))?;
-    legend.draw(&Text::new(
-        if comparison.simulated.is_some() { "published" } else { "measured" },
-        (40, 92),
-        (FONT, 16),
-    ))?;
-    page.present()?;
-    drop(chart);
-    drop((page, left, legend));
-    Ok(text)
+    let kind = if comparison.simulated.is_some() { "published" } else { "measured" };
+    for (n, layer) in layers.iter().enumerate() {
+        let name = layer.time.map_or("simulated".to_owned(), at);
+        traces.push(Trace { name, points: layer.curve.clone(), colour: colour(n), style: Style::Line });
+        let colour = if layers.len() == 1 { BLACK } else { colour(n) };
+        traces.push(Trace { name: kind.to_owned(), points: layer.measured.clone(), colour, style: Style::Marks });
+    }
+    Chart {
+        title: comparison.name.clone(),
+        remark: comparison.errors(),
+        labels: [label(&terms.along, &names[0]), label(&terms.column, &names[1])],
+        along: Some(shown_places(layers, terms)),
+        traces,
+    }
 }
 
 /// The measured stretch and a margin, since a flume is often far longer than its scour hole.
@@ -94,36 +60,11 @@ fn shown_places(layers: &[Layer], terms: &Terms) -> [f64; 2] {
     }
 }
 
-fn extent(values: impl Iterator<Item = f64>) -> [f64; 2] {
-    values.fold([f64::INFINITY, f64::NEG_INFINITY], |[low, high], value| [low.min(value), high.max(value)])
-}
-
-/// Never empty, endless or too narrow for its ticks to differ.
-fn padded(ends: [f64; 2], share: f64) -> Range<f64> {
-    let [low, high] = if ends[0] <= ends[1] { ends.map(|end| end.clamp(-1e30, 1e30)) } else { [0.0, 1.0] };
-    let margin = (share * (high - low)).max(1e-4 * low.abs().max(high.abs())).max(1e-8);
-    low - margin..high + margin
-}
-
-/// Ticks are round numbers, but for round-off.
-fn tick_label(range: &Range<f64>) -> impl Fn(&f64) -> String + use<> {
-    let noise = 1e-6 * (range.end - range.start);
-    move |&value| {
-        let value = if value.abs() < noise { 0.0 } else { format!("{value:.7e}").parse().unwrap_or(value) };
-        if value == 0.0 || (1e-4..1e7).contains(&value.abs()) { format!("{value}") } else { format!("{value:e}") }
-    }
-}
-
 fn label(variable: &Variable, measured: &Option<String>) -> String {
     match (variable.unit(), measured) {
-        ("", Some(name)) if variable.scaled => plain(name),
+        ("", Some(name)) if variable.scaled => name.clone(),
         ("", _) if variable.scaled => format!("{} / {}", variable.name, rounded(variable.scale)),
-        ("", _) => plain(&variable.name),
-        (unit, _) => format!("{} ({unit})", plain(&variable.name)),
+        ("", _) => variable.name.clone(),
+        (unit, _) => format!("{} ({unit})", variable.name),
     }
-}
-
-/// The backend escapes markup, but XML has no place at all for control characters.
-fn plain(text: &str) -> String {
-    text.replace(char::is_control, " ")
 }

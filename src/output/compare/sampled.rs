@@ -1,53 +1,21 @@
-//! The simulated side of a comparison: a sample's file, read back.
+//! The simulated side of a comparison: the curves in a sample's file.
 
 use super::terms::Terms;
 use crate::input::InputError;
-use std::path::{Path, PathBuf};
+use crate::output::SampleFile;
 
 /// Points in rising order of their first coordinate, joined by straight lines.
 pub(super) type Curve = Vec<(f64, f64)>;
 
-/// A sample's rows. Empty cells are NaN.
-pub(super) struct SampleFile {
-    pub path: PathBuf,
-    columns: Vec<String>,
-    rows: Vec<Vec<f64>>,
-}
-
-impl SampleFile {
-    pub fn read(path: &Path) -> Result<Self, InputError> {
-        let text = crate::input::text::read(path)?;
-        // A run that is still going, or was killed, may have left half a row.
-        let mut lines = text[..text.rfind('\n').unwrap_or(0)].lines().map(|line| line.split(','));
-        let columns: Vec<String> = lines.next().into_iter().flatten().map(str::to_owned).collect();
-        let number = |cell: &str| if cell.is_empty() { Some(f64::NAN) } else { cell.parse().ok() };
-        let row = |(n, cells): (usize, std::str::Split<char>)| {
-            let row = cells.map(number).collect::<Option<Vec<f64>>>().filter(|row| row.len() == columns.len());
-            row.ok_or_else(|| InputError::in_file(path, Some(n + 2), "is not a row as thalweg writes it"))
-        };
-        let rows: Vec<Vec<f64>> = lines.enumerate().map(row).collect::<Result<_, _>>()?;
-        if rows.is_empty() || columns.len() < 2 || columns[0] != "time" {
-            return Err(InputError::in_file(path, None, "holds no samples"));
-        }
-        Ok(Self { path: path.to_owned(), columns, rows })
-    }
-
-    /// Those after `time`.
-    pub fn columns(&self) -> Vec<&str> {
-        self.columns[1..].iter().map(String::as_str).collect()
-    }
-}
-
 /// A profile at each sampled time, or a history as a single curve, in the terms of the measurements.
 pub(super) struct Sampled {
-    frames: Vec<(f64, Curve)>,
+    pub frames: Vec<(f64, Curve)>,
 }
 
 impl Sampled {
     pub fn new(file: &SampleFile, terms: &Terms) -> Result<Self, InputError> {
         let index = |name: &String| {
-            let found = file.columns.iter().position(|column| column == name);
-            found.ok_or_else(|| InputError::in_file(&file.path, None, format!("has no column `{name}`")))
+            file.index(name).ok_or_else(|| InputError::in_file(&file.path, None, format!("has no column `{name}`")))
         };
         let (along, column) = (index(&terms.along.name)?, index(&terms.column.name)?);
         let frame = |rows: &[Vec<f64>]| {

@@ -3,44 +3,53 @@
 use crate::input::units::{self, Dimension};
 use crate::input::{InputError, require};
 use indexmap::IndexMap;
+use schemars::JsonSchema;
 use serde::{Deserialize, Deserializer, Serialize, de};
 use std::fmt;
 use std::path::PathBuf;
 
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct CompareSettings {
+    /// The sample's name.
     pub(super) sample: String,
-    /// The measured table.
+    /// The measured table. It is looked for beside the case, and then under `--reference DIR`.
     pub(super) file: Option<PathBuf>,
-    /// A published figure, in place of `file`.
+    /// A single published figure, in place of `file`.
     pub(super) value: Option<Entry>,
-    /// Bounds on a single figure, with or without a `value`.
+    /// A lower bound on a single figure, with or without a `value`.
     pub(super) at_least: Option<Entry>,
+    /// An upper bound.
     pub(super) at_most: Option<Entry>,
     /// Where the measurements were published.
     pub(super) source: Option<String>,
-    /// What `value` is compared with. By default, the sample's value at `time`.
+    /// What `value` meets. `spread` is max less min, `slope` is fitted, `crossing` is the last zero, and `peak` is the place of
+    /// the max. By default, the value at `time`.
     pub(super) statistic: Option<Statistic>,
-    /// The sample's columns: the one compared, and the one that it is plotted against.
+    /// The sample's column, if it has several.
     pub(super) column: Option<String>,
+    /// The coordinate along a line.
     pub(super) along: Option<String>,
-    /// Their measured counterparts, by name or by number from 1.
+    /// The table's column of values, by name or by number from 1. By default, one with a fitting name, or the second of two.
     pub(super) measured_column: Option<Entry>,
+    /// Its column of places or times, in the same way.
     pub(super) measured_along: Option<Entry>,
-    /// Only measured rows with these cells count.
+    /// Keeps the rows with these cells, as in `{ run = "B" }`.
     #[serde(rename = "where", default, skip_serializing_if = "IndexMap::is_empty")]
     pub(super) filter: IndexMap<String, Entry>,
-    /// Of a profile or a figure. By default the measured times, or else the last.
+    /// Of a profile or a figure. By default the times in the table's column `time`, or else the last.
     pub(super) time: Option<Entry>,
-    /// Sampled value = measured value × `scale` + `offset`.
+    /// Sampled value = measured value × `scale` + `offset`. A depth of scour has −1.
     pub(super) scale: Option<Entry>,
+    /// For a depth of scour, the first level of the bed.
     pub(super) offset: Option<Entry>,
+    /// The same as `scale`, for places or times.
     pub(super) along_scale: Option<Entry>,
+    /// The same as `offset`, for places or times.
     pub(super) along_offset: Option<Entry>,
-    /// Only this stretch counts.
+    /// The stretch of places, or of a history's times, that counts.
     pub(super) range: Option<[Entry; 2]>,
-    /// On the RMS error.
+    /// On the RMS error, as a size or in percent.
     pub(super) tolerance: Option<Entry>,
     /// On the largest error.
     pub(super) largest_tolerance: Option<Entry>,
@@ -48,7 +57,7 @@ pub(crate) struct CompareSettings {
     pub(super) relative_to: Option<Entry>,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 pub(super) enum Statistic {
     Min,
@@ -98,7 +107,7 @@ impl CompareSettings {
 }
 
 /// A number or a text, whose meaning depends on the column that is compared.
-#[derive(Debug, Clone, PartialEq, Serialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, JsonSchema)]
 #[serde(untagged)]
 pub(super) enum Entry {
     Number(f64),

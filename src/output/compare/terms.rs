@@ -3,9 +3,10 @@
 //! Comparisons are made in the terms of the measurements, so that a dimensionless benchmark has dimensionless errors.
 
 use super::settings::{CompareSettings, Entry, Statistic};
-use crate::input::units::{self, Dimension};
+use crate::input::units::Dimension;
 use crate::input::{InputError, did_you_mean, require};
-use crate::output::sample::{AXES, dimension};
+use crate::output::sample::dimension;
+use crate::output::sample_file::{is_place, si_unit};
 
 /// A column of the sample, and how it relates to its measured counterpart.
 #[derive(Debug, Clone)]
@@ -58,9 +59,7 @@ impl Variable {
 
     /// The SI unit, unless a scale hides it.
     pub fn unit(&self) -> &'static str {
-        let units = ["m", "s", "m/s", "Pa", "N", "m³", "m²/s", "m²/s²", "1/s", "m³/s", "kg/s", "Pa/m", "kg"];
-        let fits = |unit: &&str| units::scale(unit).is_some_and(|unit| unit.1 == self.dimension);
-        units.into_iter().find(fits).filter(|_| self.scale.abs() == 1.0).unwrap_or("")
+        if self.scale.abs() == 1.0 { si_unit(self.dimension) } else { "" }
     }
 }
 
@@ -88,9 +87,7 @@ pub(super) struct Terms {
 impl Terms {
     /// `columns` are those of the sample after `time`. A `measured_along` may hint at a line's coordinate.
     pub fn new(settings: &CompareSettings, columns: &[&str], hint: Option<&str>) -> Result<Self, InputError> {
-        let (places, values): (Vec<&str>, Vec<&str>) = columns
-            .iter()
-            .partition(|column| ["distance", "radius", "angle"].contains(column) || AXES.contains(column));
+        let (places, values): (Vec<&str>, Vec<&str>) = columns.iter().partition(|column| is_place(column));
         let places = if places.is_empty() { vec!["time"] } else { places };
         let usual_place = hint.filter(|hint| places.contains(hint)).unwrap_or(places[0]);
         let along = choose("along", settings.along.as_deref().unwrap_or(usual_place), &places)?;

@@ -6,7 +6,7 @@
 
 use super::SampleSettings;
 use super::plumb::{Frame, Plumb, Span, Spot};
-use crate::geometry::Vec3;
+use crate::geometry::{Forest, Vec3};
 use crate::input::InputError;
 use crate::mesh::Mesh;
 use crate::output::{GrainView, Setup};
@@ -168,10 +168,10 @@ impl Bed {
     /// For each grain, the first grain of its cluster.
     fn clusters(&self, grains: &GrainView) -> Vec<usize> {
         let centres: Vec<[f64; 3]> = grains.position.iter().map(|&position| position.into()).collect();
-        let mut parents: Vec<usize> = (0..centres.len()).collect();
+        let mut forest = Forest::new(centres.len());
         let usable = !centres.is_empty() && centres.as_flattened().iter().all(|part| part.is_finite());
         let Some(Ok(tree)) = usable.then(|| ImmutableKdTree::<f64, 3>::new_from_slice(&centres)) else {
-            return parents;
+            return (0..centres.len()).collect();
         };
         for (grain, centre) in centres.iter().enumerate() {
             // The larger grain of a pair finds the smaller.
@@ -183,21 +183,12 @@ impl Bed {
                 let slip =
                     (grains.velocity[grain] - grains.velocity[other]).norm() / (self.gravity * own.min(theirs)).sqrt();
                 if gap < TOUCHING || (gap < NEAR && slip < TOGETHER) {
-                    let (first, second) = (root(&mut parents, grain), root(&mut parents, other));
-                    parents[first.max(second)] = first.min(second);
+                    forest.join(grain as u32, other as u32);
                 }
             }
         }
-        (0..centres.len()).map(|grain| root(&mut parents, grain)).collect()
+        (0..centres.len()).map(|grain| forest.root(grain)).collect()
     }
-}
-
-fn root(parents: &mut [usize], mut grain: usize) -> usize {
-    while parents[grain] != grain {
-        parents[grain] = parents[parents[grain]];
-        grain = parents[grain];
-    }
-    grain
 }
 
 fn median(values: &[f64]) -> Option<f64> {

@@ -2,69 +2,80 @@
 
 use crate::input::InputError;
 use crate::input::units::{Area, Length, Number, Speed, Time};
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+/// Each `type` takes only its own keys.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct SampleSettings {
+    /// What is sampled.
     #[serde(rename = "type")]
     pub(super) kind: Kind,
-    /// By default the output times, or every step for a point, a gauge and a force.
+    /// By default with each frame, or at every step for a point, a gauge and a force.
     pub every: Option<Time>,
     /// From this time on, each row is the average since then, over every step.
     pub(super) average_from: Option<Time>,
     /// Of a point, or of a gauge of the water level.
     pub(super) at: Option<[Length; 3]>,
-    /// The ends of a line.
+    /// The start of a line.
     pub(super) from: Option<[Length; 3]>,
+    /// Its end.
     pub(super) to: Option<[Length; 3]>,
-    /// On a line or a profile.
+    /// The stations of a line (101), of layers (50), or of a profile: by default one for each cell, or for about two diameters.
     pub(super) points: Option<usize>,
-    /// The axis of a profile.
+    /// The axis of a profile, which also names its column. By default `x`, or the vertical for layers.
     pub(super) along: Option<Axis>,
-    /// The ends of a profile, on its axis.
+    /// The ends of a profile, on its axis. By default, the whole mesh.
     pub(super) range: Option<[Length; 2]>,
-    /// The band over which a profile is averaged, on the other level axis.
+    /// The band that a profile averages, on the other level axis. By default, the whole width of the water or the bed.
     pub(super) across: Option<[Length; 2]>,
-    /// That bear a force.
+    /// Those that bear a force, or wear.
     pub(super) boundaries: Option<Vec<String>>,
-    /// The STL walls that bear a force.
+    /// The STL walls that do.
     pub(super) walls: Option<Vec<String>>,
     /// In which a front advances, or out of a worn surface.
     pub(super) direction: Option<[Number; 3]>,
+    /// By default, `water`.
     pub(super) phase: Option<Phase>,
     /// Only this box counts.
     pub(super) within: Option<Within>,
     /// Only these grains count.
     pub(super) group: Option<String>,
-    /// Of the grains' volume, that lies behind their front.
+    /// Of the grains' volume, that lies behind their front. By default, 0.99.
     pub(super) share: Option<Number>,
-    /// From which scour is measured: a level, or the bed at a time. A run-out is measured from a time too.
+    /// From which scour is measured.
     pub(super) level: Option<Length>,
+    /// The time from which scour, a run-out or a frequency is measured. By default, 0.
     pub(super) since: Option<Time>,
     /// Of the rings of a profile of wear, or of the arc of a line of it.
     pub(super) centre: Option<[Length; 3]>,
-    /// Of the band that a line of wear averages.
+    /// Of the band that a line of wear averages. By default, two faces.
     pub(super) width: Option<Length>,
     /// Within which a point of a lattice averages the pressure of the pores.
     pub(super) radius: Option<Length>,
-    /// Which turns the volume of grains into that over which their stress is a mean.
+    /// Turns the volume of the grains into that over which their stress is a mean. By default, 0.6.
     pub(super) solid_fraction: Option<Number>,
-    /// Of a stream, and of the body in it.
+    /// Of the stream, for a coefficient or a Strouhal number.
     pub(super) speed: Option<Speed>,
+    /// Of the body, for a coefficient.
     pub(super) area: Option<Area>,
+    /// Of the body, for a Strouhal number.
     pub(super) length: Option<Length>,
+    /// By default in the plane of a planar mesh, and else along z.
     pub(super) lift_direction: Option<[Number; 3]>,
 }
 
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(super) struct Within {
+    /// The lowest corner.
     pub min: [Length; 3],
+    /// The highest corner.
     pub max: [Length; 3],
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 pub(super) enum Kind {
     Point,
@@ -95,7 +106,7 @@ pub(super) enum Kind {
     WakeLength,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 pub(super) enum Axis {
     X,
@@ -103,7 +114,7 @@ pub(super) enum Axis {
     Z,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 pub(super) enum Phase {
     Water,

@@ -3,6 +3,7 @@
 mod array;
 mod grid;
 mod image;
+pub(super) mod read;
 mod series;
 
 use super::folder::{Folder, OutputError};

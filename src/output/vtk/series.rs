@@ -1,6 +1,7 @@
 //! A .pvd file and the frames that it lists. On several ranks a frame is a piece from each, and a file that joins them.
 
 use super::array::Piece;
+use super::read::listed;
 use crate::output::folder::{Folder, OutputError, read_if_present};
 use crate::parallel::Ranks;
 use std::io::Write;
@@ -44,13 +45,11 @@ impl Series {
         let number = |file: &str| file.strip_prefix(&prefix)?.split(['.', '_']).next()?.parse::<usize>().ok();
         if let Some(keep_until) = keep_until {
             let text = read_if_present(&folder.path(&list))?;
-            let frame = |line: &str| {
-                let value = |key: &str| line.split_once(key)?.1.split('"').nth(1);
-                let (file, time) = (value("file=")?, value("timestep=")?.parse().ok()?);
-                let frame = Frame { number: number(file)?, time, file: file.to_owned() };
-                (time <= keep_until && folder.path(file).exists()).then_some(frame)
+            let frame = |(time, file): (f64, String)| {
+                let frame = Frame { number: number(&file)?, time, file };
+                (time <= keep_until && folder.path(&frame.file).exists()).then_some(frame)
             };
-            series.frames = String::from_utf8_lossy(&text).lines().filter_map(frame).collect();
+            series.frames = listed(&text).into_iter().filter_map(frame).collect();
         }
         if series.frames.is_empty() {
             folder.remove_if(|file| file == list)?;

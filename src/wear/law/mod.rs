@@ -8,29 +8,37 @@ mod oka;
 
 use crate::input::units::{Number, Pressure};
 use crate::input::{InputError, require};
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 /// ER from U, γ and d.
 pub(super) type Law = Box<dyn Fn(f64, f64, f64) -> f64 + Send + Sync>;
 
-/// The table `wear` of a material.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+/// The law by which a material wears.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct LawSettings {
+    /// Each takes only its own keys.
     law: Name,
-    /// For speeds in m/s.
+    /// Of `finnie`, in s²/m²; or of `dnv`, for speeds in m/s, in place of a `grade`.
     k: Option<Number>,
+    /// Of the speed in `dnv`, with `k`.
     exponent: Option<Number>,
-    /// Vickers'.
+    /// Of `oka`: Vickers', as a stress.
     hardness: Option<Pressure>,
+    /// Of `dnv`. By default, `steel`.
     grade: Option<dnv::Grade>,
+    /// Of `dnv`: whether the wall wears most under head-on impacts.
     brittle: Option<bool>,
+    /// Of `ecrc`: Brinell's hardness.
     brinell: Option<Number>,
+    /// Of `ecrc`: 1 (the default) for sharp sand, 0.53 for semi-rounded, 0.2 for round.
     sharpness: Option<Number>,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
+#[schemars(extend("enum" = ["finnie", "oka", "dnv", "ecrc", "e-crc", "e/crc"]))]
 enum Name {
     Finnie,
     Oka,

@@ -1,14 +1,14 @@
 //! A run from end to end: the simulation, its results and its checkpoints.
 
+mod opening;
+
 use super::checkpoint::Checkpoints;
-use super::results::{Existing, hold};
-use super::resume::{self, Origin, Saved};
+use super::resume::{Origin, Saved};
 use super::summary::{Status, Summary};
-use super::{Plan, Simulation, State, Stop, as_run, build_mesh, warnings, words};
+use super::{Simulation, State, Stop, warnings};
 use crate::fluid::Fluid;
-use crate::input::{InputError, require};
 use crate::mesh::Mesh;
-use crate::output::{Folder, Memories, Output, OutputError, next_multiple};
+use crate::output::{Memories, Output, OutputError, SUMMARY, next_multiple, write_report};
 use std::fs::File;
 use std::io;
 use std::path::{Path, PathBuf};
@@ -16,8 +16,6 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Weak};
 use std::time::{Duration, Instant};
 
-const SUMMARY: &str = "summary.json";
-const CASE: &str = "case.toml";
 /// Of wall time, unless the case gives an interval of simulated time.
 const BETWEEN_CHECKPOINTS: Duration = Duration::from_secs(600);
 /// A run of up to so many cells and grains copies its state every few steps, to go back to if it diverges. A larger one
@@ -52,109 +50,30 @@ struct LastGood {
     steps_since: u64,
 }
 
-/// What the first rank finds before anything is built.
-#[derive(Default)]
-struct Opening {
-    held: Option<(File, Folder)>,
-    /// The checkpoint to go on from, what it holds, and the keys that have changed since.
-    file: Option<PathBuf>,
-    saved: Option<Saved<'static>>,
-    changed: Vec<String>,
-    mesh: Arc<Mesh>,
-    origin: Option<Origin>,
-}
-
-impl Opening {
-    fn new(plan: &Plan, results: &Path, existing: Existing, warnings: &mut Vec<String>) -> Result<Self, Stop> {
-        let source = plan.base.start.as_ref().and_then(|start| plan.folder.join(&start.from).canonicalize().ok());
-        let is_own_source = source.is_some() && source == results.canonicalize().ok();
-        require(!is_own_source, "start.from", "is where this run's results go; to go on with a run, use --resume")?;
-        let held = results.exists().then(|| hold(results, existing)).transpose()?;
-        let (file, saved) = match existing {
-            Existing::Resume => resume::latest(results, Some(plan.end), warnings)?.unzip(),
-            _ => (None, None),
-        };
-        let changed = saved.as_ref().map(|saved| saved.changes(plan)).transpose()?.unwrap_or_default();
-        let mesh = build_mesh(plan)?;
-        let origin = Origin::of(plan, &mesh)?;
-        saved.iter().try_for_each(|saved| saved.check_files(&origin, &mesh))?;
-        Ok(Self { held, file, saved, changed, mesh, origin: Some(origin) })
-    }
-}
-
 impl Run {
-    /// Builds the simulation, and only then changes anything in `results`.
-    pub fn open(plan: Plan, results: &Path, existing: Existing, reference: Option<&Path>) -> Result<Self, Stop> {
-        let (opened, ranks, mut warnings) = (Instant::now(), plan.ranks, Vec::new());
-        let opening = ranks.on_first(|| Opening::new(&plan, results, existing, &mut warnings))?;
-        let Opening { held, file, saved, changed, mesh, origin } = opening.unwrap_or_default();
-        let resumed =
-            ranks.of_first(|| saved.as_ref().map(|own| (own.state.clock.time, own.samples.clone(), own.seconds)));
-        let resumed_at = resumed.as_ref().map(|own| own.0);
-        let (_, memories, seconds) = resumed.unwrap_or_default();
-        let mut simulation = Simulation::on_mesh(plan, mesh, saved.map(|saved| saved.state), &mut warnings)?;
-        simulation.seconds = seconds;
-        let outputs = simulation.plan_output(reference)?;
-        simulation.drop_whole_mesh();
-        warnings.extend(outputs.warnings());
-
-        let prepare = || -> Result<(File, Folder), Stop> {
-            resumed_at.map(|_| outputs.check_resumed(results)).transpose()?;
-            let (lock, mut folder) = held.map_or_else(|| hold(results, existing), Ok)?;
-            Checkpoints::of(results).discard_after(file.as_deref()).map_err(cannot_write(results))?;
-            if resumed_at.is_none() {
-                folder.clear()?;
-            }
-            write_case(&simulation.plan, &mut folder, results).map_err(blame_obstacle)?;
-            Ok((lock, folder))
-        };
-        let (lock, folder) = ranks.on_first(prepare)?.unzip();
-        let folder = folder.unwrap_or_else(|| Folder::of_helper(results));
-        let mut output = Output::start(outputs, folder, resumed_at).map_err(blame_obstacle)?;
-        output.recall(memories);
-
-        let mut notes = vec![simulation.headline()];
-        notes.extend(ranks.are_several().then(|| {
-            format!("on {} ranks, with {} each", ranks.count, words::count(rayon::current_num_threads(), "thread"))
-        }));
-        match resumed_at {
-            Some(time) => notes.push(format!("resuming from the checkpoint at time {} s", words::number(time))),
-            None if existing == Existing::Resume => {
-                notes.push("there is no checkpoint yet: starting afresh".to_owned())
-            }
-            None => {}
-        }
-        notes.extend((!changed.is_empty()).then(|| format!("changed since the checkpoint: {}", changed.join(", "))));
-        simulation.seconds.setup += opened.elapsed().as_secs_f64();
-        let (saved, opened) = ((Instant::now(), resumed_at), (opened, simulation.seconds.total));
-        let (results, last_good) = (results.to_owned(), LastGood::default());
-        let reference = reference.map(Path::to_owned);
-        Ok(Self {
-            warnings,
-            notes,
-            sampled: Arc::downgrade(&simulation.mesh),
-            simulation,
-            output,
-            results,
-            reference,
-            origin,
-            saved,
-            last_good,
-            opened,
-            _lock: lock,
-        })
-    }
-
     pub fn simulation(&self) -> &Simulation {
         &self.simulation
     }
 
-    /// Steps until the end, a failure, or `interrupted`. `watch` is called after each step, with any new warnings.
+    /// Steps until the end, a failure, or `interrupted`, and writes the report. `watch` is called after each step, with any
+    /// new warnings.
     pub fn complete(
         mut self,
         interrupted: &AtomicBool,
         watch: impl FnMut(&Simulation, &[String]),
     ) -> Result<Summary, Stop> {
+        let mut ended = self.finish(interrupted, watch);
+        // The models make room for the frames that the report reads.
+        let (ranks, Self { simulation, results, _lock, .. }) = (self.simulation.plan.ranks, self);
+        drop(simulation);
+        let report = ranks.is_first().then(|| write_report(&results));
+        if let (Some(Err(cause)), Ok(summary)) = (report, &mut ended) {
+            summary.without_report = Some(format!("there is no report: {cause}"));
+        }
+        ended
+    }
+
+    fn finish(&mut self, interrupted: &AtomicBool, watch: impl FnMut(&Simulation, &[String])) -> Result<Summary, Stop> {
         let ended = self.step_on(interrupted, watch).and_then(|status| {
             self.save()?;
             let comparisons = if status == Status::Finished { self.output.compare()? } else { Vec::new() };
@@ -314,22 +233,6 @@ impl Run {
     }
 }
 
-/// Also takes away the summary of an earlier sitting, which is no longer true.
-fn write_case(plan: &Plan, folder: &mut Folder, results: &Path) -> Result<(), OutputError> {
-    folder.remove_if(|name| name == SUMMARY)?;
-    folder.claim(SUMMARY)?;
-    let text = as_run::text(plan, results).map_err(io::Error::other).map_err(cannot_write(&folder.path(CASE)))?;
-    folder.write(CASE, text.as_bytes())
-}
-
 fn cannot_write(path: &Path) -> impl Fn(io::Error) -> OutputError {
     move |cause| OutputError { path: path.to_owned(), cause }
-}
-
-/// A file of the user's that stands in the way is a fault of the command, and not a failure of the run.
-fn blame_obstacle(error: OutputError) -> Stop {
-    match error.cause.kind() {
-        io::ErrorKind::AlreadyExists => InputError::in_file(&error.path, None, error.cause.to_string()).into(),
-        _ => error.into(),
-    }
 }

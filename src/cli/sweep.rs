@@ -1,0 +1,126 @@
+//! `thalweg sweep`: a run for each combination of some keys' values.
+
+use super::{CaseArgs, Exit, complain, ranks, run, say, signals};
+use crate::case::{Case, Error, split_key};
+use crate::output::{Sweep, Varied};
+use crate::simulation::{Existing, Status, differences};
+use std::path::PathBuf;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+const MOST_MEMBERS: f64 = 10_000.0;
+
+#[derive(clap::Args)]
+pub(super) struct SweepArgs {
+    #[command(flatten)]
+    case: CaseArgs,
+    /// A key and its values, as in seed=1,2,3 or "particles.bed.diameter=2 mm,3 mm"
+    #[arg(long, required = true, value_name = "KEY=V1,V2")]
+    vary: Vec<Varied>,
+    /// Where the table, the plot and the runs go [default: CASE/results]
+    #[arg(long, value_name = "DIR")]
+    output: Option<PathBuf>,
+    /// A column of the table to plot [default: the first that vary]
+    #[arg(long, value_name = "COLUMN")]
+    plot: Vec<String>,
+    /// Keep the finished runs and go on with the others, which is the default
+    #[arg(long, conflicts_with = "force")]
+    resume: bool,
+    /// Run every member afresh
+    #[arg(long)]
+    force: bool,
+}
+
+pub(super) fn command(args: &SweepArgs) -> Result<Exit, Error> {
+    let (interrupted, ranks) = (signals::listen()?, ranks::own());
+    let mut sweep = args.plan()?;
+    let write =
+        |sweep: &Sweep| ranks.on_first(|| sweep.write(&args.plot)).map_err(|error| Error::Failed(error.to_string()));
+    write(&sweep)?;
+    let (count, mut exit) = (sweep.members.len(), Exit::Done);
+    for number in 0..count {
+        if ranks.any(interrupted.load(Ordering::Relaxed)) {
+            exit = Exit::Interrupted;
+            break;
+        }
+        let assignments = sweep.assignments(&sweep.members[number].values);
+        let (member, folder) = (&mut sweep.members[number], &sweep.folder);
+        let is_kept = member.status == "finished";
+        say(&format!(
+            "{} of {count}: {}{}",
+            number + 1,
+            assignments.join(", "),
+            if is_kept { ", finished before" } else { "" }
+        ));
+        if is_kept {
+            continue;
+        }
+        match args.run(&assignments, folder.join(&member.folder), &interrupted) {
+            Ok(Status::Interrupted) => (member.status, exit) = ("interrupted", Exit::Interrupted),
+            Ok(_) => _ = ranks.is_first().then(|| member.read_results(folder)),
+            Err(error) => {
+                complain(&error);
+                member.message = error.to_string().lines().next().unwrap_or_default().to_owned();
+                (member.status, exit) = ("failed", Exit::Failed);
+            }
+        }
+        write(&sweep)?;
+    }
+    write(&sweep)?.iter().flatten().for_each(|line| say(line));
+    let finished = sweep.members.iter().filter(|member| member.status == "finished").count();
+    let table = sweep.folder.join(Sweep::TABLE);
+    say(&format!("{finished} of {count} runs have finished; see {} and {}", table.display(), Sweep::PLOT));
+    if exit == Exit::Interrupted {
+        say("interrupted; the same command, without --force, goes on");
+    }
+    Ok(exit)
+}
+
+impl SweepArgs {
+    fn load(&self, assignments: &[String]) -> Result<Case, Error> {
+        CaseArgs { set: [&self.case.set, assignments].concat(), ..self.case.clone() }.load()
+    }
+
+    /// Reads every member before any runs, and finds those that have finished.
+    fn plan(&self) -> Result<Sweep, Error> {
+        let keys = Vec::from_iter(self.vary.iter().map(|own| split_key(&own.key)));
+        if let Some(twice) = (0..keys.len()).find(|&n| keys[..n].contains(&keys[n])) {
+            return Err(Error::Input(format!(
+                "--vary {} is given twice; list all its values in one",
+                self.vary[twice].key
+            )));
+        }
+        let count: f64 = self.vary.iter().map(|own| own.values.len() as f64).product();
+        if count > MOST_MEMBERS {
+            return Err(Error::Input(format!(
+                "--vary makes {count} combinations, and a sweep has at most {MOST_MEMBERS}"
+            )));
+        }
+        let mut sweep = Sweep::new(&PathBuf::new(), &self.vary);
+        let cases = Vec::from_iter(sweep.members.iter().map(|member| self.load(&sweep.assignments(&member.values))));
+        // A fault that all members share is one of the command.
+        let sound = cases.iter().find(|case| case.is_ok()).unwrap_or(&cases[0]).as_ref().map_err(Error::clone)?;
+        sweep.folder = self.output.clone().unwrap_or_else(|| sound.plan.folder.join("results"));
+
+        let ranks = ranks::own();
+        for (member, case) in sweep.members.iter_mut().zip(&cases).filter(|_| !self.force) {
+            let (results, Ok(case)) = (sweep.folder.join(&member.folder), case) else { continue };
+            let changed = ranks.of_first(|| differences(&case.plan, &results));
+            // A later end, or other measurements, leave the steps that were taken as they are.
+            if let Some(key) = changed.iter().find(|key| *key != "time.end" && key.split('.').next() != Some("compare"))
+            {
+                let message = "start afresh with --force, or choose another --output";
+                return Err(Error::Input(format!("{} was run with another `{key}`; {message}", results.display())));
+            }
+            if ranks.of_first(|| changed.is_empty() && member.read_results(&sweep.folder)) {
+                member.status = "finished";
+            }
+        }
+        Ok(sweep)
+    }
+
+    fn run(&self, assignments: &[String], results: PathBuf, interrupted: &AtomicBool) -> Result<Status, Error> {
+        let existing = if self.force { Existing::Replace } else { Existing::Resume };
+        let place = (results.as_path(), existing, self.case.reference.as_deref());
+        run::complete(&self.load(assignments)?, place, interrupted, false).map(|summary| summary.status)
+    }
+}
