@@ -27,7 +27,7 @@ const advance = () => {
 };
 
 if (time) {
-  for (const control of [time, field, solids]) control.addEventListener("input", show);
+  for (const event of ["input", "change"]) addEventListener(event, show);
   play.addEventListener("click", () => {
     clearInterval(timer);
     timer = timer ? 0 : setInterval(advance, 250);
