@@ -11,6 +11,9 @@ use std::time::{Duration, Instant};
 const LONGEST: usize = 1 << 30;
 const DATA: i32 = 0;
 const MEETING: i32 = 1;
+/// After more messages than this, two ranks wait for each other. Open MPI may else leave one's receipts queued until its next
+/// call, and the other waits through a whole step for them.
+const MOST_UNCONFIRMED: usize = 16;
 
 pub(super) struct Mpi;
 
@@ -40,6 +43,15 @@ impl Wire for Mpi {
                 waiting.extend(parts.map(WaitGuard::from));
             }
         });
+        let mut peers = Vec::from_iter(sends.iter().map(|own| own.0).chain(receives.iter().map(|own| own.0)));
+        peers.sort_unstable();
+        let busy =
+            Vec::from_iter(peers.chunk_by(usize::eq).filter(|own| own.len() > MOST_UNCONFIRMED).map(|own| own[0]));
+        if !busy.is_empty() {
+            let mut answers = vec![[0]; busy.len()];
+            let mut receipts = Vec::from_iter(busy.iter().zip(&mut answers).map(|(&rank, own)| (rank, &mut own[..])));
+            self.trade(&Vec::from_iter(busy.iter().map(|&rank| (rank, &[0][..]))), &mut receipts);
+        }
     }
 
     fn sum(&self, values: &mut [f64]) {
