@@ -53,7 +53,7 @@ def show_by(source: Any, place: str, array: str, preset: str) -> Any:
 
 
 def show_fluid(fluid: Any, sight: int) -> None:
-    """The water and its surface, or without a surface a section, which stands behind the middle."""
+    """The water and its surface, or without a surface a section through the middle."""
     if "water_fraction" in fluid.CellData.keys():
         smooth = simple.CellDatatoPointData(registrationName="smoothed", Input=fluid)
         surface = simple.Contour(registrationName="water surface", Input=smooth)
@@ -85,8 +85,9 @@ def show_grains(grains: Any) -> None:
 def show_walls(walls: Any) -> None:
     show(walls, [0.6, 0.6, 0.6], 0.2)
     if "wear_depth" in walls.CellData.keys():
-        worn = simple.Threshold(registrationName="wear", Input=walls, Scalars=["CELLS", "impacts"])
-        worn.LowerThreshold, worn.UpperThreshold = 0.5, 1e300
+        worn = simple.Threshold(registrationName="wear", Input=walls, Scalars=["CELLS", "wear_depth"])
+        deepest = walls.CellData["wear_depth"].GetRange()[1]
+        worn.LowerThreshold, worn.UpperThreshold = max(0.01 * deepest, 1e-30), 1e300
         show_by(worn, "CELLS", "wear_depth", "Inferno (matplotlib)")
 
 

@@ -37,7 +37,7 @@ fn launched() -> Option<[usize; 2]> {
 impl Job {
     #[cfg(not(feature = "mpi"))]
     pub fn join() -> Result<Self, Refusal> {
-        let Some([count @ 2.., rank]) = launched() else { return Ok(Self { ranks: Ranks::ALONE }) };
+        let Some([count, rank]) = launched().filter(|own| own[0] > 1) else { return Ok(Self { ranks: Ranks::ALONE }) };
         let message = format!(
             "this thalweg was started as one of {count} ranks, but was built without MPI, so each would run the whole case; \
              build it with `--features mpi`, or start it alone and use --threads"

@@ -113,7 +113,7 @@ impl Summary {
             title: simulation.plan.base.title.clone(),
             time: simulation.time(),
             cells: simulation.cells(),
-            dimensions: simulation.lattice().map_or(3 - simulation.mesh.planar_normals.len(), |own| {
+            dimensions: simulation.lattice().map_or(3 - simulation.mesh.flat_directions().count(), |own| {
                 own.grid.cells.iter().filter(|&&count| count > 1).count()
             }),
             particles: simulation.particles(),

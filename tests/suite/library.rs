@@ -46,12 +46,12 @@ fn terminal_speed(case: &Case) -> f64 {
 #[test]
 fn a_drag_law_of_the_users_own_sets_the_speed_of_settling_in_every_stage() {
     let project = lone_grain().with(
-        "[fluid]\ndensity = 1000\nviscosity = 0.1\n[[stage]]\nname = 'first'\nduration = 0.01\n[[stage]]\nname = 'second'",
+        "[fluid]\ndensity = 1000\nviscosity = 0.1\nfrozen = true\n[[stage]]\nname = 'first'\nduration = 0.01\n[[stage]]\nname = 'second'",
     );
     let case = Case::load_with(project.path(""), None, &["time.end=0.06", "domain.cells=[2, 2, 2]"]).unwrap();
     let stokes = 1500.0 * 10.0 * 0.002_f64.powi(2) / (18.0 * 0.1);
     for factor in [2.0, 5.0] {
-        assert_near(terminal_speed(&case.clone().with_drag(move |_, _| factor).unwrap()), stokes / factor, 0.03);
+        assert_near(terminal_speed(&case.clone().with_drag(move |_, _| factor).unwrap()), stokes / factor, 0.005);
     }
     assert!(matches!(case.with_drag(|_, _| f64::NAN), Err(Error::Input(_))));
     assert!(matches!(Case::load(Project::named("dry").path("")).unwrap().with_drag(|_, _| 1.0), Err(Error::Input(_))));

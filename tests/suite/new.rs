@@ -29,7 +29,7 @@ fn nothing_is_overwritten_and_a_misspelt_name_gets_a_hint() {
     let project = Project::new("mine");
     assert_says(&project.exits(2, "new . --from wet-collapse"), &["case.toml exists already"]);
     assert!(project.read("case.toml") == "mine" && !project.path("gate.stl").exists());
-    assert_says(&project.exits(2, "new other --from wier-scour"), &["`weir-scour`"]);
+    assert_says(&project.exits(2, "new other --from weir-scuor"), &["`weir-scour`"]);
     assert!(!project.path("other").exists());
 }
 

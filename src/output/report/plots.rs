@@ -29,7 +29,7 @@ pub(super) fn comparisons(results: &Results) -> Markup {
         @if all.is_empty() {
             p { "There are none. " code { "thalweg compare" } " makes one, and " code { "thalweg report" } " then adds it here." }
         } @else {
-            (table(&["Comparison", "Result", "Error", "Tolerance", "Source and notes"], rows))
+            (table(&["Comparison", "Result", "Error, or the figure", "Tolerance", "Source and notes"], rows))
         }
         div.charts {
             @for own in all.iter().filter(is_own) {
@@ -47,10 +47,12 @@ pub(super) fn samples(results: &Results) -> io::Result<Markup> {
     for (name, settings) in settings {
         let kind = settings.get("type").and_then(toml::Value::as_str).unwrap_or_default();
         let file = SampleFile::read(&results.folder.path(&sample::file(name))).ok();
-        match file.and_then(|file| if file.is_history() { first_columns(&file) } else { profiles(&file, kind) }) {
-            Some(chart) => charts.push(Chart { title: name.clone(), remark: kind.to_owned(), ..chart }),
-            None => others.push(sample::file(name)),
-        }
+        let own = file.map_or_else(Vec::new, |file| match file.is_history() {
+            true => Vec::from_iter(first_columns(&file).into_iter().chain(pressure(&file))),
+            false => Vec::from_iter(profiles(&file, kind)),
+        });
+        others.extend(own.is_empty().then(|| sample::file(name)));
+        charts.extend(own.into_iter().map(|chart| Chart { title: name.clone(), remark: kind.to_owned(), ..chart }));
     }
     Ok(html! {
         (shown(charts)?)
@@ -86,6 +88,10 @@ fn first_columns(file: &SampleFile) -> Option<Chart> {
         label(first).replace(first, stem),
         &AXES.map(|axis| format!("{stem}_{axis}")).each_ref().map(String::as_str),
     )
+}
+
+fn pressure(file: &SampleFile) -> Option<Chart> {
+    ["excess_pressure", "pressure"].into_iter().find_map(|name| history(file, label(name), &[name]))
 }
 
 fn history(file: &SampleFile, quantity: String, columns: &[&str]) -> Option<Chart> {
