@@ -13,7 +13,7 @@ mod validate;
 use crate::case::{Case, Error, schema};
 use crate::output::{CompareArgs, REPORT, ResultsError, Verdict, compare_command, write_report};
 use crate::parallel::Job;
-use crate::simulation::{Existing, Review};
+use crate::simulation::{Existing, Review, is_results_folder};
 use clap::{Args, CommandFactory, Parser, Subcommand};
 use clap_complete::Shell;
 use std::io::Write;
@@ -156,19 +156,20 @@ fn carry_out(command: Command) -> Result<Exit, Error> {
         Command::Validate(args) => validate::command(&args),
         Command::Sweep(args) => sweep::command(&args),
         Command::New(args) => on_first_rank(|| new::command(&args)),
-        Command::Report { results } => on_first_rank(|| remake_report(&results)),
+        Command::Report { results } => on_first_rank(|| remake_report(&results_of(results))),
         Command::Schema => {
             say(&schema());
             Ok(Exit::Done)
         }
         Command::Completions { shell } => {
             let mut script = Vec::new();
-            clap_complete::generate(shell, &mut CommandLine::command(), "thalweg", &mut script);
+            let mut command = CommandLine::command().mut_subcommand("new", new::with_names);
+            clap_complete::generate(shell, &mut command, "thalweg", &mut script);
             say(&String::from_utf8_lossy(&script));
             Ok(Exit::Done)
         }
         Command::Check(args) => on_first_rank(|| check(&args)),
-        Command::Compare(args) => on_first_rank(|| compare(&args)),
+        Command::Compare(args) => on_first_rank(|| compare(args)),
     }
 }
 
@@ -185,8 +186,14 @@ fn check(args: &CaseArgs) -> Result<Exit, Error> {
     Ok(Exit::Done)
 }
 
-fn compare(args: &CompareArgs) -> Result<Exit, Error> {
-    let comparison = compare_command(args).map_err(explain)?;
+/// A case's folder stands for the results in it.
+fn results_of(folder: PathBuf) -> PathBuf {
+    Some(folder.join("results")).filter(|own| is_results_folder(own) && !is_results_folder(&folder)).unwrap_or(folder)
+}
+
+fn compare(mut args: Box<CompareArgs>) -> Result<Exit, Error> {
+    args.results = results_of(args.results);
+    let comparison = compare_command(&args).map_err(explain)?;
     say(&comparison.to_string());
     comparison.plot.iter().for_each(|plot| say(&format!("  plot: {plot}")));
     say(&format!("  `thalweg report {}` adds it to the report", args.results.display()));

@@ -20,6 +20,11 @@ pub(super) struct NewArgs {
     list: bool,
 }
 
+/// For a shell to offer. The parser itself leaves the names to `command`, whose errors say more.
+pub(super) fn with_names(command: clap::Command) -> clap::Command {
+    command.mut_arg("from", |from| from.value_parser(Vec::from_iter(SHIPPED.iter().map(Shipped::name))))
+}
+
 fn listing() -> String {
     let lines = SHIPPED.iter().map(|case| {
         format!("{:30}{}{}", case.name(), case.title(), if case.is_validation() { " (validation)" } else { "" })

@@ -3,7 +3,8 @@
 use super::{CaseArgs, Exit, complain, ranks, run, say, signals};
 use crate::case::{Case, Error, split_key};
 use crate::output::{Sweep, Varied};
-use crate::simulation::{Existing, Status, differences};
+use crate::simulation::{Existing, Status, differences, discard_results};
+use std::io::ErrorKind;
 use std::path::PathBuf;
 use std::sync::atomic::{AtomicBool, Ordering};
 
@@ -13,7 +14,7 @@ const MOST_MEMBERS: f64 = 10_000.0;
 pub(super) struct SweepArgs {
     #[command(flatten)]
     case: CaseArgs,
-    /// A key and its values, as in seed=1,2,3 or "particles.bed.diameter=2 mm,3 mm"
+    /// A key and its values, as in seed=1,2,3 or "particles.bed.diameter=2 mm,3 mm"; or variant=NAME1,NAME2
     #[arg(long, required = true, value_name = "KEY=V1,V2")]
     vary: Vec<Varied>,
     /// Where the table, the plot and the runs go [default: CASE/results]
@@ -33,9 +34,17 @@ pub(super) struct SweepArgs {
 pub(super) fn command(args: &SweepArgs) -> Result<Exit, Error> {
     let (interrupted, ranks) = (signals::listen()?, ranks::own());
     let mut sweep = args.plan()?;
-    let write =
-        |sweep: &Sweep| ranks.on_first(|| sweep.write(&args.plot)).map_err(|error| Error::Failed(error.to_string()));
+    let write = |sweep: &Sweep| {
+        ranks.on_first(|| sweep.write(&args.plot)).map_err(|error| match error.cause.kind() {
+            ErrorKind::AlreadyExists => Error::Input(error.to_string()),
+            _ => Error::Failed(error.to_string()),
+        })
+    };
     write(&sweep)?;
+    // All at once, or an interrupted sweep would go on to take old members for new.
+    for member in sweep.members.iter().filter(|_| args.force) {
+        ranks.on_first(|| discard_results(&sweep.folder.join(&member.folder)))?;
+    }
     let (count, mut exit) = (sweep.members.len(), Exit::Done);
     for number in 0..count {
         if ranks.any(interrupted.load(Ordering::Relaxed)) {
@@ -77,7 +86,16 @@ pub(super) fn command(args: &SweepArgs) -> Result<Exit, Error> {
 
 impl SweepArgs {
     fn load(&self, assignments: &[String]) -> Result<Case, Error> {
-        CaseArgs { set: [&self.case.set, assignments].concat(), ..self.case.clone() }.load()
+        let mut case = self.case.clone();
+        for assignment in assignments {
+            match assignment.strip_prefix("variant=") {
+                Some(name) => {
+                    case.variant = Some(name.trim_matches(['"', '\'']).to_owned()).filter(|own| !own.is_empty())
+                }
+                None => case.set.push(assignment.clone()),
+            }
+        }
+        case.load()
     }
 
     /// Reads every member before any runs, and finds those that have finished.
@@ -87,6 +105,12 @@ impl SweepArgs {
             return Err(Error::Input(format!(
                 "--vary {} is given twice; list all its values in one",
                 self.vary[twice].key
+            )));
+        }
+        if let Some(own) = self.vary.iter().find(|own| own.key.starts_with("variant.")) {
+            return Err(Error::Input(format!(
+                "--vary {}: vary the key itself, which overrides the variant's",
+                own.key
             )));
         }
         let count: f64 = self.vary.iter().map(|own| own.values.len() as f64).product();
@@ -119,8 +143,7 @@ impl SweepArgs {
     }
 
     fn run(&self, assignments: &[String], results: PathBuf, interrupted: &AtomicBool) -> Result<Status, Error> {
-        let existing = if self.force { Existing::Replace } else { Existing::Resume };
-        let place = (results.as_path(), existing, self.case.reference.as_deref());
+        let place = (results.as_path(), Existing::Resume, self.case.reference.as_deref());
         run::complete(&self.load(assignments)?, place, interrupted, false).map(|summary| summary.status)
     }
 }

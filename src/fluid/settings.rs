@@ -173,7 +173,10 @@ impl BoundarySettings {
             (None, None, Some(file)) => {
                 Ok((1.0, Schedule::read(&folder.join(file), area).map_err(|e| e.under("file"))?))
             }
-            _ => Err(InputError::at_key("type", "an inlet needs one of `velocity`, `flow_rate` and `file`")),
+            _ => Err(InputError::at_key(
+                "type",
+                "an inlet needs one of `velocity`, `flow_rate` and `file`, and only one, also in a stage that sets another",
+            )),
         }
     }
 }

@@ -83,9 +83,8 @@ impl Chart {
     fn draw(&self, area: &DrawingArea<SVGBackend, Shift>) -> Result<(), Box<dyn Error>> {
         let places = || extent(self.traces.iter().flat_map(|trace| &trace.points).map(|point| point.0));
         let x_range = padded(self.along.unwrap_or_else(places), 0.02);
-        let shown = |trace: &Trace| -> Vec<(f64, f64)> {
-            trace.points.iter().copied().filter(|point| x_range.contains(&point.0) && point.1.abs() < 1e30).collect()
-        };
+        let is_shown = |point: &(f64, f64)| x_range.contains(&point.0) && point.1.abs() < 1e30;
+        let shown = |trace: &Trace| Vec::from_iter(trace.points.iter().copied().filter(is_shown));
         let y_range = padded(extent(self.traces.iter().flat_map(shown).map(|point| point.1)), 0.08);
 
         let (left, legend) = area.split_horizontally(SIZE[0] - 190);
@@ -104,8 +103,11 @@ impl Chart {
             .draw()?;
         for trace in &self.traces {
             let points = shown(trace);
-            if trace.style != Style::Marks {
-                chart.draw_series(LineSeries::new(thinned(&points), trace.colour.stroke_width(2)))?;
+            // A missing value leaves a gap.
+            for stretch in
+                trace.points.split(|own| !is_shown(own)).filter(|own| own.len() > 1 && trace.style != Style::Marks)
+            {
+                chart.draw_series(LineSeries::new(thinned(stretch), trace.colour.stroke_width(2)))?;
             }
             if trace.style != Style::Line || points.len() == 1 {
                 let marks = points.iter().step_by(points.len().div_ceil(MOST_MARKS).max(1));

@@ -34,7 +34,7 @@ pub(crate) mod words;
 
 pub(crate) use as_run::differences;
 pub(crate) use plan::Plan;
-pub(crate) use results::{Existing, is_results_folder};
+pub(crate) use results::{Existing, discard_results, is_results_folder};
 pub(crate) use review::Review;
 pub(crate) use run::Run;
 pub(crate) use settings::{Settings, StageSettings};

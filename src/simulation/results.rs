@@ -21,6 +21,16 @@ pub(crate) fn is_results_folder(folder: &Path) -> bool {
     folder.join(LOCK).exists()
 }
 
+/// Deletes all that a run has written there, if any has.
+pub(crate) fn discard_results(results: &Path) -> Result<(), InputError> {
+    if !is_results_folder(results) {
+        return Ok(());
+    }
+    let (_lock, mut folder) = hold(results, Existing::Replace)?;
+    let discarded = Checkpoints::of(results).discard_after(None).and_then(|()| folder.clear().map_err(|own| own.cause));
+    discarded.map_err(|cause| InputError::in_file(results, None, format!("cannot delete the results here: {cause}")))
+}
+
 /// Makes and locks the folder. The system lets go of the lock when the file is closed, even by `kill -9`.
 pub(super) fn hold(results: &Path, existing: Existing) -> Result<(File, Folder), InputError> {
     let fault = |message: String| InputError::in_file(results, None, message);

@@ -2,7 +2,8 @@
 
 use super::words::{self, number, place};
 use super::{Plan, Simulation, Stop, immersed, lattice, memory};
-use crate::grains::Grains;
+use crate::geometry::{Bounds, Solid};
+use crate::grains::{Grains, WallSettings};
 use crate::input::memory::available;
 use crate::mesh::Quality;
 use std::fmt;
@@ -27,6 +28,7 @@ impl Review {
             ("Mesh", mesh(&simulation, &quality)),
             ("Boundaries", boundaries(&simulation, &quality)),
             ("Grains", simulation.grains().map_or_else(Vec::new, |own| grains(&simulation, own, &quality))),
+            ("Walls", walls(&simulation)),
             ("Wear", wear(&simulation)),
             ("Time steps, for the state at the start", steps),
             ("Memory", vec![memory_line(&simulation)]),
@@ -72,6 +74,10 @@ fn mesh(simulation: &Simulation, quality: &Quality) -> Vec<String> {
         lines.push(format!("mean non-orthogonality: {:.2} deg", quality.mean_non_orthogonality));
         lines.extend(mesh.planar_normals.iter().map(|normal| format!("planar: no flow along {}", place(normal))));
     }
+    let water = simulation.water_budget().filter(|_| simulation.plan.base.free_surface.is_some());
+    lines.extend(
+        water.map(|own| format!("water at the start: {:.0} % of the volume", 100.0 * own.initial / quality.volume)),
+    );
     lines.extend(mesh.notes.iter().cloned());
     lines
 }
@@ -130,11 +136,18 @@ fn grains(simulation: &Simulation, grains: &Grains, quality: &Quality) -> Vec<St
             format!("overlaps: {}; the deepest, of {}, is {depth} % of a diameter", overlaps.count, overlaps.between)
         }
     });
-    let walls = grains.walls().into_iter();
-    lines.extend(
-        walls.map(|(name, _, triangles)| format!("wall {name}: {}", words::count(triangles.len(), "triangle"))),
-    );
     lines
+}
+
+fn walls(simulation: &Simulation) -> Vec<String> {
+    let line = |(name, wall): (&String, &WallSettings)| {
+        let triangles = wall.triangles(&simulation.plan.folder).ok()?;
+        let (count, bounds) =
+            (words::count(triangles.len(), "triangle"), Bounds::of(triangles.as_flattened().iter().copied()));
+        let kind = if Solid::new(&triangles).is_some() { "closed" } else { "open, so it is a sheet" };
+        Some(format!("wall {name}: {count}, from {} to {} m; {kind}", place(&bounds.min), place(&bounds.max)))
+    };
+    simulation.plan.base.wall.iter().filter_map(line).collect()
 }
 
 fn wear(simulation: &Simulation) -> Vec<String> {

@@ -178,11 +178,19 @@ pub(super) fn of_stage(simulation: &Simulation) -> Vec<String> {
 pub(super) fn of_step(simulation: &Simulation, given: &[String]) -> Vec<String> {
     let is_new =
         |warning: &String| !given.iter().any(|old| old.split(" at time").next() == warning.split(" at time").next());
-    [outrun_step, choked_stream, unsteady_round, unfinished_flights, lattice::unsound_flow, immersed::coarsened]
-        .iter()
-        .filter_map(|of| of(simulation))
-        .filter(is_new)
-        .collect()
+    [
+        outrun_step,
+        choked_stream,
+        unsteady_round,
+        unfinished_flights,
+        missed_walls,
+        lattice::unsound_flow,
+        immersed::coarsened,
+    ]
+    .iter()
+    .filter_map(|of| of(simulation))
+    .filter(is_new)
+    .collect()
 }
 
 fn unsteady_round(simulation: &Simulation) -> Option<String> {
@@ -190,7 +198,7 @@ fn unsteady_round(simulation: &Simulation) -> Option<String> {
     (share > MOST_FLOW_CHANGE).then(|| {
         format!(
             "the flow was not steady when it was frozen at time {time} s: it changes by {:.0} % in the time of a flight; \
-             give it longer, with `wear.start` or `wear.every`",
+             give it longer, with `time.end`, or in rounds with `wear.start` or `wear.every`",
             100.0 * share
         )
     })
@@ -202,6 +210,12 @@ fn unfinished_flights(simulation: &Simulation) -> Option<String> {
         let share = 100.0 * fates.given_up as f64 / fates.followed as f64;
         format!("dilute sand was given up in flight at time {time} s: {share:.0} % of it neither left nor came to rest")
     })
+}
+
+fn missed_walls(simulation: &Simulation) -> Option<String> {
+    let wear = simulation.wear().filter(|own| simulation.is_finished() && !own.sheets.is_empty())?;
+    (simulation.models.dilute.as_ref()?.last_round.fates.followed > 0 && wear.totals().impacts == 0)
+        .then(|| "no sand struck a wall that wears; check that `inject.region` lies upstream of it".to_owned())
 }
 
 fn choked_stream(simulation: &Simulation) -> Option<String> {

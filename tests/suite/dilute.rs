@@ -41,6 +41,11 @@ fn an_hour_of_sand_wears_what_the_law_says_also_across_a_periodic_face() {
 }
 
 #[test]
+fn sand_that_misses_the_wall_is_warned_of() {
+    assert_says(&stream().run("--set particles.sand.inject.velocity=[0,0,3]"), &["no sand struck"]);
+}
+
+#[test]
 fn a_spread_of_sizes_is_followed_by_its_mass() {
     let project = stream();
     let oka = "--force --set material.steel.wear={law='oka',hardness=1.8e9}";

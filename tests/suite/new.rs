@@ -37,6 +37,7 @@ fn nothing_is_overwritten_and_a_misspelt_name_gets_a_hint() {
 fn each_command_has_an_example_and_is_completed() {
     let project = Project::new("");
     let script = project.exits(0, "completions bash");
+    assert_says(&script, &["weir-scour"]);
     for command in ["new", "run", "check", "compare", "report", "sweep", "validate", "schema", "completions"] {
         let help = project.exits(0, &format!("{command} --help"));
         assert_says(help.split_once("Example").unwrap().1, &[&format!("thalweg {command}")]);

@@ -43,5 +43,8 @@ fn a_damaged_frame_costs_only_the_pictures() {
     }
     project.write("results/summary.json", "{\n\"status\": ");
     assert_says(&project.exits(2, "report results"), &["summary.json", "2"]);
-    assert_says(&project.exits(2, "report ."), &["not the results folder"]);
+    assert_says(&project.exits(2, "report results/fluid"), &["not the results folder"]);
+    fs::remove_file(project.path("results/summary.json")).unwrap();
+    project.exits(0, "report .");
+    assert_says(&project.read("results/report.html"), &["unfinished", "once the run has ended"]);
 }

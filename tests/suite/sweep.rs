@@ -62,6 +62,18 @@ fn members_of_another_case_are_not_passed_off_as_finished() {
 }
 
 #[test]
+fn force_leaves_nothing_of_an_old_member_and_variants_can_be_varied() {
+    let project = Project::new(CHANNEL).with("[variant.thick]\n'fluid.viscosity' = 2");
+    let command = "sweep . --vary variant='',thick";
+    project.exits(0, command);
+    let speeds = project.column("results/sweep.csv", "sample.flow.velocity_x");
+    assert_near(speeds[0] / speeds[1], 2.0, 1e-3);
+    project.write("case.toml", CHANNEL);
+    project.exits(3, &format!("{command} --force"));
+    assert!(!project.path("results/runs/variant=thick/summary.json").exists());
+}
+
+#[test]
 fn a_fault_of_the_command_runs_nothing() {
     let project = Project::new(CHANNEL);
     assert_says(&project.exits(2, "sweep . --vary fluid.densty=1,2"), &["density"]);

@@ -148,7 +148,11 @@ impl Mesh {
         for (name, target, levels, distance) in &targets {
             let mut roots = trees.nodes[..trees.roots.cells()].iter().map(|root| trees.leaf(root));
             let is_met = *levels == 0 || roots.any(|root| target.wants(&root, *levels, *distance));
-            require(is_met, &format!("domain.refinement.{name}"), "refines no cell; check its place and its units")?;
+            require(
+                is_met,
+                &format!("domain.refinement.{name}"),
+                "refines no cell; check its place and its units, and the `scale` of a wall that it names",
+            )?;
             trees.grow(|leaf| target.wants(leaf, *levels, *distance), most).ok_or_else(|| too_many(most))?;
         }
         let mesh = trees.mesh().map_err(|error| error.under("domain.refinement"))?;

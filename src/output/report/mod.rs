@@ -83,7 +83,13 @@ fn page(results: &Results) -> Markup {
                 }
                 @if let Some(failure) = summary["failure"].as_str() { p.alert { (failure) } }
                 h2 { "Warnings" }
-                @if warnings.is_empty() { p { "None." } } @else { ul.alert { @for warning in warnings { li { (warning) } } } }
+                @if summary.is_null() {
+                    p { "They are listed once the run has ended. Until then, see its log." }
+                } @else if warnings.is_empty() {
+                    p { "None." }
+                } @else {
+                    ul.alert { @for warning in warnings { li { (warning) } } }
+                }
                 h2 { "Pictures" }
                 (or_cause(pictures::section(results)))
                 h2 { "Against measurements" }

@@ -131,7 +131,11 @@ impl Scar {
             }
         });
         let meets = stations.iter().any(|station| station.area > 0.0);
-        require(meets, "from", "starts a line that passes no wall which wears; put it on one, or raise `width`")?;
+        require(
+            meets,
+            "from",
+            "starts a line that passes no wall which wears; put it on one, raise `width`, or check the wall's `scale`",
+        )?;
         let places =
             ["distance", "angle", "x", "y", "z"].into_iter().filter(|name| *name != "angle" || centre.is_some());
         Ok(Self { places: places.collect(), stations })
