@@ -30,6 +30,15 @@ impl Case {
     /// G is 1 for Stokes' drag, and must be positive and finite, also at Re = 0. The force of the mean pressure gradient
     /// is no part of it. A case that is dry, has no grains or resolves them is refused.
     pub fn with_drag(mut self, law: impl Fn(f64, f64) -> f64 + Send + Sync + 'static) -> Result<Self, Error> {
+        for (porosity, reynolds) in [(1.0, 0.0), (1.0, 100.0), (0.4, 0.0), (0.4, 100.0)] {
+            let factor = law(porosity, reynolds);
+            if !(factor > 0.0 && factor.is_finite()) {
+                let place = format!("a porosity of {porosity} and Re = {reynolds}");
+                return Err(Error::Input(format!(
+                    "the law of drag gives {factor} at {place}, and must be positive and finite"
+                )));
+            }
+        }
         let replaced = self.0.plan.replace_drag(&Drag::Own(OwnDrag(Arc::new(law))));
         replaced.map_err(|stop| self.0.explain(stop))?;
         Ok(self)
