@@ -1,10 +1,9 @@
 """Opens the results beside this script: the water's surface, the grains at their size, and the walls by their wear.
 
-paraview --script=open_in_paraview.py
+paraview --state=open_in_paraview.py       # or File, Load State
 pvbatch open_in_paraview.py picture.png    # saves the last frame as a picture
 """
 
-import inspect
 import re
 import sys
 from pathlib import Path
@@ -12,8 +11,17 @@ from typing import Any
 
 from paraview import simple
 
-# ParaView's window does not set __file__.
-FOLDER = Path(inspect.getfile(lambda: None)).resolve().parent
+
+def own_file() -> Path:
+    """`paraview --script` does not set __file__, but Linux shows the command line."""
+    if "__file__" in globals():
+        return Path(__file__)
+    line = Path("/proc/self/cmdline")
+    words = line.read_text().split("\0") if line.exists() else []
+    return Path(next((word.removeprefix("--script=") for word in words if word.endswith(".py")), "here"))
+
+
+FOLDER = own_file().resolve().parent
 VIEW = simple.GetActiveViewOrCreate("RenderView")
 # More grains than this are drawn as shaded discs, which is far quicker.
 MOST_SPHERES = 200_000
@@ -102,7 +110,7 @@ def main() -> None:
     fluid, grains, walls = (series(name) for name in ("fluid", "particles", "walls"))
     opened = [own for own in (fluid, walls, grains) if own is not None]
     if not opened:
-        raise SystemExit(f"{FOLDER} holds no frames yet")
+        raise FileNotFoundError(f"{FOLDER} holds no frames; open this script with File, Load State")
     bounds, up = opened[0].GetDataInformation().GetBounds(), vertical()
     level = [axis for axis in (1, 2, 0) if axis != up]
     sight = min(level, key=lambda axis: round(bounds[2 * axis + 1] - bounds[2 * axis], 9))
