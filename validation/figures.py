@@ -1,4 +1,4 @@
-"""Draw the figures of docs/validation.md from finished runs, and print what they show.
+"""Draw the figures of docs/physics/validation.md from finished runs, and print what they show.
 
 Usage: figures.py FIGURE REFERENCE PICTURE.png LABEL=RESULTS...
 FIGURE is bedload, pipeline, weir, nozzle, elbow, plate, settling, erosion, collapse, damp or pier.

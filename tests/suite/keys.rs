@@ -1,4 +1,4 @@
-//! Makes docs/keys.md from `thalweg schema`, and holds the file to it. `UPDATE_DOCS=1 cargo test --test suite keys::` rewrites it.
+//! Makes docs/reference/keys.md from `thalweg schema`, and holds the file to it. `UPDATE_DOCS=1 cargo test --test suite keys::` rewrites it.
 
 use crate::project::{Project, in_repository};
 use serde_json::Value;
@@ -6,8 +6,8 @@ use std::fs;
 
 const OPENING: &str = "# Every key
 
-The keys of [case.toml](case-file.md), made from `thalweg schema`. To change this page, change the comments on the settings in the source,
-and run `UPDATE_DOCS=1 cargo test --test suite keys::`. A quantity is a number in SI or a text with [a unit](case-file.md#units).
+The keys of [case.toml](../guide/case-file.md), made from `thalweg schema`. To change this page, change the comments on the settings in the source,
+and run `UPDATE_DOCS=1 cargo test --test suite keys::`. A quantity is a number in SI or a text with [a unit](../guide/case-file.md#units).
 ";
 const HEADER: &str = "| Key | Value | Default | Meaning |\n|---|---|---|---|\n";
 
@@ -87,9 +87,9 @@ fn the_reference_lists_every_key_as_the_code_has_it() {
     let regions = format!("## Regions\n\n{}\n\n{HEADER}{}", region["description"].as_str().unwrap(), rows("", region));
     let page = format!("{OPENING}\n{HEADER}{top}{tables}\n{regions}");
 
-    let file = in_repository("docs/keys.md");
+    let file = in_repository("docs/reference/keys.md");
     if std::env::var_os("UPDATE_DOCS").is_some() {
         fs::write(&file, &page).unwrap();
     }
-    assert!(fs::read_to_string(file).unwrap() == page, "docs/keys.md is out of date: see how it opens");
+    assert!(fs::read_to_string(file).unwrap() == page, "docs/reference/keys.md is out of date: see how it opens");
 }

@@ -5,7 +5,7 @@ use std::fs;
 
 #[test]
 fn the_example_in_the_manual() {
-    let page = std::fs::read_to_string(in_repository("docs/case-file.md")).unwrap();
+    let page = std::fs::read_to_string(in_repository("docs/guide/case-file.md")).unwrap();
     let project = Project::new(page.split("```toml").nth(1).unwrap().split("```").next().unwrap());
     assert!(!project.run("").contains("warning"));
     assert_eq!(project.summary("results")["particles"], 200);

@@ -1,4 +1,4 @@
-//! The one reader of users' tables: grains, measured profiles, inflow against time. docs/tables.md says what it takes.
+//! The one reader of users' tables: grains, measured profiles, inflow against time. docs/reference/tables.md says what it takes.
 
 mod header;
 mod layout;

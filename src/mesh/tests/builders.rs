@@ -130,7 +130,7 @@ fn faulty_domains_are_refused_at_their_key() {
 
 #[test]
 fn the_examples_in_the_manual_build() {
-    let examples = include_str!("../../../docs/meshes.md").split("```toml").skip(1);
+    let examples = include_str!("../../../docs/guide/meshes.md").split("```toml").skip(1);
     let domains = examples.map(|rest| rest.split("```").next().unwrap().replace("[domain]", "").replace("domain.", ""));
     let meshes: Vec<_> = domains.filter(|domain| !domain.contains("mesh =")).map(|domain| build(&domain)).collect();
     assert_eq!(meshes[0].cells(), 8000);
