@@ -2,7 +2,8 @@
 
 use super::keys;
 use crate::input::{InputError, text};
-use miette::{GraphicalReportHandler, GraphicalTheme, LabeledSpan, MietteDiagnostic, NamedSource, Report};
+use annotate_snippets::renderer::DecorStyle;
+use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 use toml::Spanned;
@@ -130,25 +131,17 @@ fn line_of_file(message: &str, file: &Path, line: usize) -> Option<String> {
     Some(snippet(message, file, &text, start..start + text[start..].lines().next()?.len()))
 }
 
-/// `message` above the lines of `text` around `span`.
+/// `message` above the line of `text` that holds `span`.
 fn snippet(message: &str, file: &Path, text: &str, span: Range<usize>) -> String {
     let line = line_number(text, span.start);
     let place = format!("{}:{line}", file.display());
     let plain = if message.starts_with(&place) { message.to_owned() } else { format!("{place}: {message}") };
     let printable = |line: &str| line.len() <= LONGEST_LINE && !line.contains(|c: char| c.is_control() && c != '\t');
-    let Some(marked) =
-        text.get(span.clone()).filter(|_| text.lines().skip(line.saturating_sub(2)).take(3).all(printable))
-    else {
+    let Some(marked) = text.get(span.clone()).filter(|_| text.lines().nth(line - 1).is_none_or(printable)) else {
         return plain;
     };
-    let label = LabeledSpan::underline(span.start..span.start + marked.lines().next().map_or(0, str::len));
-    let source = NamedSource::new(file.display().to_string(), text.to_owned());
-    let report = Report::new(MietteDiagnostic::new("").with_label(label)).with_source_code(source);
-    let mut drawn = String::new();
-    match GraphicalReportHandler::new_themed(GraphicalTheme::unicode_nocolor())
-        .render_report(&mut drawn, report.as_ref())
-    {
-        Ok(()) => drawn.lines().skip_while(|line| !line.contains('╭')).fold(plain, |all, line| all + "\n" + line),
-        Err(_) => plain,
-    }
+    let underlined = span.start..span.start + marked.lines().next().map_or(0, str::len);
+    let source = Snippet::source(text).annotation(AnnotationKind::Primary.span(underlined));
+    let renderer = Renderer::plain().decor_style(DecorStyle::Unicode).term_width(2 * LONGEST_LINE);
+    format!("{plain}\n{}", renderer.render(&[Group::with_level(Level::ERROR).element(source)]))
 }

@@ -10,7 +10,6 @@ use crate::geometry::Vec3;
 use crate::mesh::Mesh;
 use crate::parallel::{self, CHUNK, Halo};
 use nalgebra::SVector;
-use rayon::prelude::*;
 use std::cell::Cell;
 use std::sync::Arc;
 
@@ -124,7 +123,7 @@ impl Averaging {
         field.values.resize(self.cells.len(), SVector::zeros());
         // A cell sums its grains in their order however the cells are split, so the split may follow the threads.
         let length = self.cells.len().div_ceil(rayon::current_num_threads()).max(CHUNK);
-        field.values.par_chunks_mut(length).enumerate().for_each(|(part, values)| {
+        parallel::for_each(field.values.chunks_mut(length).enumerate(), |(part, values)| {
             let cells = &self.cells[part * length..][..values.len()];
             let own = cells[0]..cells[cells.len() - 1] + 1;
             let batches = self.footprints.batches.iter().enumerate();

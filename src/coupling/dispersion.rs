@@ -10,6 +10,7 @@ use crate::grains::random;
 
 const CROSSING: f64 = 0.45;
 
+#[derive(Clone)]
 pub(super) struct Eddies {
     /// σ.
     pub speed: f64,

@@ -7,8 +7,7 @@
 use super::sides::{NONE, Sides};
 use crate::geometry::Vec3;
 use crate::mesh::Jagged;
-use crate::parallel::CHUNK;
-use rayon::prelude::*;
+use crate::parallel::{self, CHUNK};
 use std::ops::Range;
 
 /// The weight of a cell in an immersed wall, which counts only for a grain that reaches no other.
@@ -44,7 +43,7 @@ impl Footprints {
         let update = |(number, batch): (usize, &mut Batch)| {
             batch.update(sides, (number * CHUNK..grains.min((number + 1) * CHUNK)).map(&place))
         };
-        self.batches.par_iter_mut().enumerate().map(update).reduce(|| false, |a, b| a || b) || resized
+        parallel::map(self.batches.iter_mut().enumerate(), update).contains(&true) || resized
     }
 
     #[inline(always)]

@@ -1,6 +1,7 @@
 //! A k-d tree of boxes. Items are first put in `spatial_order`; every run of 2^k of them is then one node.
 
 use super::{Bounds, Vec3};
+use crate::parallel;
 
 /// Below this many points, a split is not worth a task of its own.
 const SERIAL_POINTS: usize = 4096;
@@ -36,7 +37,7 @@ fn split(keys: &mut [([f32; 3], u32)], leaf: usize) {
         split(left, leaf);
         split(right, leaf);
     } else {
-        rayon::join(|| split(left, leaf), || split(right, leaf));
+        parallel::join(|| split(left, leaf), || split(right, leaf));
     }
 }
 

@@ -7,7 +7,7 @@ use super::search::Pair;
 use super::space::Image;
 use super::store::BLOCK;
 use super::wall_contacts::WallContact;
-use rayon::prelude::*;
+use crate::parallel;
 
 /// The contacts, bonds and bridges of the last step, by the grains' indices.
 #[derive(Default)]
@@ -37,10 +37,10 @@ impl Memory {
         let ends = |pair: &Pair| {
             Some((places[pair.first as usize]?, places[pair.second as usize]?, pair.wrapped(wraps)?.image))
         };
-        self.pairs.par_iter_mut().for_each(|piece| {
+        parallel::for_each(&mut self.pairs, |piece| {
             piece.retain_mut(|own| ends(&own.0).map(|(a, b, image)| *own = oriented(a, b, image, own.1)).is_some());
         });
-        self.bridges.par_iter_mut().for_each(|piece| {
+        parallel::for_each(&mut self.bridges, |piece| {
             piece.retain_mut(|own| ends(own).map(|(a, b, image)| *own = Pair::new(a, b, image)).is_some());
         });
         let rename_bonds = |piece: &mut Vec<Bond>| {
@@ -50,7 +50,7 @@ impl Memory {
         };
         self.walls.retain_mut(|own| places[own.grain as usize].map(|new| own.grain = new).is_some());
         self.wall_bridges.retain_mut(|own| places[own.grain as usize].map(|new| own.grain = new).is_some());
-        self.bonds.par_iter_mut().map(rename_bonds).sum()
+        parallel::map(&mut self.bonds, rename_bonds).into_iter().sum()
     }
 
     pub fn append(&mut self, mut more: Self) {
@@ -65,13 +65,9 @@ impl Memory {
     pub fn split_off(&mut self, chosen: impl Fn(u32) -> bool + Sync) -> Self {
         let has = |pair: &Pair| chosen(pair.first) || chosen(pair.second);
         Self {
-            pairs: self.pairs.par_iter_mut().map(|piece| piece.extract_if(.., |own| has(&own.0)).collect()).collect(),
-            bonds: self
-                .bonds
-                .par_iter_mut()
-                .map(|piece| piece.extract_if(.., |own| has(&own.pair)).collect())
-                .collect(),
-            bridges: self.bridges.par_iter_mut().map(|piece| piece.extract_if(.., |own| has(own)).collect()).collect(),
+            pairs: parallel::map(&mut self.pairs, |piece| piece.extract_if(.., |own| has(&own.0)).collect()),
+            bonds: parallel::map(&mut self.bonds, |piece| piece.extract_if(.., |own| has(&own.pair)).collect()),
+            bridges: parallel::map(&mut self.bridges, |piece| piece.extract_if(.., |own| has(own)).collect()),
             walls: self.walls.extract_if(.., |own| chosen(own.grain)).collect(),
             wall_bridges: self.wall_bridges.extract_if(.., |own| chosen(own.grain)).collect(),
         }

@@ -15,7 +15,6 @@ use super::sweep::Block;
 use super::wall_contacts::WallContacts;
 use crate::geometry::spatial_order;
 use crate::parallel;
-use rayon::prelude::*;
 
 /// The least and the greatest margin, in mean diameters.
 const MARGINS: (f64, f64) = (0.2, 1.0);
@@ -37,25 +36,28 @@ impl Grains {
         let of_block = |block: Block| {
             (block.pairs.remembered().collect(), (block.bonds.own().collect(), block.bridges.own().collect()))
         };
-        let (pairs, (bonds, bridges)) = self.blocks.par_drain(..).map(of_block).unzip();
+        let (pairs, (bonds, bridges)) = parallel::map(self.blocks.drain(..), of_block).into_iter().unzip();
         Memory { pairs, bonds, bridges, walls, wall_bridges }
     }
 
     fn each_wet_block(&mut self, work: impl Fn(&mut Block, &mut [Immersion], &[Body]) + Sync) {
-        let grains = self.immersion.par_chunks_mut(BLOCK).zip(self.bodies.par_chunks(BLOCK));
-        self.blocks.par_iter_mut().zip(grains).for_each(|(block, (immersion, bodies))| work(block, immersion, bodies));
+        let grains = self.immersion.chunks_mut(BLOCK).zip(self.bodies.chunks(BLOCK));
+        parallel::for_each(self.blocks.iter_mut().zip(grains), |(block, (immersion, bodies))| {
+            work(block, immersion, bodies)
+        });
     }
 
     pub(super) fn sort(&mut self, mut memory: Memory, step: f64) {
         let space = &self.space;
         let mut wraps = vec![[0; 3]; self.len()];
-        self.bodies.par_iter_mut().zip(&mut wraps).zip(&mut self.tags).with_min_len(BLOCK).for_each(
-            |((body, wrap), tag)| {
+        let blocks = self.bodies.chunks_mut(BLOCK).zip(wraps.chunks_mut(BLOCK)).zip(self.tags.chunks_mut(BLOCK));
+        parallel::for_each(blocks, |((bodies, wraps), tags)| {
+            for ((body, wrap), tag) in bodies.iter_mut().zip(wraps).zip(tags) {
                 (body.position, *wrap) = space.wrapped(&body.position);
                 // Whatever way a grain found out of the domain, it is counted.
                 tag.leaving |= !space.bounds.grown(2.0 * body.radius).contains(&body.position);
-            },
-        );
+            }
+        });
         if !self.clumps.all.is_empty() {
             self.clumps.leave_together(&mut self.tags);
         }
@@ -136,8 +138,8 @@ impl Grains {
             let bonds = Bonds::new(range.start, own.bonds, self);
             Block::new(range, (pairs, bonds, bridges), WallContacts::new(nearby, own.walls), &self.bodies)
         };
-        self.blocks = memory.share_out(count.div_ceil(BLOCK)).into_par_iter().enumerate().map(block).collect();
-        self.halos = self.blocks.par_iter().map(|block| block.pairs.halo()).collect();
+        self.blocks = parallel::map(memory.share_out(count.div_ceil(BLOCK)).into_iter().enumerate(), block);
+        self.halos = parallel::map(&self.blocks, |block| block.pairs.halo());
         self.drifts = self.blocks.iter().map(|block| block.drift).collect();
         self.dismiss_idle_ghosts();
     }

@@ -2,10 +2,10 @@
 
 use super::lanes::{LANES, Lanes, Vectors, pick};
 use super::space::{Image, Space};
+use crate::parallel;
 
 use crate::geometry::{Bounds, BoxTree, Vec3};
 use fearless_simd::{Level, dispatch, prelude::*};
-use rayon::prelude::*;
 use std::ops::Range;
 
 /// Two grains by index, the lower first, unless the other is the ghost of a lower rank's. The second is met in its `image`.
@@ -92,7 +92,9 @@ impl Search {
             }
             (columns, bounds)
         };
-        let (leaves, boxes) = (0..count.div_ceil(LANES)).into_par_iter().with_min_len(64).map(leaf).unzip();
+        let mut leaves = vec![[[0.0; LANES]; 4]; count.div_ceil(LANES)];
+        let mut boxes = vec![Bounds::EMPTY; leaves.len()];
+        parallel::fill_pair(&mut leaves, &mut boxes, leaf);
         Self { leaves, tree: BoxTree::new(boxes), ghosts: Default::default() }
     }
 

@@ -8,7 +8,7 @@ use super::search::Pair;
 use super::store::BLOCK;
 use super::walls::Nearby;
 use crate::geometry::Vec3;
-use rayon::prelude::*;
+use crate::parallel;
 
 /// Steps between reviews, counted from the start of the run.
 pub(super) const REVIEW_STEPS: u64 = 64;
@@ -52,7 +52,7 @@ impl Grains {
         self.refresh_ghosts();
         let (gravity, space) = (self.gravity.norm(), &self.space);
         let fluid_force = |grain: usize| self.immersion.get(grain).map_or_else(Vec3::zeros, |wet| wet.force_at_rest());
-        let watch = |(grain, rest): (usize, &mut Rest)| {
+        let watch = |grain: usize, rest: &mut Rest| {
             let (body, tag) = (&self.bodies[grain], &self.tags[grain]);
             let (place, diameter) = (space.wrapped(&body.position).0, 2.0 * body.radius);
             let stirred = if rest.asleep {
@@ -65,10 +65,10 @@ impl Grains {
                 if stirred { (place, 0.0) } else { (rest.place, rest.quiet_time + step * REVIEW_STEPS as f64) };
             rest.quiet_time.powi(2) * gravity > QUIET_TIME.powi(2) * diameter
         };
-        let mut quiet: Vec<u8> =
-            self.rest.par_iter_mut().enumerate().with_min_len(BLOCK).map(watch).map(u8::from).collect();
+        let mut quiet = vec![0_u8; self.rest.len()];
+        parallel::update_pair(&mut self.rest, &mut quiet, |grain, rest, quiet| *quiet = watch(grain, rest).into());
         self.extend_to_ghosts(&mut quiet);
-        let sleepy: Vec<_> = (0..self.blocks.len()).into_par_iter().map(|block| self.sleepy(block, &quiet)).collect();
+        let sleepy = parallel::map(0..self.blocks.len(), |block| self.sleepy(block, &quiet));
 
         let has_bonds = self.groups_with_bonds();
         let mut changed = vec![0_u8; self.len()];
@@ -92,7 +92,7 @@ impl Grains {
         }
         self.extend_to_ghosts(&mut changed);
         self.publish_ghosts();
-        self.blocks.par_iter_mut().for_each(|block| {
+        parallel::for_each(&mut self.blocks, |block| {
             let involves = |pair: &Pair| changed[pair.first as usize] | changed[pair.second as usize] == 1;
             if changed[block.grains.clone()].contains(&1) || block.pairs.candidates.iter().any(involves) {
                 block.regroup(&self.bodies);

@@ -12,6 +12,7 @@ use super::store::{BLOCK, Body, Immersion, Load, Probe, Tether};
 use super::wall_contacts::{Passage, Strike, WallContacts, guard};
 use super::walls::Walls;
 use crate::geometry::{Bounds, Vec3};
+use crate::parallel;
 use fearless_simd::{Level, dispatch};
 use std::cell::RefCell;
 use std::ops::Range;
@@ -181,7 +182,7 @@ impl<'a> Sweep<'a> {
         let ([low, high], threads_each) = (share.halves(), threads.div_ceil(2));
         let (sooner, later) = if self.backward && threads == 1 { (high, low) } else { (low, high) };
         let between = self.footprint(&later);
-        let (mut one, mut other) = rayon::join(
+        let (mut one, mut other) = parallel::join(
             || self.run_share(sooner, threads_each, between),
             || self.run_share(later, threads_each, after),
         );

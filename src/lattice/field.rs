@@ -9,10 +9,9 @@ use super::obstacles::in_row;
 use super::store::in_precision;
 use super::velocities::MOST_DIRECTIONS;
 use crate::geometry::Vec3;
-use crate::parallel::Halo;
+use crate::parallel::{self, Halo};
 use bytemuck::{Pod, Zeroable};
 use fearless_simd::{Level, dispatch, prelude::*};
-use rayon::prelude::*;
 use std::ops::Range;
 
 /// The slip of a cell is put down to its pores, but to no smaller a share of it than this.
@@ -213,7 +212,7 @@ impl Lattice {
         if let Some(survey) = self.survey.get() {
             return survey;
         }
-        let planes: Vec<Survey> = self.planes().into_par_iter().map(|z| self.survey_plane(z)).collect();
+        let planes: Vec<Survey> = parallel::map(self.planes(), |z| self.survey_plane(z));
         let of_ranks = self.ranks().of_each(planes.into_iter().fold(Survey::EMPTY, Survey::join));
         self.survey.get_or_init(|| of_ranks.into_iter().fold(Survey::EMPTY, Survey::join))
     }

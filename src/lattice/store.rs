@@ -5,8 +5,8 @@
 
 use super::lanes::{LANES, Real};
 use super::velocities::{MOST_DIRECTIONS, Moments, opposite, velocity};
+use crate::parallel;
 use memmap2::MmapMut;
-use rayon::prelude::*;
 use serde::de::{self, SeqAccess, Visitor};
 use serde::ser::SerializeSeq;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
@@ -151,7 +151,7 @@ impl Populations {
     /// Sets every cell to one equilibrium.
     pub fn fill<T: Real>(&mut self, moments: &Moments) {
         let directions = self.shape.directions;
-        self.planes::<T>().par_iter_mut().for_each(|sheets| {
+        parallel::for_each(self.planes::<T>().iter_mut(), |sheets| {
             (0..directions).for_each(|own| sheets[own].fill(T::of(moments.equilibrium(directions, own))));
         });
     }
@@ -159,7 +159,7 @@ impl Populations {
     /// Keeps the flow as it is under a step that is `ratio` times as long, with a relaxation time `relaxation` times as long.
     pub fn rescale<T: Real>(&mut self, ratio: f64, relaxation: f64) {
         let shape = self.shape;
-        self.planes::<T>().par_iter_mut().for_each(|sheets| {
+        parallel::for_each(self.planes::<T>().iter_mut(), |sheets| {
             let mut cell = vec![0.0; shape.directions];
             for (x, y) in (0..shape.cells[1]).flat_map(|y| (0..shape.cells[0]).map(move |x| (x, y))) {
                 cell.iter_mut()

@@ -8,8 +8,8 @@ use super::links::{Drive, Links};
 use super::slabs::Slab;
 use super::store::{Populations, Shape, Sheets};
 use super::velocities::{forward, opposite, velocity};
+use crate::parallel;
 use fearless_simd::{Level, dispatch, prelude::*};
-use rayon::prelude::*;
 
 /// The steps of a sweep are as many as keep this much of each thread's work in the cache, within these bounds.
 const CACHED_BYTES: f64 = 16e6;
@@ -76,13 +76,12 @@ impl Sweep<'_> {
         let is_shared = threads > 1 && self.shape.cells.iter().product::<usize>() >= LEAST_SHARED;
         let wanted = if is_shared { threads * if self.cover.spheres > 0 { 6 } else { 2 } } else { 1 };
         let stacks = wanted.min(planes.len() / (2 * depth));
-        cut(planes, stacks).into_par_iter().with_max_len(1).for_each(|stack| self.stack(stack, drives));
+        parallel::for_each(cut(planes, stacks), |stack| self.stack(stack, drives));
         planes.rotate_right(depth);
-        cut(planes, stacks)
-            .into_par_iter()
-            .with_max_len(1)
-            .for_each(|stack| self.wedge(&mut stack[..2 * depth], drives));
-        cut(planes, stacks).into_par_iter().flatten_iter().for_each(|plane| plane.links.arrive(&mut plane.sheets));
+        parallel::for_each(cut(planes, stacks), |stack| self.wedge(&mut stack[..2 * depth], drives));
+        parallel::for_each(cut(planes, stacks), |stack| {
+            stack.iter_mut().for_each(|plane| plane.links.arrive(&mut plane.sheets))
+        });
     }
 
     /// Takes step n on all but the n planes at either end.

@@ -1,6 +1,6 @@
 //! The pattern of a sparse matrix, by rows.
 
-use crate::parallel::CHUNK;
+use crate::parallel::{self, CHUNK};
 use std::ops::Range;
 
 /// Each row's links to other rows. A link may lead past the last row, to a boundary value.
@@ -81,7 +81,7 @@ impl Graph {
         let middle = rows.len() / 2;
         let (left_rows, right_rows) = rows.split_at_mut(middle);
         let (left, right) = per_link.split_at_mut(self.starts[first + middle] as usize - base);
-        rayon::join(
+        parallel::join(
             || self.assemble_from(first, left, left_rows, make),
             || self.assemble_from(first + middle, right, right_rows, make),
         );

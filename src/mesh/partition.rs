@@ -4,7 +4,7 @@
 //! therefore parts the cells of the bed by their grains, and then the others so that the cells come out even too.
 
 use super::{Jagged, Mesh};
-use rayon::prelude::*;
+use crate::parallel;
 use std::collections::HashMap;
 
 /// With more cells than this for each grain, the grains do not count.
@@ -49,7 +49,7 @@ fn bed_loads(mesh: &Mesh, hosts: &[u32]) -> Vec<f32> {
     let held = |cell: u32| grains.get(&cube(cell, side)).copied().filter(|&held| f64::from(held) >= least);
     let cells = count(&mut (0..mesh.cells() as u32).filter(|&cell| held(cell).is_some()), side);
     let load = |cell: u32| held(cell).map_or(0.0, |held| held as f32 / cells[&cube(cell, side)] as f32 + CELL_LOAD);
-    (0..mesh.cells() as u32).into_par_iter().map(load).collect()
+    parallel::collect(mesh.cells(), |cell| load(cell as u32))
 }
 
 struct Bisection<'a> {
@@ -94,7 +94,7 @@ impl Bisection<'_> {
         let unit = 1.37e-7 * (high - low).max(self.mesh.cell_volume[cells[0] as usize].cbrt());
         let mut keys: Vec<(u32, u32)> =
             cells.iter().map(|&cell| (((centre(cell) - low) / unit + 0.5) as u32, cell)).collect();
-        keys.par_sort_unstable();
+        keys.sort_unstable();
         let load = |cell: &u32| f64::from(self.loads[*cell as usize]);
         let (bed, open): (Vec<u32>, Vec<u32>) = keys.into_iter().map(|key| key.1).partition(|cell| load(cell) > 0.0);
         let mut wanted = share * bed.iter().map(load).sum::<f64>();

@@ -157,7 +157,7 @@ fn split(nodes: &mut [Extent], items: &mut [(Extent, u32)]) {
     let (left, right) = items.split_at_mut(middle);
     let (left_nodes, right_nodes) = nodes[1..].split_at_mut(node_count(middle));
     if count > parallel::CHUNK {
-        rayon::join(|| split(left_nodes, left), || split(right_nodes, right));
+        parallel::join(|| split(left_nodes, left), || split(right_nodes, right));
     } else {
         split(left_nodes, left);
         split(right_nodes, right);

@@ -7,14 +7,15 @@ mod launch;
 #[cfg(feature = "mpi")]
 mod mpi;
 mod ranks;
+mod tasks;
 mod wire;
 
 pub(crate) use halo::{Directory, Halo};
 pub(crate) use launch::{Job, Machine};
 pub(crate) use ranks::Ranks;
+pub(crate) use tasks::{for_each, join, map};
 pub(crate) use wire::Traffic;
 
-use rayon::prelude::*;
 use std::ops::Range;
 
 /// Items in one task. A loop of no more than this stays on the calling thread.
@@ -38,7 +39,7 @@ pub(crate) fn fill<T: Send>(out: &mut [T], value: impl Fn(usize) -> T + Sync) {
 /// Calls `change(index, a, b)` on the items of two arrays of one length.
 pub(crate) fn update_pair<A: Send, B: Send>(a: &mut [A], b: &mut [B], change: impl Fn(usize, &mut A, &mut B) + Sync) {
     assert_eq!(a.len(), b.len());
-    a.par_chunks_mut(CHUNK).zip(b.par_chunks_mut(CHUNK)).enumerate().for_each(|(n, (a, b))| {
+    for_each(a.chunks_mut(CHUNK).zip(b.chunks_mut(CHUNK)).enumerate(), |(n, (a, b))| {
         for (i, (a, b)) in a.iter_mut().zip(b).enumerate() {
             change(n * CHUNK + i, a, b);
         }
@@ -58,8 +59,8 @@ pub(crate) fn fill_triple<A: Send, B: Send, C: Send>(
     values: impl Fn(usize) -> (A, B, C) + Sync,
 ) {
     assert!(a.len() == b.len() && a.len() == c.len());
-    let chunks = a.par_chunks_mut(CHUNK).zip(b.par_chunks_mut(CHUNK)).zip(c.par_chunks_mut(CHUNK));
-    chunks.enumerate().for_each(|(n, ((a, b), c))| {
+    let chunks = a.chunks_mut(CHUNK).zip(b.chunks_mut(CHUNK)).zip(c.chunks_mut(CHUNK));
+    for_each(chunks.enumerate(), |(n, ((a, b), c))| {
         for (i, ((a, b), c)) in a.iter_mut().zip(b).zip(c).enumerate() {
             (*a, *b, *c) = values(n * CHUNK + i);
         }
@@ -67,8 +68,10 @@ pub(crate) fn fill_triple<A: Send, B: Send, C: Send>(
 }
 
 /// The vector of `value(index)` for the first `count` indices.
-pub(crate) fn collect<T: Send>(count: usize, value: impl Fn(usize) -> T + Sync + Send) -> Vec<T> {
-    (0..count).into_par_iter().with_min_len(CHUNK).map(value).collect()
+pub(crate) fn collect<T: Clone + Send>(count: usize, value: impl Fn(usize) -> T + Sync) -> Vec<T> {
+    let mut out = if count == 0 { Vec::new() } else { vec![value(0); count] };
+    fill(&mut out, value);
+    out
 }
 
 /// Combines `part(range)` over the chunks of `0..count`, in a fixed binary tree.
@@ -100,10 +103,8 @@ pub(crate) fn chunks_reduce<T: Send, R: Send>(
         }
         let middle = out.len().div_ceil(length) / 2 * length;
         let (left, right) = out.split_at_mut(middle);
-        let (left, right) = rayon::join(
-            || split(first, left, length, work, combine),
-            || split(first + middle, right, length, work, combine),
-        );
+        let (left, right) =
+            join(|| split(first, left, length, work, combine), || split(first + middle, right, length, work, combine));
         combine(left, right)
     }
     split(0, out, length, &work, &combine)

@@ -17,6 +17,7 @@ pub(super) struct FrozenFlow {
     owned: usize,
 }
 
+#[derive(Clone)]
 pub(super) struct Cell {
     pub centre: Vec3,
     /// From the centre to the nearest boundary or wall.
@@ -25,6 +26,7 @@ pub(super) struct Cell {
     pub water: Option<Water>,
 }
 
+#[derive(Clone)]
 pub(super) struct Water {
     pub velocity: Vec3,
     pub gradient: Mat3,

@@ -13,11 +13,10 @@ use crate::grains::Flights;
 use crate::input::units::{Angle, Time};
 use crate::input::{InputError, require};
 use crate::mesh::{Finder, Mesh};
-use crate::parallel::Ranks;
+use crate::parallel::{self, Ranks};
 use crate::wear::Impact;
 use flow::FrozenFlow;
 use path::{Fate, Leg, Path};
-use rayon::prelude::*;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use std::sync::Arc;
@@ -143,7 +142,7 @@ impl Dilute {
             for start in (first..first + count).step_by(batch as usize) {
                 let numbers =
                     Vec::from_iter((start..(first + count).min(start + batch)).skip(ranks.rank).step_by(ranks.count));
-                struck(&record.finish(&course, numbers.into_par_iter().map(leg).collect()));
+                struck(&record.finish(&course, parallel::map(numbers, leg)));
             }
             first += count;
         }
@@ -174,8 +173,8 @@ impl Round {
             if !mesh.ranks().any(onward.iter().any(Option::is_some)) {
                 return all;
             }
-            let arrived = mesh.ranks().exchange_values(onward).into_par_iter().flatten();
-            legs = arrived.map(|path| Some(path.follow(course))).collect();
+            let arrived = mesh.ranks().exchange_values(onward).into_iter().flatten();
+            legs = parallel::map(arrived, |path| Some(path.follow(course)));
         }
     }
 

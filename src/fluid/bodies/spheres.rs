@@ -5,7 +5,7 @@ use crate::fluid::Fluid;
 use crate::fluid::model::Model;
 use crate::geometry::{Bounds, BoxTree, Vec3, spatial_order};
 use crate::mesh::Mesh;
-use rayon::prelude::*;
+use crate::parallel;
 
 /// Of cells, in a leaf of the tree.
 const LEAF: usize = 16;
@@ -102,7 +102,7 @@ impl Bodies {
             (nearest[cell as usize], second[cell as usize]) = (obstacles.nearest(cell as usize), FAR);
         }
         claims.resize(list.len(), Vec::new());
-        claims.par_iter_mut().zip(&*list).for_each(|(claims, sphere)| {
+        parallel::for_each(claims.iter_mut().zip(&*list), |(claims, sphere)| {
             claims.clear();
             tree.search(
                 |bounds| mesh.gap(bounds, &sphere.centre) <= sphere.radius,

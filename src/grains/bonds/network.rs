@@ -7,7 +7,7 @@ use crate::grains::search::{Pair, Search};
 use crate::grains::store::BLOCK;
 use crate::grains::{Amount, Grains};
 use crate::input::{InputError, require};
-use rayon::prelude::*;
+use crate::parallel;
 
 /// The gap that is bonded by default, over the smallest diameter.
 const USUAL_GAP: f64 = 0.01;
@@ -67,7 +67,7 @@ impl Grains {
         let most = 2.0 * pairs.len() as f64 / members as f64;
         let message = format!("cannot be reached: a grain has {most:.1} others within two diameters, on average");
         require(pairs.len() >= wanted, "coordination", &message)?;
-        pairs.par_sort_by(|a, b| a.0.total_cmp(&b.0));
+        pairs.sort_by(|a, b| a.0.total_cmp(&b.0));
         Ok(self.closest(pairs.into_iter().map(|(_, pair)| pair).collect(), wanted))
     }
 
@@ -115,7 +115,7 @@ impl Grains {
                 (is_wanted && own <= gap).then_some((own, pair))
             })
         };
-        (0..self.len()).into_par_iter().step_by(BLOCK).flat_map_iter(in_block).collect()
+        parallel::map((0..self.len()).step_by(BLOCK), |start| in_block(start).collect::<Vec<_>>()).concat()
     }
 
     /// Verlet's step is stable while λ Δt² + 2 D Δt < 4, where λ is the highest stiffness per inertia and D the highest

@@ -3,7 +3,7 @@
 use super::{Bond, Strain};
 use crate::geometry::Vec3;
 use crate::grains::{ContactLine, Grains};
-use rayon::prelude::*;
+use crate::parallel;
 use serde::Serialize;
 
 /// Together, all the bonds that were made.
@@ -33,8 +33,8 @@ impl Grains {
         };
         let add = |sum: (u64, f64), more: (u64, f64)| (sum.0 + more.0, sum.1 + more.1);
         let in_blocks =
-            self.blocks.par_iter().map(|block| block.bonds.own().map(|own| (1, energy(own))).fold((0, 0.0), add));
-        let (intact, energy) = in_blocks.collect::<Vec<_>>().into_iter().fold((0, 0.0), add);
+            parallel::map(&self.blocks, |block| block.bonds.own().map(|own| (1, energy(own))).fold((0, 0.0), add));
+        let (intact, energy) = in_blocks.into_iter().fold((0, 0.0), add);
         let (intact, energy) = (self.ranks().total(intact as usize) as u64, self.ranks().sum(energy));
         let left = self.ledger.left;
         (BondBudget { intact, broken: self.ledger.made.saturating_sub(intact + left), left }, energy)

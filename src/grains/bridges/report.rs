@@ -7,7 +7,7 @@ use crate::grains::batch::{Batch, ROWS};
 use crate::grains::report::ContactLine;
 use crate::grains::store::vector;
 use crate::grains::wall_contacts::Touch;
-use rayon::prelude::*;
+use crate::parallel;
 
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct BridgeLine {
@@ -23,11 +23,11 @@ impl Grains {
 
     /// Between grains, and between a wall and a grain that is not fixed.
     pub fn bridge_count(&self) -> usize {
-        let in_blocks = self.blocks.par_iter().map(|block| {
+        let in_blocks = parallel::map(&self.blocks, |block| {
             let at_walls = block.bridges.at_walls.intact().iter();
             block.bridges.own().count() + at_walls.filter(|bridge| !self.is_fixed(bridge.grain as usize)).count()
         });
-        self.ranks().total(in_blocks.sum())
+        self.ranks().total(in_blocks.into_iter().sum())
     }
 
     pub fn bridge_lines(&self) -> Vec<BridgeLine> {

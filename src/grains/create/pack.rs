@@ -16,7 +16,6 @@ use crate::grains::walls::{Nearby, Walls};
 use crate::grains::{Surroundings, random};
 use crate::input::InputError;
 use crate::parallel;
-use rayon::prelude::*;
 
 /// Grains repel as if they were larger by this share, so that their true overlaps end in a finite time.
 const SWELLING: f64 = 0.008;
@@ -206,8 +205,8 @@ impl Packer<'_> {
         let own = self.balls.iter().enumerate().filter(|(_, ball)| ball.home.is_some_and(|home| home.0 == fill));
         let (mut asked, mut radii): (Vec<_>, Vec<_>) =
             own.map(|(index, ball)| ((ball.radius - YIELDING * ball.squeeze, index), ball.radius)).unzip();
-        asked.par_sort_unstable_by_key(|&(radius, index)| (radius.max(0.0).to_bits(), index));
-        radii.par_sort_unstable_by_key(|radius| radius.to_bits());
+        asked.sort_unstable_by_key(|&(radius, index)| (radius.max(0.0).to_bits(), index));
+        radii.sort_unstable_by_key(|radius| radius.to_bits());
         let mut strayed = false;
         for ((_, index), radius) in asked.into_iter().zip(radii) {
             self.balls[index].radius = radius;
@@ -253,12 +252,12 @@ impl Packer<'_> {
             let range = first..self.balls.len().min(first + BLOCK);
             (search.pairs(range.clone(), space).pairs, self.walls.nearby(search.leaves(range), sphere, space))
         };
-        self.lists = (0..self.balls.len()).into_par_iter().step_by(BLOCK).map(lists).collect();
+        self.lists = parallel::map((0..self.balls.len()).step_by(BLOCK), lists);
     }
 
     /// Makes `next` the balls after one push. Returns the sum of their overlaps before it, and whether any left its margin.
     fn push(&self, next: &mut Vec<Ball>) -> (f64, bool) {
-        self.balls.par_iter().with_min_len(BLOCK).copied().collect_into_vec(next);
+        next.clone_from(&self.balls);
         let push_block = |first: usize, own: &mut [Ball]| {
             let (pairs, nearby) = &self.lists[first / BLOCK];
             for ball in own.iter_mut() {

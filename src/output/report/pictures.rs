@@ -10,12 +10,12 @@ use crate::output::chart::{spread, tick_label};
 use crate::output::rounded;
 use crate::output::sample::AXES;
 use crate::output::sample_file::label;
+use crate::parallel;
 use indexmap::IndexMap;
 use maud::{Markup, html};
 use plotters::coord::ranged1d::Ranged;
 use plotters::coord::types::RangedCoordf64;
 use plotters::style::RGBColor;
-use rayon::prelude::*;
 use std::io;
 
 /// The frames from which the scales are set.
@@ -91,10 +91,8 @@ fn figure(view: &View, frames: &[Frame], scales: &Scales) -> io::Result<Markup> 
     for (number, frame) in frames.iter().enumerate() {
         let layers =
             Vec::from_iter(paint(view, frame)?.into_iter().filter(|own| own.0 == SOLIDS || scales.contains_key(own.0)));
-        let files = layers
-            .par_iter()
-            .map(|(name, canvas)| canvas.png(scales.get(name).copied()))
-            .collect::<io::Result<Vec<_>>>()?;
+        let files = parallel::map(&layers, |(name, canvas)| canvas.png(scales.get(name).copied()));
+        let files = files.into_iter().collect::<io::Result<Vec<_>>>()?;
         images.push(html! {
             g.off[number + 1 < frames.len()] data-frame=(number) {
                 @for ((name, _), file) in layers.iter().zip(files) {

@@ -78,7 +78,7 @@ impl Layers {
             setup.lattice.map(|grid| layers_between(&grid, along, [window.low[along], window.high[along]]).len());
         let count = settings.points.unwrap_or(cells.map_or(DEFAULT_LAYERS, |cells| cells.min(DEFAULT_LAYERS)));
         let plane = |n: usize| window.low[along] + (window.high - window.low)[along] * n as f64 / count as f64;
-        let mut layers = parallel::collect(count, |n| Layer::new(setup.mesh, &window, along, [plane(n), plane(n + 1)]));
+        let mut layers = parallel::map(0..count, |n| Layer::new(setup.mesh, &window, along, [plane(n), plane(n + 1)]));
         let mut volumes: Vec<f64> = layers.iter().map(|layer| layer.volume).collect();
         setup.mesh.ranks().sum_each(&mut volumes);
         layers.iter_mut().zip(volumes).for_each(|(layer, volume)| layer.volume = volume);

@@ -2,8 +2,8 @@
 
 use crate::geometry::Vec3;
 use crate::lattice::{Cell, Grid, Lattice, Scalar};
+use crate::parallel;
 use nalgebra::SVector;
-use rayon::prelude::*;
 use std::ops::Range;
 
 /// The volume; that of the pores; and its products with the place, the velocity, that squared, the speed, the excess
@@ -86,7 +86,7 @@ impl Slabs {
             sums
         };
         let mut sums = vec![SVector::zeros(); grid.cells[along]];
-        for (z, own) in planes.clone().zip(planes.into_par_iter().map(plane).collect::<Vec<_>>()) {
+        for (z, own) in planes.clone().zip(parallel::map(planes, plane)) {
             sums[if along == 2 { z } else { 0 }..].iter_mut().zip(own).for_each(|(sum, own)| *sum += own);
         }
         lattice.ranks().sum_each(&mut sums);

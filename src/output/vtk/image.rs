@@ -4,7 +4,7 @@ use super::array::{Array, Out, Piece};
 use super::series::Layout;
 use crate::geometry::Vec3;
 use crate::lattice::{Cell, Lattice, Scalar};
-use rayon::prelude::*;
+use crate::parallel;
 use std::io::{self, Write};
 use std::ops::Range;
 
@@ -121,7 +121,7 @@ impl<'a> Image<'a> {
         };
         let bands = |plane: usize| (0..rows).step_by(BAND).map(move |first| (plane, first..rows.min(first + BAND)));
         for bands in planes.clone().flat_map(bands).collect::<Vec<_>>().chunks(TASKS) {
-            bands.par_iter().map(band).collect::<Vec<_>>().iter().try_for_each(|band| out.write_all(band))?;
+            parallel::map(bands, band).iter().try_for_each(|band| out.write_all(band))?;
         }
         Ok(())
     }
