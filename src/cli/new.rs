@@ -1,11 +1,13 @@
 //! `thalweg new`: a copy of a shipped case, with all its files.
 
-use super::{Exit, say};
+use super::console::say;
+use super::exit::Exit;
 use crate::case::{Error, SHIPPED, Shipped};
 use crate::input::did_you_mean;
-use std::fs::{self, File};
-use std::io::{self, Write};
+use std::fs::File;
+use std::io::Write;
 use std::path::{Path, PathBuf};
+use std::{fs, io};
 
 #[derive(clap::Args)]
 pub(super) struct NewArgs {

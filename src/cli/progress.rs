@@ -1,7 +1,8 @@
 //! Shows how a run is going: a bar on a terminal, and plain lines elsewhere.
 
-use super::{ranks, say, warn};
-use crate::simulation::{Simulation, words};
+use super::console::{say, warn};
+use super::ranks;
+use crate::simulation::{Simulation, format};
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 use std::io::IsTerminal;
 use std::time::{Duration, Instant};
@@ -56,8 +57,8 @@ impl Progress {
         let line = format!(
             "{:3.0} %  time {} s  {} left  {}",
             100.0 * time / end,
-            words::number(time),
-            words::duration(left),
+            format::number(time),
+            format::duration(left),
             simulation.describe_step()
         );
         match &self.bar {

@@ -1,6 +1,6 @@
 //! What the commands do as one of several ranks: the first speaks for all, and a failure anywhere ends them all.
 
-use super::Exit;
+use super::exit::Exit;
 use crate::case::{Case, Error};
 use crate::parallel::{Machine, Ranks};
 use crate::simulation::Plan;

@@ -1,10 +1,13 @@
 //! `thalweg run`.
 
+use super::case_args::CaseArgs;
+use super::console::{say, warn};
+use super::exit::Exit;
 use super::progress::Progress;
-use super::{CaseArgs, Exit, ranks, say, signals, warn};
+use super::{ranks, signals};
 use crate::case::{Case, Error};
 use crate::output::REPORT;
-use crate::simulation::{Existing, Run, Status, Summary, words};
+use crate::simulation::{Existing, Run, Status, Summary, format};
 use std::io::IsTerminal;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::AtomicBool;
@@ -14,7 +17,7 @@ pub(super) fn command(args: &CaseArgs, output: Option<PathBuf>, existing: Existi
     let case = args.load()?;
     let results = output.unwrap_or_else(|| case.plan.folder.join("results"));
     let summary = complete(&case, (&results, existing, args.reference.as_deref()), &interrupted, true)?;
-    let (time, took) = (words::number(summary.time), words::duration(summary.seconds.total));
+    let (time, took) = (format::number(summary.time), format::duration(summary.seconds.total));
     if summary.status == Status::Interrupted {
         say(&format!("interrupted at time {time} s, with a checkpoint; go on with --resume"));
         return Ok(Exit::Interrupted);

@@ -1,6 +1,6 @@
 //! Turns Ctrl-C, SIGTERM and SIGUSR1 into a request to stop after the present step.
 
-use super::Exit;
+use super::exit::Exit;
 use crate::case::Error;
 use signal_hook::consts::{SIGINT, SIGTERM};
 use signal_hook::flag;

@@ -1,6 +1,9 @@
 //! `thalweg sweep`: a run for each combination of some keys' values.
 
-use super::{CaseArgs, Exit, complain, ranks, run, say, signals};
+use super::case_args::CaseArgs;
+use super::console::{complain, say};
+use super::exit::Exit;
+use super::{ranks, run, signals};
 use crate::case::{Case, Error, split_key};
 use crate::output::{Sweep, Varied};
 use crate::simulation::{Existing, Status, differences, discard_results};

@@ -1,12 +1,14 @@
 //! `thalweg validate`: runs cases that have a known answer, and tabulates how near they come.
 
-use super::{CaseArgs, Exit, complain, say, say_aside, signals};
+use super::case_args::CaseArgs;
+use super::console::{complain, say, say_aside};
+use super::exit::Exit;
+use super::signals;
 use crate::case::{Case, Error, FILE_NAME};
 use crate::input::did_you_mean;
 use crate::output::{Comparison, Verdict};
-use crate::simulation::{Existing, Status, Summary, is_results_folder, words};
+use crate::simulation::{Existing, Status, Summary, format, is_results_folder};
 use std::fs;
-
 use std::path::{Path, PathBuf};
 use std::sync::atomic::AtomicBool;
 
@@ -116,7 +118,7 @@ fn row(case: &str, comparison: &Comparison, seconds: f64) -> [String; 7] {
         comparison.status.to_string(),
         if is_made { comparison.errors() } else { comparison.notes.join("; ") },
         comparison.tolerances(),
-        words::duration(seconds),
+        format::duration(seconds),
         comparison.source.clone().unwrap_or_default(),
     ]
 }

@@ -7,6 +7,10 @@ use std::fs::{self, File, OpenOptions};
 use std::io::{self, BufWriter, ErrorKind, Write};
 use std::path::{Component, Path, PathBuf};
 
+pub(crate) const SUMMARY: &str = "summary.json";
+/// The case as it ran.
+pub(crate) const CASE: &str = "case.toml";
+pub(super) const HISTORY: &str = "history.csv";
 /// Holds one relative path a line.
 const LIST: &str = ".thalweg-files";
 

@@ -10,160 +10,32 @@ mod compare;
 mod figures;
 mod folder;
 mod log;
+mod plan;
 mod report;
 mod sample;
 mod sample_file;
 mod schedule;
 mod settings;
+mod setup;
 mod snapshot;
 mod sweep;
 #[cfg(test)]
 mod tests;
 mod vtk;
+mod writer;
 
 pub(crate) use compare::{CompareArgs, CompareSettings, Comparison, Verdict, compare_command};
 pub(crate) use figures::{duration, rounded};
-pub(crate) use folder::{Folder, OutputError, ResultsError};
+pub(crate) use folder::{CASE, Folder, OutputError, ResultsError, SUMMARY};
+pub(crate) use plan::Plan;
 pub(crate) use report::{REPORT, write_report};
 pub(crate) use sample::{Memories, SampleSettings};
 pub(crate) use schedule::next_multiple;
-pub(crate) use settings::{OutputSettings, Plan, Setup};
+pub(crate) use settings::OutputSettings;
+pub(crate) use setup::Setup;
 pub(crate) use snapshot::{FluidView, GrainView, LatticeView, Needs, Snapshot, WallFace};
 pub(crate) use sweep::{Sweep, Varied};
+pub(crate) use writer::Output;
 
-use log::Log;
-use sample::Cadence;
+use folder::HISTORY;
 use sample_file::SampleFile;
-use vtk::Frames;
-
-pub(crate) const SUMMARY: &str = "summary.json";
-/// The case as it ran.
-pub(crate) const CASE: &str = "case.toml";
-const HISTORY: &str = "history.csv";
-const PARAVIEW_SCRIPT: &str = "open_in_paraview.py";
-
-pub(crate) struct Output {
-    plan: Plan,
-    folder: Folder,
-    frames: Frames,
-    /// The history, and then one for each sample of the plan. Only the first rank has them.
-    logs: Vec<Log>,
-    /// The last time that `record` has seen.
-    previous: Option<f64>,
-}
-
-impl Output {
-    /// Starts writing. A run that resumes gives the time of its checkpoint, and all that is later is taken back.
-    pub fn start(plan: Plan, mut folder: Folder, resumed_at: Option<f64>) -> Result<Self, OutputError> {
-        let is_first = plan.ranks.is_first();
-        let frames = plan.ranks.agree(Frames::open(&mut folder, &plan, resumed_at.filter(|_| is_first)))?;
-        let files =
-            [HISTORY.to_owned()].into_iter().chain(plan.samples.iter().map(|sample| sample::file(&sample.name)));
-        let logs = plan
-            .ranks
-            .on_first(|| files.map(|file| Log::open(&mut folder, &file, resumed_at)).collect::<Result<_, _>>())?
-            .unwrap_or_default();
-        // A script of the user's own by that name is left as it is.
-        if is_first && folder.is_free(PARAVIEW_SCRIPT) {
-            folder.write(PARAVIEW_SCRIPT, include_bytes!("open_in_paraview.py")).ok();
-        }
-        Ok(Self { plan, folder, frames, logs, previous: resumed_at })
-    }
-
-    /// Where the rest of the run's files go, so that they too are known as thalweg's own.
-    pub fn folder(&mut self) -> &mut Folder {
-        &mut self.folder
-    }
-
-    /// Takes the `[output]` table of a new stage.
-    pub fn reschedule(&mut self, settings: &OutputSettings) {
-        self.plan.settings = settings.clone();
-    }
-
-    /// Takes the samples of a plan that was made for the mesh as it has moved.
-    pub fn resample(&mut self, plan: Plan) {
-        let memories = self.memories();
-        self.plan.samples = plan.samples;
-        self.recall(memories);
-    }
-
-    /// What a checkpoint must hold for the samples to go on.
-    pub fn memories(&self) -> Memories {
-        self.plan.samples.iter().map(|sample| (sample.name.clone(), sample.memory.clone())).collect()
-    }
-
-    /// A sample whose keys have changed starts anew.
-    pub fn recall(&mut self, mut memories: Memories) {
-        for sample in &mut self.plan.samples {
-            if let Some(memory) = memories.remove(&sample.name).filter(|memory| memory.keys == sample.memory.keys) {
-                sample.memory = memory;
-            }
-        }
-    }
-
-    /// What `record` will read at `time`.
-    pub fn needs(&self, time: f64, last: bool) -> Needs {
-        let frame = self.is_frame_due(time, last);
-        let due =
-            || self.plan.samples.iter().filter(|own| self.is_due(own.cadence, time, last) || own.is_watching(time));
-        Needs {
-            fluid: frame || due().any(|sample| sample.needs().fluid),
-            grains: frame || due().any(|sample| sample.needs().grains),
-            all_grains: due().any(|sample| sample.needs().all_grains),
-            frame,
-            bodies: frame || due().any(|sample| sample.needs().bodies),
-            stresses: due().any(|sample| sample.needs().stresses),
-            contacts: frame && self.plan.settings.contacts,
-            fabric: due().any(|sample| sample.needs().fabric),
-            forces: due().any(|sample| sample.needs().forces),
-        }
-    }
-
-    /// Writes the frames and samples that are due: all of them at the first and the `last` instant. Nothing is written
-    /// twice for one time.
-    pub fn record(&mut self, snapshot: &Snapshot, last: bool) -> Result<(), OutputError> {
-        let time = snapshot.time;
-        if self.is_frame_due(time, last) {
-            self.frames.write((self.plan.ranks, &mut self.folder), snapshot, &self.plan.settings)?;
-        }
-        self.plan.samples.iter_mut().for_each(|sample| sample.watch(snapshot, self.previous.unwrap_or(time)));
-        let due = self.plan.samples.iter().zip(1..).filter(|(sample, _)| self.is_due(sample.cadence, time, last));
-        let rows: Vec<_> = due.map(|(sample, log)| (log, &sample.columns, sample.measure(snapshot))).collect();
-        if !rows.is_empty() {
-            self.plan.ranks.on_first(|| {
-                rows.iter().try_for_each(|(log, columns, values)| self.logs[*log].append(time, columns, values))
-            })?;
-        }
-        self.previous = Some(time);
-        Ok(())
-    }
-
-    /// Adds a row to history.csv. The names follow `time`, and are the same in every row of a run.
-    pub fn history(&mut self, time: f64, row: &[(&str, f64)]) -> Result<(), OutputError> {
-        let (names, values): (Vec<&str>, Vec<f64>) = row.iter().copied().unzip();
-        self.plan.ranks.on_first(|| self.logs[0].append(time, &names, &values)).map(drop)
-    }
-
-    /// Puts all rows on the disk, so that no checkpoint is ever ahead of the results.
-    pub fn sync(&self) -> Result<(), OutputError> {
-        self.plan.ranks.agree(self.logs.iter().try_for_each(Log::sync))
-    }
-
-    /// Makes the case's comparisons from the samples written so far, and plots them.
-    pub fn compare(&mut self) -> Result<Vec<Comparison>, OutputError> {
-        self.plan.ranks.agree(self.plan.comparisons.iter().map(|planned| planned.run(&mut self.folder)).collect())
-    }
-
-    pub fn is_frame_due(&self, time: f64, last: bool) -> bool {
-        self.is_due(Cadence::Frames, time, last)
-    }
-
-    fn is_due(&self, cadence: Cadence, time: f64, last: bool) -> bool {
-        let Some(previous) = self.previous.filter(|_| !last) else { return true };
-        match cadence {
-            Cadence::Steps => true,
-            Cadence::Every(every) => schedule::passed(previous, time, every),
-            Cadence::Frames => self.plan.settings.every.is_some_and(|every| schedule::passed(previous, time, every.0)),
-        }
-    }
-}

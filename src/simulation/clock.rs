@@ -13,7 +13,7 @@ const GROWTH: f64 = 1.2;
 
 /// The step that the case asks for, or that the models allow.
 #[derive(Debug, Clone, Copy)]
-pub(super) enum Pace {
+pub(crate) enum Pace {
     /// Is kept, and output waits for the first step that reaches its time.
     Fixed(f64),
     /// Is kept even at an end, which the nearest whole step stands for.
@@ -24,7 +24,7 @@ pub(super) enum Pace {
 
 /// The times ahead. Those that never come are infinite.
 #[derive(Debug, Clone, Copy)]
-pub(super) struct Marks {
+pub(crate) struct Marks {
     pub output: f64,
     pub stage_end: f64,
     pub end: f64,
@@ -32,7 +32,7 @@ pub(super) struct Marks {
 
 /// `count` steps of length `step`, which lead to `time`.
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub(super) struct Stride {
+pub(crate) struct Stride {
     pub step: f64,
     pub count: u64,
     pub time: f64,
@@ -44,7 +44,7 @@ pub(super) struct Stride {
 
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
-pub(super) struct Clock {
+pub(crate) struct Clock {
     pub time: f64,
     /// The last step taken, and how many of that length have followed `since`. Counting them keeps time from drifting.
     pub step: f64,
@@ -158,7 +158,7 @@ impl Clock {
 }
 
 /// Rounds to 15 digits, so that three steps of 0.1 end at 0.3.
-pub(super) fn tidy(time: f64) -> f64 {
+pub(crate) fn tidy(time: f64) -> f64 {
     format!("{time:.14e}").parse().unwrap_or(time)
 }
 

@@ -1,7 +1,10 @@
 //! The report of `thalweg check`.
 
-use super::words::{self, number, place};
-use super::{Plan, Simulation, Stop, immersed, lattice, memory};
+use super::checks::lattice;
+use super::format::{number, place};
+use super::setup::immersed::cells_per_diameter;
+use super::setup::memory;
+use super::{Plan, Simulation, Stop, format};
 use crate::geometry::{Bounds, Solid};
 use crate::grains::{Grains, WallSettings};
 use crate::input::memory::available;
@@ -87,7 +90,7 @@ fn boundaries(simulation: &Simulation, quality: &Quality) -> Vec<String> {
     let width = mesh.patches.iter().map(|patch| patch.name.chars().count()).max().unwrap_or(0);
     let patches = mesh.patches.iter().zip(&simulation.models.boundaries).zip(&quality.patch_areas);
     let lines = patches.map(|((patch, (_, boundary)), area)| {
-        let (kind, faces) = (format!("{:?}", boundary.kind).to_lowercase(), words::count(patch.faces.len(), "face"));
+        let (kind, faces) = (format!("{:?}", boundary.kind).to_lowercase(), format::count(patch.faces.len(), "face"));
         let faces = if simulation.lattice().is_some() { String::new() } else { faces + ", " };
         let planar = if patch.planar && simulation.cells() > 0 { ", unseen by the planar flow" } else { "" };
         format!("{:width$}  {kind:10}  {faces}{} m2{planar}", patch.name, number(*area))
@@ -105,7 +108,8 @@ fn grains(simulation: &Simulation, grains: &Grains, quality: &Quality) -> Vec<St
             lines.push(format!("{name}: no grains at the start"));
             continue;
         };
-        let (count, mass) = (words::count(members().count(), "grain"), members().map(|grain| grains.mass(grain)).sum());
+        let (count, mass) =
+            (format::count(members().count(), "grain"), members().map(|grain| grains.mass(grain)).sum());
         let (sizes, fixed) = (range(least, most), if group.fixed { ", fixed" } else { "" });
         lines.push(format!("{name}: {count} of {}, diameter {sizes} m, {} kg{fixed}", group.material, number(mass)));
         let held = members().filter(|&grain| !group.fixed && grains.is_fixed(grain)).count();
@@ -117,7 +121,7 @@ fn grains(simulation: &Simulation, grains: &Grains, quality: &Quality) -> Vec<St
             lines.push(format!("  these are the spheres of clumps, {} in each", clump.spheres.len()));
         }
         if let Some(fluid) = simulation.fluid().filter(|_| simulation.settings().resolves_in_volumes()) {
-            let cells = immersed::cells_per_diameter(fluid, grains, index);
+            let cells = cells_per_diameter(fluid, grains, index);
             lines.extend(cells.map(|[fewest, most]| format!("  cells per diameter: {}", range(fewest, most))));
         } else if simulation.fluid().is_some() {
             let ratio = range(quality.smallest_size / most, quality.largest_size / least);
@@ -143,7 +147,7 @@ fn walls(simulation: &Simulation) -> Vec<String> {
     let line = |(name, wall): (&String, &WallSettings)| {
         let triangles = wall.triangles(&simulation.plan.folder).ok()?;
         let (count, bounds) =
-            (words::count(triangles.len(), "triangle"), Bounds::of(triangles.as_flattened().iter().copied()));
+            (format::count(triangles.len(), "triangle"), Bounds::of(triangles.as_flattened().iter().copied()));
         let kind = if Solid::new(&triangles).is_some() { "closed" } else { "open, so it is a sheet" };
         Some(format!("wall {name}: {count}, from {} to {} m; {kind}", place(&bounds.min), place(&bounds.max)))
     };
@@ -153,10 +157,10 @@ fn walls(simulation: &Simulation) -> Vec<String> {
 fn wear(simulation: &Simulation) -> Vec<String> {
     let Some((wear, settings)) = simulation.wear().zip(simulation.plan.base.wear.as_ref()) else { return Vec::new() };
     let sheets =
-        wear.sheets.iter().map(|own| format!("{}: {}", own.surface.name, words::count(own.tallies.len(), "face")));
+        wear.sheets.iter().map(|own| format!("{}: {}", own.surface.name, format::count(own.tallies.len(), "face")));
     let (end, length) = (simulation.end(), settings.length(simulation.end()));
-    let rounds = words::count(((end - settings.start.0) / length + 1e-9) as usize, "round");
-    let service = words::duration(settings.service_time.map_or(length, |time| time.0));
+    let rounds = format::count(((end - settings.start.0) / length + 1e-9) as usize, "round");
+    let service = format::duration(settings.service_time.map_or(length, |time| time.0));
     let walls = if settings.recede { "recede after each" } else { "keep their shape" };
     let dilute = simulation.plan.base.dilute.as_ref().map(|own| format!("dilute: {} grains in each", own.grains));
     sheets
@@ -169,7 +173,7 @@ fn time_steps(simulation: &Simulation) -> Vec<String> {
     let time = &simulation.settings().time;
     let fluid = simulation.fluid().map(|_| {
         let limit = simulation.fluid_limit();
-        step_line("fluid", time.step.map(|step| step.0), limit.step, &words::rule(&limit))
+        step_line("fluid", time.step.map(|step| step.0), limit.step, &format::rule(&limit))
     });
     let grains = simulation.grains().map(Grains::stable_step);
     let grains =

@@ -1,14 +1,11 @@
 //! All that outlives a step, of a whole run or of one rank's share.
 
-use super::adaptation::Adaptation;
 use super::clock::Clock;
-use super::{Simulation, Steps};
+use super::setup::adaptation::Adaptation;
 use crate::coupling::{Resolved, Round};
-use crate::fluid;
-use crate::grains::{self, Grains};
 use crate::mesh::Numbering;
 use crate::parallel::Ranks;
-use crate::wear::{self, Wear};
+use crate::{fluid, grains, wear};
 use serde::{Deserialize, Serialize};
 use std::borrow::Cow;
 use std::sync::Arc;
@@ -16,7 +13,7 @@ use std::sync::Arc;
 /// A model without a state starts as the case says.
 #[derive(Clone, Default, Serialize, Deserialize)]
 #[serde(default)]
-pub(super) struct State<'a> {
+pub(crate) struct State<'a> {
     pub clock: Clock,
     pub steps: Steps,
     pub fluid: Option<Cow<'a, fluid::State>>,
@@ -61,25 +58,9 @@ impl State<'_> {
     }
 }
 
-impl Simulation {
-    /// The rank's share. What all ranks have alike is in that of the first.
-    pub(super) fn state(&self) -> State<'_> {
-        let is_first = self.plan.ranks.is_first();
-        State {
-            clock: self.clock.clone(),
-            steps: self.steps,
-            fluid: self.fluid().map(|fluid| Cow::Borrowed(fluid.state())),
-            numbering: self.mesh.numbering().cloned(),
-            grains: self.grains().map(Grains::state),
-            wear: self.wear().filter(|_| is_first).map(Wear::state),
-            round: self.models.dilute.as_ref().filter(|_| is_first).map(|dilute| dilute.last_round.clone()),
-            lattice: self.lattice().map(|lattice| lattice.state().clone()),
-            resolved: self.models.resolved.clone(),
-            adaptation: self.models.adaptation.clone(),
-        }
-    }
-
-    pub(super) fn whole_state(&self) -> State<'static> {
-        self.state().gathered(self.plan.ranks)
-    }
+#[derive(Debug, Clone, Copy, Default, Serialize, Deserialize)]
+#[serde(default)]
+pub(crate) struct Steps {
+    pub fluid: u64,
+    pub particle: u64,
 }

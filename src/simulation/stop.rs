@@ -1,6 +1,6 @@
 //! The reasons for which a run stops short.
 
-use super::words;
+use super::format;
 use crate::fluid::StepLimit;
 use crate::input::InputError;
 use crate::output::OutputError;
@@ -12,12 +12,12 @@ pub(crate) enum Stop {
     #[error("{error}")]
     Input { error: InputError, stage: Option<usize> },
     /// `cause` names the field, the place and a remedy. `kept` is the time of the last good state that was saved.
-    #[error("the run diverged at time {} s, {cause}{}", words::number(*time), kept_note(*kept))]
+    #[error("the run diverged at time {} s, {cause}{}", format::number(*time), kept_note(*kept))]
     Diverged { time: f64, cause: String, kept: Option<f64> },
     #[error(
         "the time step has collapsed to {} s at time {} s, limited by {}. That is below `time.min_step`, {} s. \
          Look at the mesh and the flow there, or lower `time.min_step` and use --resume",
-        words::number(limit.step), words::number(*time), words::rule(limit), words::number(*floor)
+        format::number(limit.step), format::number(*time), format::rule(limit), format::number(*floor)
     )]
     /// All ranks find it for themselves.
     #[serde(skip)]
@@ -25,12 +25,12 @@ pub(crate) enum Stop {
     #[error(
         "the worn surface cannot recede further at time {} s: {cause}. The results up to then are kept. To go further, \
          shorten `wear.service_time`, follow more grains, or use cells that are thicker at the wall",
-        words::number(*time)
+        format::number(*time)
     )]
     Degraded { time: f64, cause: String },
     #[error(
         "the cells cannot follow the grains at time {} s: `domain.refinement` {cause}. The results up to then are kept",
-        words::number(*time)
+        format::number(*time)
     )]
     Outgrown { time: f64, cause: String },
     #[error("{0}. Put that right, and --resume will go on from the last checkpoint")]
@@ -38,7 +38,7 @@ pub(crate) enum Stop {
 }
 
 fn kept_note(kept: Option<f64>) -> String {
-    let note = |time| format!(". The last good state, of time {} s, is kept for --resume", words::number(time));
+    let note = |time| format!(". The last good state, of time {} s, is kept for --resume", format::number(time));
     kept.map_or(String::new(), note)
 }
 

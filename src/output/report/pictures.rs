@@ -1,10 +1,12 @@
 //! The pictures of the flow and the grains. Those of every time and field are in the page, and its script shows one.
 
 use super::canvas::{KINDS, hue};
-use super::frames::{self, Frame};
+use super::frames::Frame;
+use super::markup::embedded;
+use super::results::Results;
 use super::scene::{SOLIDS, kind_of_group, paint};
-use super::views::{self, Subject, View};
-use super::{Results, embedded};
+use super::views::{Subject, View};
+use super::{frames, views};
 use crate::geometry::{Bounds, Vec3};
 use crate::output::chart::{spread, tick_label};
 use crate::output::rounded;

@@ -1,6 +1,7 @@
 //! The charts of the report: the comparisons, the samples, and the course of the budgets.
 
-use super::{Results, embedded, table};
+use super::markup::{embedded, table};
+use super::results::Results;
 use crate::output::chart::{self, Chart, Style, Trace, colour, extent, fading, spread};
 use crate::output::sample::{self, AXES};
 use crate::output::sample_file::{is_place, label};

@@ -1,6 +1,6 @@
 //! The tables that the report makes of the summary: the budgets and the timings.
 
-use super::table;
+use super::markup::table;
 use crate::output::{duration, rounded};
 use maud::{Markup, html};
 use serde_json::Value;

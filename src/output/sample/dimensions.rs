@@ -2,7 +2,7 @@
 
 use crate::input::units::Dimension;
 
-pub(in crate::output) fn dimension(column: &str) -> Dimension {
+pub(crate) fn dimension(column: &str) -> Dimension {
     match column {
         "time" => Dimension::TIME,
         "porosity" | "water_fraction" | "grains" | "solid_fraction" | "voidage" | "run_out" => Dimension::NONE,

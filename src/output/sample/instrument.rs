@@ -1,28 +1,28 @@
 //! For each type of sample: what it needs, what its columns are, and what reads them.
 
-use super::assembly::Assembly;
-use super::bed::Bed;
-use super::body::Body;
-use super::layers::Layers;
-use super::level::WaterLevel;
+use super::columns::{AXES, VELOCITY};
+use super::flow::bulk;
+use super::flow::layers::Layers;
+use super::flow::level::WaterLevel;
+use super::flow::permeability::{self, Permeability};
+use super::flow::probe::Probes;
+use super::flow::wake::{self, Coefficients, Shedding, WakeLength};
+use super::flow::walls::{self, Bearer, Surfaces};
+use super::grains::assembly::{self, Assembly};
+use super::grains::bed::Bed;
+use super::grains::run_out::{self, RunOut};
+use super::grains::scour::{self, Scour};
+use super::grains::transport;
 use super::memory::Memory;
-use super::permeability::Permeability;
-use super::probe::Probes;
-use super::run_out::RunOut;
-use super::scar::Scar;
-use super::scour::Scour;
-use super::settings::{Kind, Phase};
-use super::wake::{Coefficients, Shedding, WakeLength};
-use super::walls::{Bearer, Surfaces};
-use super::{
-    AXES, SampleSettings, VELOCITY, assembly, body, bulk, direction, permeability, run_out, scour, transport, wake,
-    walls,
-};
+use super::selection::arguments::direction;
+use super::settings::{Kind, Phase, SampleSettings};
+use super::wear::body::{self, Body};
+use super::wear::scar::Scar;
 use crate::geometry::Vec3;
 use crate::input::{InputError, require};
 use crate::output::{Needs, Setup, Snapshot};
 
-pub(super) enum Instrument {
+pub(crate) enum Instrument {
     Probes(Probes),
     WaterLevel(WaterLevel),
     BedProfile(Bed),

@@ -1,6 +1,7 @@
 //! What samples carry from step to step: a running average in time, or the surface from which a depth is measured.
 
-use super::body::Outline;
+use super::grains::scour::Datum;
+use super::wear::body::Outline;
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 
@@ -10,35 +11,28 @@ pub(crate) type Memories = BTreeMap<String, Memory>;
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
 pub(crate) struct Memory {
     /// The sample's keys. Under other keys it would be the memory of something else.
-    pub(in crate::output) keys: String,
-    pub(super) means: Vec<f64>,
+    pub keys: String,
+    pub means: Vec<f64>,
     /// The time for which each value has existed.
     durations: Vec<f64>,
-    pub(super) datum: Option<Datum>,
+    pub datum: Option<Datum>,
     #[serde(default)]
-    pub(super) outline: Option<Outline>,
+    pub outline: Option<Outline>,
     /// Of a heap.
     #[serde(default)]
-    pub(super) first_length: Option<f64>,
+    pub first_length: Option<f64>,
     /// The time, the lift and the whole force of each step.
     #[serde(default)]
-    pub(super) lifts: Vec<[f64; 3]>,
-}
-
-#[derive(Debug, Clone, Serialize, Deserialize)]
-pub(super) struct Datum {
-    /// The diameter that sets the stations.
-    pub grain_size: f64,
-    pub heights: Vec<f64>,
+    pub lifts: Vec<[f64; 3]>,
 }
 
 impl Memory {
-    pub(super) fn new(keys: String) -> Self {
+    pub fn new(keys: String) -> Self {
         Self { keys, ..Self::default() }
     }
 
     /// Exact for a constant, such as a station's place.
-    pub(super) fn add(&mut self, values: &[f64], duration: f64) {
+    pub fn add(&mut self, values: &[f64], duration: f64) {
         self.means.resize(values.len(), f64::NAN);
         self.durations.resize(values.len(), 0.0);
         for ((mean, total), &value) in self.means.iter_mut().zip(&mut self.durations).zip(values) {

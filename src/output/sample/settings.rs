@@ -11,64 +11,64 @@ use serde::{Deserialize, Serialize};
 pub(crate) struct SampleSettings {
     /// What is sampled.
     #[serde(rename = "type")]
-    pub(super) kind: Kind,
+    pub kind: Kind,
     /// By default with each frame, or at every step for a point, a gauge and a force.
     pub every: Option<Time>,
     /// From this time on, each row is the average since then, over every step.
-    pub(super) average_from: Option<Time>,
+    pub average_from: Option<Time>,
     /// Of a point, or of a gauge of the water level.
-    pub(super) at: Option<[Length; 3]>,
+    pub at: Option<[Length; 3]>,
     /// The start of a line.
-    pub(super) from: Option<[Length; 3]>,
+    pub from: Option<[Length; 3]>,
     /// Its end.
-    pub(super) to: Option<[Length; 3]>,
+    pub to: Option<[Length; 3]>,
     /// The stations of a line (101), of layers (50), or of a profile: by default one for each cell, or for about two diameters.
-    pub(super) points: Option<usize>,
+    pub points: Option<usize>,
     /// The axis of a profile, which also names its column. By default `x`, or the vertical for layers.
-    pub(super) along: Option<Axis>,
+    pub along: Option<Axis>,
     /// The ends of a profile, on its axis. By default, the whole mesh.
-    pub(super) range: Option<[Length; 2]>,
+    pub range: Option<[Length; 2]>,
     /// The band that a profile averages, on the other level axis. By default, the whole width of the water or the bed.
-    pub(super) across: Option<[Length; 2]>,
+    pub across: Option<[Length; 2]>,
     /// Those that bear a force, or wear.
-    pub(super) boundaries: Option<Vec<String>>,
+    pub boundaries: Option<Vec<String>>,
     /// The STL walls that do.
-    pub(super) walls: Option<Vec<String>>,
+    pub walls: Option<Vec<String>>,
     /// In which a front advances, or out of a worn surface.
-    pub(super) direction: Option<[Number; 3]>,
+    pub direction: Option<[Number; 3]>,
     /// By default, `water`.
-    pub(super) phase: Option<Phase>,
+    pub phase: Option<Phase>,
     /// Only this box counts.
-    pub(super) within: Option<Within>,
+    pub within: Option<Within>,
     /// Only these grains count.
-    pub(super) group: Option<String>,
+    pub group: Option<String>,
     /// Of the grains' volume, that lies behind their front. By default, 0.99.
-    pub(super) share: Option<Number>,
+    pub share: Option<Number>,
     /// From which scour is measured.
-    pub(super) level: Option<Length>,
+    pub level: Option<Length>,
     /// The time from which scour, a run-out or a frequency is measured. By default, 0.
-    pub(super) since: Option<Time>,
+    pub since: Option<Time>,
     /// Of the rings of a profile of wear, or of the arc of a line of it.
-    pub(super) centre: Option<[Length; 3]>,
+    pub centre: Option<[Length; 3]>,
     /// Of the band that a line of wear averages. By default, two faces.
-    pub(super) width: Option<Length>,
+    pub width: Option<Length>,
     /// Within which a point of a lattice averages the pressure of the pores.
-    pub(super) radius: Option<Length>,
+    pub radius: Option<Length>,
     /// Turns the volume of the grains into that over which their stress is a mean. By default, 0.6.
-    pub(super) solid_fraction: Option<Number>,
+    pub solid_fraction: Option<Number>,
     /// Of the stream, for a coefficient or a Strouhal number.
-    pub(super) speed: Option<Speed>,
+    pub speed: Option<Speed>,
     /// Of the body, for a coefficient.
-    pub(super) area: Option<Area>,
+    pub area: Option<Area>,
     /// Of the body, for a Strouhal number.
-    pub(super) length: Option<Length>,
+    pub length: Option<Length>,
     /// By default in the plane of a planar mesh, and else along z.
-    pub(super) lift_direction: Option<[Number; 3]>,
+    pub lift_direction: Option<[Number; 3]>,
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
-pub(super) struct Within {
+pub(crate) struct Within {
     /// The lowest corner.
     pub min: [Length; 3],
     /// The highest corner.
@@ -77,7 +77,7 @@ pub(super) struct Within {
 
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
-pub(super) enum Kind {
+pub(crate) enum Kind {
     Point,
     Line,
     WaterLevel,
@@ -108,7 +108,7 @@ pub(super) enum Kind {
 
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
-pub(super) enum Axis {
+pub(crate) enum Axis {
     X,
     Y,
     Z,
@@ -116,7 +116,7 @@ pub(super) enum Axis {
 
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
-pub(super) enum Phase {
+pub(crate) enum Phase {
     Water,
     Air,
 }
@@ -125,12 +125,12 @@ const MOST_POINTS: usize = 100_000;
 
 impl SampleSettings {
     /// All that decides what the sample measures.
-    pub(super) fn keys(&self) -> String {
+    pub fn keys(&self) -> String {
         toml::to_string(&Self { every: None, ..self.clone() }).unwrap_or_default()
     }
 
     /// Refuses keys that the type would ignore, and impossible values.
-    pub(super) fn check(&self) -> Result<(), InputError> {
+    pub fn check(&self) -> Result<(), InputError> {
         let takes: &[&str] = match self.kind {
             Kind::Point => &["at", "radius"],
             Kind::WaterLevel if self.at.is_some() => &["at"],

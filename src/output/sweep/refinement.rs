@@ -1,8 +1,10 @@
 //! Finds the meshes in a sweep, and tabulates how each figure converges on the finest three.
 
+use super::combinations::Sweep;
 use super::convergence::Convergence;
+use super::member::Member;
+use super::table::{cell, write_table};
 use super::varied::number;
-use super::{Member, Sweep, cell, write_table};
 use crate::output::{Folder, OutputError, rounded};
 
 const TABLE: &str = "convergence.csv";

@@ -1,13 +1,15 @@
 //! How a run starts: afresh or from a checkpoint, and in which folder.
 
-use super::{LastGood, Run, cannot_write};
+use super::driver::{LastGood, Run, cannot_write};
 use crate::input::{InputError, require};
 use crate::mesh::Mesh;
 use crate::output::{CASE, Folder, Output, OutputError, REPORT, SUMMARY};
-use crate::simulation::checkpoint::Checkpoints;
-use crate::simulation::results::{Existing, hold};
-use crate::simulation::resume::{self, Origin, Saved};
-use crate::simulation::{Plan, Simulation, Stop, as_run, build_mesh, words};
+use crate::simulation::checkpoint::file::Checkpoints;
+use crate::simulation::checkpoint::resume::{self, Origin, Saved};
+use crate::simulation::results::as_run;
+use crate::simulation::results::folder::{Existing, hold};
+use crate::simulation::setup::mesh::build_mesh;
+use crate::simulation::{Plan, Simulation, Stop, format};
 use std::fs::File;
 use std::io;
 use std::path::{Path, PathBuf};
@@ -77,10 +79,10 @@ impl Run {
 
         let mut notes = vec![simulation.headline()];
         notes.extend(ranks.are_several().then(|| {
-            format!("on {} ranks, with {} each", ranks.count, words::count(rayon::current_num_threads(), "thread"))
+            format!("on {} ranks, with {} each", ranks.count, format::count(rayon::current_num_threads(), "thread"))
         }));
         match resumed_at {
-            Some(time) => notes.push(format!("resuming from the checkpoint at time {} s", words::number(time))),
+            Some(time) => notes.push(format!("resuming from the checkpoint at time {} s", format::number(time))),
             None if existing == Existing::Resume => {
                 notes.push("there is no checkpoint yet: starting afresh".to_owned())
             }

@@ -1,0 +1,75 @@
+//! Lays out the page.
+
+use super::results::Results;
+use super::totals::figure;
+use super::{pictures, plots, totals};
+use crate::output::ResultsError;
+use maud::{DOCTYPE, Markup, PreEscaped, html};
+use serde_json::Value;
+use std::io;
+use std::path::Path;
+
+pub(crate) const REPORT: &str = "report.html";
+/// The page may load nothing.
+const POLICY: &str = "default-src 'none'; img-src data:; style-src 'unsafe-inline'; script-src 'unsafe-inline'";
+
+pub(crate) fn write_report(path: &Path) -> Result<(), ResultsError> {
+    let mut results = Results::read(path)?;
+    let page = page(&results).into_string();
+    Ok(results.folder.write(REPORT, page.as_bytes())?)
+}
+
+fn page(results: &Results) -> Markup {
+    let summary = &results.summary;
+    let title = results.case.get("title").and_then(toml::Value::as_str).unwrap_or("A run of thalweg");
+    let status = summary["status"].as_str().unwrap_or("unfinished");
+    let warnings = Vec::from_iter(summary["warnings"].as_array().into_iter().flatten().filter_map(Value::as_str));
+    html! {
+        (DOCTYPE)
+        html lang="en" {
+            head {
+                meta charset="utf-8";
+                meta name="viewport" content="width=device-width, initial-scale=1";
+                meta http-equiv="Content-Security-Policy" content=(POLICY);
+                title { (title) }
+                style { (PreEscaped(include_str!("style.css"))) }
+            }
+            body {
+                h1 { (title) }
+                p {
+                    span class={ "badge " (status) } { (status) }
+                    @if summary.is_object() {
+                        " at time " (figure(&summary["time"])) " s. Cells: " (figure(&summary["cells"]))
+                        ". Grains: " (figure(&summary["particles"])) ". Run by thalweg " (summary["version"].as_str().unwrap_or_default()) "."
+                    }
+                }
+                @if let Some(failure) = summary["failure"].as_str() { p.alert { (failure) } }
+                h2 { "Warnings" }
+                @if summary.is_null() {
+                    p { "They are listed once the run has ended. Until then, see its log." }
+                } @else if warnings.is_empty() {
+                    p { "None." }
+                } @else {
+                    ul.alert { @for warning in warnings { li { (warning) } } }
+                }
+                h2 { "Pictures" }
+                (or_cause(pictures::section(results)))
+                h2 { "Against measurements" }
+                (plots::comparisons(results))
+                @if results.case.contains_key("sample") { h2 { "Samples" } (or_cause(plots::samples(results))) }
+                h2 { "Budgets" }
+                (totals::budgets(summary))
+                (or_cause(plots::budgets(results)))
+                @if summary.is_object() { h2 { "Timings" } (totals::timings(summary)) }
+                h2 { "The case as it ran" }
+                pre { (results.case_text) }
+                script { (PreEscaped(include_str!("slider.js"))) }
+            }
+        }
+    }
+}
+
+/// A part that cannot be made does not cost the rest.
+fn or_cause(part: io::Result<Markup>) -> Markup {
+    part.unwrap_or_else(|cause| html! { p.alert { "This part could not be made: " (cause) } })
+}

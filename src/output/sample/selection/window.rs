@@ -1,0 +1,89 @@
+//! The box that a sample looks at, and the share of each grain that lies in it.
+
+use super::arguments::outside;
+use crate::geometry::Vec3;
+use crate::input::units::vector;
+use crate::input::{InputError, did_you_mean, require};
+use crate::output::sample::settings::SampleSettings;
+use crate::output::{GrainView, Setup};
+
+pub(crate) struct Window {
+    pub low: Vec3,
+    pub high: Vec3,
+    /// Along each axis, or zero.
+    periods: Vec3,
+    /// Whether the box spans the whole mesh along each axis.
+    spans: [bool; 3],
+    group: Option<u32>,
+}
+
+impl Window {
+    /// The `range` of the settings lies along `axis`.
+    pub fn new(settings: &SampleSettings, setup: &Setup, axis: usize) -> Result<Self, InputError> {
+        let (least, most) = setup.mesh.bounds();
+        let (mut low, mut high) = (least, most);
+        if let Some(within) = &settings.within {
+            require(vector(&within.min) < vector(&within.max), "within.max", "must exceed `min` along every axis")?;
+            (low, high) = (low.sup(&vector(&within.min)), high.inf(&vector(&within.max)));
+            (low < high).then_some(()).ok_or_else(|| outside("within", setup.mesh))?;
+        }
+        if let Some([from, to]) = settings.range {
+            (low[axis], high[axis]) = (low[axis].max(from.0), high[axis].min(to.0));
+            (low < high).then_some(()).ok_or_else(|| outside("range", setup.mesh))?;
+        }
+        let slack = 1e-9 * (most - least);
+        Ok(Self {
+            low,
+            high,
+            periods: setup.mesh.periods.iter().map(Vec3::abs).sum(),
+            spans: [0, 1, 2].map(|n| low[n] <= least[n] + slack[n] && high[n] >= most[n] - slack[n]),
+            group: group_of(settings, setup)?,
+        })
+    }
+
+    pub fn has(&self, grains: &GrainView, grain: usize) -> bool {
+        self.group.is_none_or(|group| grains.group[grain] == group)
+    }
+
+    /// Where a coordinate and its periodic images lie.
+    pub fn images(&self, axis: usize, at: f64) -> impl Iterator<Item = f64> {
+        let period = self.periods[axis];
+        [at, at - period, at + period].into_iter().take(if period > 0.0 { 3 } else { 1 })
+    }
+
+    /// Where a point and its periodic images lie.
+    pub fn copies(&self, at: &Vec3) -> impl Iterator<Item = Vec3> {
+        let across =
+            move |x: f64| self.images(1, at.y).flat_map(move |y| self.images(2, at.z).map(move |z| Vec3::new(x, y, z)));
+        self.images(0, at.x).flat_map(across)
+    }
+
+    /// A grain's volume between the box's sides along the `axes`. It is exact unless two sides cut the grain.
+    pub fn volume(&self, grains: &GrainView, grain: usize, axes: impl Iterator<Item = usize>) -> f64 {
+        let share = |axis: usize| -> f64 {
+            let between = |at| slice(at, grains.diameter[grain], [self.low[axis], self.high[axis]]);
+            self.images(axis, grains.position[grain][axis]).map(between).sum()
+        };
+        let volume = if self.has(grains, grain) { grains.volume[grain] } else { 0.0 };
+        volume * axes.filter(|&axis| !self.spans[axis]).map(share).product::<f64>()
+    }
+}
+
+pub(crate) fn group_of(settings: &SampleSettings, setup: &Setup) -> Result<Option<u32>, InputError> {
+    let find = |name: &String| {
+        setup.groups.iter().position(|known| known == name).map(|group| group as u32).ok_or_else(|| {
+            let hint = did_you_mean(name, setup.groups.iter().copied());
+            InputError::at_key("group", format!("the case has no `particles.{name}`; {hint}"))
+        })
+    };
+    settings.group.as_ref().map(find).transpose()
+}
+
+/// The share of a sphere that lies between two planes.
+pub(crate) fn slice(centre: f64, diameter: f64, [low, high]: [f64; 2]) -> f64 {
+    let below = |plane: f64| {
+        let depth = ((plane - centre) / diameter + 0.5).clamp(0.0, 1.0);
+        depth * depth * (3.0 - 2.0 * depth)
+    };
+    below(high) - below(low)
+}

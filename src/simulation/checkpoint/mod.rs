@@ -1,0 +1,5 @@
+//! Checkpoints: their files, resuming from one, and starting another case from one.
+
+pub(super) mod file;
+pub(super) mod resume;
+pub(super) mod start;

@@ -1,0 +1,196 @@
+//! What a checkpoint holds, and how a run finds one that fits its case.
+
+use super::file;
+use super::file::{Checkpoints, Unreadable};
+use crate::input::{InputError, require};
+use crate::mesh::Mesh;
+use crate::output::Memories;
+use crate::simulation::plan::changes::{self, Moment};
+use crate::simulation::plan::stages::stage_ends;
+use crate::simulation::state::State;
+use crate::simulation::timing::Seconds;
+use crate::simulation::{Plan, Settings, format};
+use serde::{Deserialize, Serialize};
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+
+#[derive(Serialize, Deserialize)]
+pub(crate) struct Saved<'a> {
+    pub origin: Origin,
+    pub seconds: Seconds,
+    pub state: State<'a>,
+    #[serde(default)]
+    pub samples: Memories,
+    /// The states of so many other ranks follow it in the file. Once that is read, `state` is the whole.
+    #[serde(default)]
+    pub shares: usize,
+}
+
+/// What a state was computed from.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub(crate) struct Origin {
+    version: String,
+    /// As TOML, so that a later release fills in its new keys as it does for any case.
+    case: String,
+    mesh: MeshPrint,
+    /// The CRC-32 of each table of grains, by its key.
+    files: BTreeMap<String, u32>,
+}
+
+/// Tells meshes apart, but not for the rounding of another machine.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub(crate) struct MeshPrint {
+    cells: usize,
+    connections: u32,
+    /// The sums of the cells' volumes, and of their centres' coordinates squared.
+    moments: [f64; 4],
+}
+
+impl MeshPrint {
+    pub fn of(mesh: &Mesh) -> Self {
+        let mut connections = crc32fast::Hasher::new();
+        mesh.owner.iter().chain(&mesh.neighbour).for_each(|cell| connections.update(&cell.to_le_bytes()));
+        let spread = |axis: usize| mesh.cell_centre.iter().map(|centre| centre[axis].powi(2)).sum();
+        let moments = [mesh.cell_volume.iter().sum(), spread(0), spread(1), spread(2)];
+        Self { cells: mesh.cells(), connections: connections.finalize(), moments }
+    }
+
+    pub fn fits(&self, mesh: &Mesh) -> bool {
+        let (old, new) = (self, Self::of(mesh));
+        let spread: f64 = new.moments[1..].iter().sum();
+        let scales = [new.moments[0], spread, spread, spread];
+        (old.cells, old.connections) == (new.cells, new.connections)
+            && (0..4).all(|n| (old.moments[n] - new.moments[n]).abs() <= 1e-9 * scales[n])
+    }
+}
+
+impl Origin {
+    pub fn of(plan: &Plan, mesh: &Mesh) -> Result<Self, InputError> {
+        let sum = |file: &Path| std::fs::read(plan.folder.join(file)).ok().map(|bytes| crc32fast::hash(&bytes));
+        let groups = plan.base.particles.iter();
+        let files =
+            groups.filter_map(|(name, group)| Some((format!("particles.{name}.file"), sum(group.file.as_ref()?)?)));
+        let case = toml::Value::try_from(&plan.base).and_then(|case| toml::to_string(&case));
+        Ok(Self {
+            version: env!("CARGO_PKG_VERSION").to_owned(),
+            case: case.map_err(|error| InputError::at_key("format", error.to_string()))?,
+            mesh: MeshPrint::of(mesh),
+            files: files.collect(),
+        })
+    }
+
+    pub fn settings(&self) -> Result<Settings, InputError> {
+        let unreadable = format!("cannot read the case in the checkpoint, which thalweg {} wrote", self.version);
+        let case = self.case.parse().map(toml::Value::Table);
+        case.and_then(|case| Settings::decode(case).map_err(serde_path_to_error::Error::into_inner))
+            .map_err(|error| InputError::at_key("format", format!("{unreadable}: {}", error.message())))
+    }
+
+    pub fn has_mesh(&self, mesh: &Mesh) -> bool {
+        self.mesh.fits(mesh)
+    }
+}
+
+impl Saved<'_> {
+    /// The keys that have changed since the checkpoint, or an error at one that does not fit it.
+    pub fn changes(&self, plan: &Plan) -> Result<Vec<String>, InputError> {
+        let (old, time) = (self.origin.settings()?, self.state.clock.time);
+        let changed = changes::allowed(&old, &plan.base, Moment::Resuming)?;
+        let reached = format!("the run has reached {} s", format::number(time));
+        require(plan.end >= time, "time.end", &format!("lies in the past: {reached}"))?;
+        let spans_run = old.wear.as_ref().is_some_and(|wear| wear.every.is_none() && wear.service_time.is_some());
+        let is_same = !spans_run || old.dilute.is_some() || old.time.end == plan.base.time.end;
+        let scaled =
+            "cannot change, since the wear so far was scaled to it; with `wear.every`, a run can be made longer";
+        require(is_same, "time.end", scaled)?;
+        let past =
+            |settings| stage_ends(settings).map(|ends| ends.into_iter().filter(|&end| end < time).collect::<Vec<_>>());
+        require(
+            past(&old)? == past(&plan.base)?,
+            "stage",
+            &format!("the stages that are over cannot change: {reached}"),
+        )?;
+        Ok(changed)
+    }
+
+    /// Refuses a mesh file or a table of grains whose content has changed.
+    pub fn check_files(&self, now: &Origin, mesh: &Mesh) -> Result<(), InputError> {
+        let message = "has changed since the checkpoint; restore it, or start afresh with --force";
+        require(self.origin.has_mesh(mesh), "domain", &format!("the mesh {message}"))?;
+        let is_same = |key, sum| self.origin.files.get(key).is_none_or(|old| old == sum);
+        now.files.iter().try_for_each(|(key, sum)| require(is_same(key, sum), key, &format!("the file {message}")))
+    }
+}
+
+fn read(file: &Path) -> Result<Saved<'static>, Unreadable> {
+    let mut values = file::open(file)?;
+    let mut saved: Saved = values.read()?;
+    for _ in 0..std::mem::take(&mut saved.shares) {
+        if !saved.state.take_in(values.read()?) {
+            return Err(values.damaged("the shares of its ranks do not fit together, or not in memory"));
+        }
+    }
+    Ok(saved)
+}
+
+/// The newest sound checkpoint under `results`, and its file; none if there are no checkpoints. Given the `end` of a
+/// run, one from which that run would go on the same way is preferred.
+pub(crate) fn latest(
+    results: &Path,
+    end: Option<f64>,
+    warnings: &mut Vec<String>,
+) -> Result<Option<(PathBuf, Saved<'static>)>, InputError> {
+    let (mut damage, mut off_track) = (Vec::new(), None);
+    let mut files = Checkpoints::of(results).list().into_iter();
+    let found = loop {
+        let Some(file) = files.next() else {
+            // It is read again, since two states may not fit in memory.
+            break off_track.and_then(|file: PathBuf| read(&file).ok().map(|saved| (file, saved)));
+        };
+        match read(&file) {
+            Ok(saved) if saved.state.clock.closing_on.zip(end).is_some_and(|(old, new)| old < new) => {
+                off_track.get_or_insert(file);
+            }
+            Ok(saved) => break Some((file, saved)),
+            Err(Unreadable::Damaged(cause)) => damage.push(cause),
+            Err(Unreadable::TooNew(error)) => return Err(error),
+        }
+    };
+    if found.is_none() && !damage.is_empty() {
+        let remedy = if end.is_some() { "; start afresh with --force" } else { "" };
+        let message = format!("holds no sound checkpoint: {}{remedy}", damage.join("; "));
+        return Err(InputError::in_file(results, None, message));
+    }
+    warnings.extend(damage.iter().map(|cause| format!("{cause}; another checkpoint is used")));
+    Ok(found)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use serde_json::Value;
+
+    /// The paths at which `new` lacks or alters a value of `old`.
+    fn losses(path: &str, old: &Value, new: &Value) -> Vec<String> {
+        match (old, new) {
+            (Value::Object(old), Value::Object(_)) => {
+                old.iter().flat_map(|(name, old)| losses(&format!("{path}.{name}"), old, &new[name])).collect()
+            }
+            (Value::Array(old), Value::Array(new)) if old.len() == new.len() => {
+                old.iter().zip(new).flat_map(|(old, new)| losses(path, old, new)).take(1).collect()
+            }
+            _ if old == new => Vec::new(),
+            _ => vec![path.to_owned()],
+        }
+    }
+
+    /// Fields have defaults, so one that was renamed would be dropped from users' checkpoints without an error.
+    #[test]
+    fn a_checkpoint_of_format_1_opens_with_every_value() {
+        let file = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/data/format-1/000001.checkpoint");
+        let (stored, saved): (Value, Saved) = (file::open(&file).unwrap().read().unwrap(), read(&file).unwrap());
+        let opened: Value = rmp_serde::from_slice(&rmp_serde::to_vec_named(&saved).unwrap()).unwrap();
+        assert_eq!(losses("", &stored, &opened), [""; 0]);
+        assert!(saved.state.fluid.is_some() && saved.state.grains.is_some());
+    }
+}

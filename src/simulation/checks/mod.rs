@@ -1,0 +1,5 @@
+//! Warnings of likely mistakes in a case that can still be run.
+
+pub(super) mod immersed;
+pub(super) mod lattice;
+pub(super) mod warnings;

@@ -1,0 +1,141 @@
+//! The simulation: its case, its models and its clock.
+
+use super::clock::Clock;
+use super::partition::Sharing;
+use super::state::{State, Steps};
+use super::system::models::Models;
+use super::timing::Seconds;
+use super::{Plan, Settings, format};
+use crate::fluid::{Fluid, StepLimit, WaterBudget};
+use crate::grains::Grains;
+use crate::lattice::Lattice;
+use crate::mesh::Mesh;
+use crate::wear::Wear;
+use std::borrow::Cow;
+use std::sync::Arc;
+
+pub(crate) struct Simulation {
+    pub(super) plan: Plan,
+    /// With finite volumes on several ranks, this is the rank's part, and the next is a hull.
+    pub(super) mesh: Arc<Mesh>,
+    /// The mesh before wear moved it, or its cells followed the grains.
+    pub(super) drawn: Arc<Mesh>,
+    /// The stage whose settings the models have.
+    pub(super) stage: Option<usize>,
+    pub(super) models: Models,
+    pub(super) clock: Clock,
+    pub(super) steps: Steps,
+    pub(super) last_step: LastStep,
+    pub(super) seconds: Seconds,
+    pub(super) sharing: Sharing,
+}
+
+/// What the log and the history tell of the last step.
+#[derive(Debug, Clone, Copy, Default)]
+pub(crate) struct LastStep {
+    pub courant: f64,
+    pub pressure_iterations: usize,
+    pub particle_step: f64,
+    /// The share by which the flow would have changed during a flight, had it not been frozen for the last round.
+    pub flow_change: f64,
+    /// Absent if the step is fixed.
+    pub limit: Option<StepLimit>,
+    /// Whether a lattice was due to be looked at.
+    pub is_surveyed: bool,
+}
+
+impl Simulation {
+    pub(super) fn settings(&self) -> &Settings {
+        self.plan.settings(self.stage)
+    }
+
+    pub fn time(&self) -> f64 {
+        self.clock.time
+    }
+
+    pub fn end(&self) -> f64 {
+        self.plan.end
+    }
+
+    pub fn is_finished(&self) -> bool {
+        self.time() >= self.end()
+    }
+
+    /// Whether a run with a later end would have passed through this very state.
+    pub(super) fn is_on_track(&self) -> bool {
+        self.clock.closing_on.is_none()
+    }
+
+    pub fn stage_name(&self) -> Option<&str> {
+        self.stage.map(|stage| self.plan.stages[stage].name.as_str())
+    }
+
+    pub fn mesh(&self) -> &Mesh {
+        &self.mesh
+    }
+
+    pub fn lattice(&self) -> Option<&Lattice> {
+        self.models.lattice.as_ref()
+    }
+
+    /// In finite volumes.
+    pub fn fluid(&self) -> Option<&Fluid> {
+        self.models.fluid.as_ref()
+    }
+
+    pub fn grains(&self) -> Option<&Grains> {
+        self.models.grains.as_ref()
+    }
+
+    pub(super) fn wear(&self) -> Option<&Wear> {
+        self.models.wear.as_ref()
+    }
+
+    /// Of the fluid: none in a dry run.
+    pub(super) fn cells(&self) -> usize {
+        self.lattice()
+            .map(|lattice| lattice.grid.count())
+            .or(self.fluid().map(|_| self.mesh.whole_cells()))
+            .unwrap_or(0)
+    }
+
+    pub(super) fn water_budget(&self) -> Option<WaterBudget> {
+        let of_lattice = |[initial, inflow, outflow, held]: [f64; 4]| WaterBudget { initial, inflow, outflow, held };
+        self.fluid().map(Fluid::water_budget).or(self.lattice().map(Lattice::budget).map(of_lattice))
+    }
+
+    pub(super) fn particles(&self) -> usize {
+        self.grains().map_or(0, Grains::total)
+    }
+
+    /// The title, and what is simulated.
+    pub(super) fn headline(&self) -> String {
+        let cells = self.plan.base.fluid.as_ref().map(|_| format::count(self.cells(), "cell"));
+        let grains = self.grains().map(|_| format::count(self.particles(), "grain"));
+        let grains = grains.or(self.plan.base.dilute.as_ref().map(|_| "dilute sand".to_owned()));
+        let parts = cells.into_iter().chain(grains).collect::<Vec<_>>().join(" and ");
+        let title = self.plan.base.title.as_ref().map_or(String::new(), |title| format!("{title}: "));
+        format!("{title}{parts}, to time {} s", format::number(self.end()))
+    }
+
+    /// The rank's share. What all ranks have alike is in that of the first.
+    pub fn state(&self) -> State<'_> {
+        let is_first = self.plan.ranks.is_first();
+        State {
+            clock: self.clock.clone(),
+            steps: self.steps,
+            fluid: self.fluid().map(|fluid| Cow::Borrowed(fluid.state())),
+            numbering: self.mesh.numbering().cloned(),
+            grains: self.grains().map(Grains::state),
+            wear: self.wear().filter(|_| is_first).map(Wear::state),
+            round: self.models.dilute.as_ref().filter(|_| is_first).map(|dilute| dilute.last_round.clone()),
+            lattice: self.lattice().map(|lattice| lattice.state().clone()),
+            resolved: self.models.resolved.clone(),
+            adaptation: self.models.adaptation.clone(),
+        }
+    }
+
+    pub fn whole_state(&self) -> State<'static> {
+        self.state().gathered(self.plan.ranks)
+    }
+}

@@ -1,0 +1,128 @@
+//! A checked case: its stages in order, each with the settings that hold during it.
+
+use super::changes;
+use super::changes::Moment;
+use crate::coupling::Drag;
+use crate::input::units::Quantity;
+use crate::input::{InputError, require};
+use crate::parallel::Ranks;
+use crate::simulation::clock::tidy;
+use crate::simulation::{Settings, Stop};
+use std::path::PathBuf;
+
+/// Beyond this many steps to the end, adding one to the time would be lost in rounding.
+const MOST_STEPS: f64 = 1e14;
+
+#[derive(Debug, Clone)]
+pub(crate) struct Plan {
+    /// Where the case's files are found.
+    pub folder: PathBuf,
+    /// Holds after the last stage.
+    pub base: Settings,
+    pub stages: Vec<Stage>,
+    pub end: f64,
+    pub ranks: Ranks,
+    /// Those on the first rank's machine.
+    pub neighbours: usize,
+}
+
+#[derive(Debug, Clone)]
+pub(crate) struct Stage {
+    pub name: String,
+    /// Infinite for a last stage without a duration.
+    pub end: f64,
+    settings: Settings,
+}
+
+impl Plan {
+    /// `staged` holds the settings of each stage of `base`.
+    pub fn new(folder: PathBuf, mut base: Settings, staged: Vec<Settings>) -> Result<Self, Stop> {
+        base.complete()?;
+        let ends = stage_ends(&base)?;
+        let end = base.time.end.map(|end| end.0).or(ends.last().copied().filter(|end| end.is_finite()));
+        let end = end.ok_or_else(|| InputError::at_key("time.end", "is missing, and no stages add up to it"))?;
+        check_steps(&base, end)?;
+        let mut stages = Vec::new();
+        for (index, (mut settings, stage_end)) in staged.into_iter().zip(ends).enumerate() {
+            let checked = settings.complete().and_then(|()| changes::allowed(&base, &settings, Moment::Stage));
+            checked.and_then(|_| check_steps(&settings, end)).map_err(Stop::in_stage(index))?;
+            let name = base.stage[index].name.clone().unwrap_or_else(|| (index + 1).to_string());
+            let is_the_end = (stage_end - end).abs() < 1e-13 * end;
+            stages.push(Stage { name, end: if is_the_end { end } else { stage_end }, settings });
+        }
+        base.time.end = Some(Quantity(end));
+        Ok(Self { folder, base, stages, end, ranks: Ranks::ALONE, neighbours: 1 })
+    }
+
+    /// For ranks of which so many `neighbours` share this machine. Refuses the models that only one process can run.
+    pub fn on_ranks(self, ranks: Ranks, neighbours: usize) -> Result<Self, Stop> {
+        let message = format!(
+            "\"resolved\" in finite volumes cannot run on several ranks, and there are {}; run it in one process with --threads, or on a lattice",
+            ranks.count
+        );
+        require(!(ranks.are_several() && self.base.resolves_in_volumes()), "coupling.scheme", &message)?;
+        Ok(Self { ranks, neighbours, ..self })
+    }
+
+    /// Puts `drag` in place of the case's law, in every stage.
+    pub fn replace_drag(&mut self, drag: &Drag) -> Result<(), Stop> {
+        let message = "has no law of drag to replace: that needs a fluid, and grains that are not resolved";
+        for settings in self.stages.iter_mut().map(|stage| &mut stage.settings).chain([&mut self.base]) {
+            let coupled = settings.coupling.as_mut().filter(|own| !own.is_resolved()).map(|own| &mut own.drag);
+            let dilute = settings.dilute.as_mut().filter(|_| settings.fluid.is_some()).map(|own| &mut own.drag);
+            *coupled.or(dilute).ok_or_else(|| InputError::at_key("coupling", message))? = drag.clone();
+        }
+        Ok(())
+    }
+
+    /// The stage of the step that starts at `time`, or none after the last.
+    pub fn stage_at(&self, time: f64) -> Option<usize> {
+        self.stages.iter().position(|stage| time < stage.end)
+    }
+
+    pub fn settings(&self, stage: Option<usize>) -> &Settings {
+        stage.map_or(&self.base, |stage| &self.stages[stage].settings)
+    }
+
+    /// The time since which the table with the key `boundary.NAME` has been as it is in a stage.
+    pub fn boundary_since(&self, stage: Option<usize>, key: &str) -> f64 {
+        let name = key.strip_prefix("boundary.").unwrap_or(key);
+        let (own, mut earlier) =
+            (self.settings(stage).boundary.get(name), self.stages.iter().take(stage.unwrap_or(usize::MAX)));
+        earlier.rfind(|stage| stage.settings.boundary.get(name) != own).map_or(0.0, |stage| stage.end)
+    }
+
+    /// Each stage, and then the base case if the run outlasts them.
+    pub fn phases(&self) -> impl Iterator<Item = Option<usize>> + use<> {
+        let outlasts = self.stages.last().is_none_or(|last| last.end < self.end);
+        (0..self.stages.len()).map(Some).chain(outlasts.then_some(None))
+    }
+}
+
+pub(crate) fn stage_ends(settings: &Settings) -> Result<Vec<f64>, InputError> {
+    let mut ends = Vec::new();
+    for (index, stage) in settings.stage.iter().enumerate() {
+        let (key, start) = (format!("stage.{index}.duration"), ends.last().copied().unwrap_or(0.0));
+        let is_last = index + 1 == settings.stage.len();
+        require(stage.duration.is_some() || is_last, &key, "is missing; only the last stage may go without")?;
+        let end = stage.duration.map_or(f64::INFINITY, |duration| tidy(start + duration.0));
+        require(end > start, &key, "must be positive")?;
+        ends.push(end);
+    }
+    Ok(ends)
+}
+
+fn check_steps(settings: &Settings, end: f64) -> Result<(), InputError> {
+    let Settings { time, output, .. } = settings;
+    [
+        ("time.step", time.step),
+        ("time.particle_step", time.particle_step),
+        ("time.max_step", time.max_step),
+        ("output.every", output.every),
+        ("wear.every", settings.wear.as_ref().and_then(|wear| wear.every)),
+    ]
+    .iter()
+    .try_for_each(|(key, step)| {
+        require(step.is_none_or(|step| end < MOST_STEPS * step.0), key, "is too short ever to reach `time.end`")
+    })
+}

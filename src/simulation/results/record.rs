@@ -1,0 +1,193 @@
+//! Shows the state to the output, gathering only what is due.
+
+use super::columns::Columns;
+use crate::fluid::{BoundaryKind, Fluid, Turbulence};
+use crate::geometry::Vec3;
+use crate::grains::Grains;
+use crate::input::units::vector;
+use crate::lattice::Lattice;
+use crate::output;
+use crate::output::{FluidView, LatticeView, Output, OutputError, Snapshot, WallFace};
+use crate::simulation::setup::lattice::sides::side_of;
+use crate::simulation::{Simulation, Stop};
+use crate::wear::Wear;
+use std::path::Path;
+
+impl Simulation {
+    pub fn plan_output(&mut self, reference: Option<&Path>) -> Result<output::Plan, Stop> {
+        let ranks = self.plan.ranks;
+        let whole = ranks.on_first(|| self.whole_meshes(None))?;
+        let base = &self.plan.base;
+        let staged = || self.plan.phases().map(|stage| self.plan.settings(stage));
+        let gravities = staged().map(|settings| vector(&settings.gravity));
+        let setup = output::Setup {
+            mesh: &self.mesh,
+            whole_mesh: whole.as_ref().map_or(&self.mesh, |own| &own[0]),
+            ranks,
+            cells_change: base.domain.follows_grains(),
+            gravity: gravities
+                .fold(vector(&base.gravity), |found, own| if found == Vec3::zeros() { own } else { found }),
+            fluid: base.fluid.is_some(),
+            density: base.fluid.as_ref().map_or(f64::NAN, |fluid| fluid.density.0),
+            lattice: self.lattice().map(|lattice| lattice.grid),
+            free_surface: base.free_surface.is_some(),
+            turbulence: staged().flat_map(|settings| &settings.fluid).any(|own| own.turbulence != Turbulence::Laminar),
+            grains: base.has_grains(),
+            groups: &base.particles.keys().map(String::as_str).collect::<Vec<_>>(),
+            walls: &base.wall.keys().map(String::as_str).collect::<Vec<_>>(),
+            bonded: &(0..base.particles.len())
+                .map(|n| staged().any(|own| own.particles[n].bonds.is_some()))
+                .collect::<Vec<_>>(),
+            wear: self.wear(),
+            folder: &self.plan.folder,
+            reference,
+        };
+        Ok(output::Plan::new(&self.settings().output, &base.sample, &base.compare, &setup)?)
+    }
+
+    pub fn record(&self, output: &mut Output, last: bool) -> Result<(), OutputError> {
+        let needs = output.needs(self.time(), last);
+        let pressure = self.fluid().filter(|_| needs.fluid).map_or_else(Vec::new, Fluid::pressure);
+        let patches = 0..if needs.forces { self.mesh.patches.len() } else { 0 };
+        let mut patch_force: Vec<Vec3> = patches.filter_map(|patch| Some(self.fluid()?.patch_force(patch))).collect();
+        let on_walls = self.fluid().map_or(&[][..], Fluid::obstacle_forces);
+        patch_force.extend((0..self.settings().wall.len()).map(|wall| on_walls.get(wall).copied().unwrap_or_default()));
+        let open_shares = self.fluid().filter(|_| needs.fluid).and_then(Fluid::open_shares);
+        let water = self.fluid().filter(|_| needs.fluid).and_then(Fluid::water_through_bodies);
+        let boundary_stress = self.fluid().filter(|_| needs.stresses).map_or_else(Vec::new, Fluid::boundary_stress);
+        let fluid = self.fluid().map(|fluid| FluidView {
+            velocity: fluid.velocity(),
+            pressure: &pressure,
+            porosity: open_shares.as_deref().or(self.grains().map(|_| fluid.porosity())),
+            water_fraction: water.as_deref().or(fluid.water_fraction()),
+            k: fluid.k(),
+            omega: fluid.omega(),
+            eddy_viscosity: fluid.eddy_viscosity(),
+            patch_force: &patch_force,
+            boundary_stress: &boundary_stress,
+        });
+        let columns = self.grains().map(|grains| Columns::gather(grains, self.models.resolved.as_ref(), needs));
+        let walls = if needs.frame && self.plan.ranks.is_first() && !self.settings().particles.is_empty() {
+            self.walls()
+        } else {
+            Vec::new()
+        };
+        let grains = columns.as_ref().map(Columns::view);
+        let gathered =
+            columns.as_ref().filter(|_| needs.all_grains && self.plan.ranks.are_several()).map(Columns::gathered);
+        let gathered = gathered.as_ref().map(Columns::view);
+        let (wear, paths) = (self.wear(), self.models.dilute.as_ref().map(|dilute| &dilute.last_round.paths[..]));
+        let forces = self.lattice().filter(|_| needs.forces).map_or_else(Vec::new, |own| self.lattice_forces(own));
+        let lattice = self.lattice().map(|lattice| LatticeView { lattice, forces: &forces });
+        output.record(
+            &Snapshot {
+                time: self.time(),
+                mesh: &self.mesh,
+                fluid,
+                lattice,
+                grains,
+                gathered,
+                walls: &walls,
+                wear,
+                paths,
+            },
+            last,
+        )?;
+        let has_row = lattice.is_none() || needs.frame || self.last_step.is_surveyed;
+        if has_row { output.history(self.time(), &self.history_row()) } else { Ok(()) }
+    }
+
+    /// The front and back of a planar mesh are left out unless they wear, since they would hide all else.
+    fn walls(&self) -> Vec<WallFace> {
+        let sheet = |index: usize| self.wear()?.sheets.iter().find(|sheet| sheet.surface.index == index);
+        let (settings, mut faces) = (self.settings(), Vec::new());
+        for (index, (patch, (_, boundary))) in self.mesh.patches.iter().zip(&self.models.boundaries).enumerate() {
+            if let Some(sheet) = sheet(index) {
+                faces.extend(WallFace::of_sheet(sheet, Vec3::zeros()));
+            } else if boundary.kind == BoundaryKind::Wall && !patch.planar {
+                let plain = self.mesh.hull().patch_faces(index);
+                faces.extend((0..plain.rows()).map(|face| WallFace::plain(plain.row(face))));
+            }
+        }
+        let of_dilute = || self.models.dilute.as_ref().map_or_else(Vec::new, |dilute| dilute.flights.walls());
+        for (name, offset, triangles) in self.grains().map_or_else(of_dilute, Grains::walls) {
+            match settings.wall.get_index_of(name).and_then(|index| sheet(self.mesh.patches.len() + index)) {
+                Some(sheet) => faces.extend(WallFace::of_sheet(sheet, offset)),
+                None => faces.extend(triangles.iter().map(|own| WallFace::plain(&own.map(|corner| corner + offset)))),
+            }
+        }
+        faces
+    }
+
+    fn history_row(&self) -> Vec<(&'static str, f64)> {
+        let mut row = vec![("step", self.clock.step)];
+        if let Some(lattice) = self.lattice() {
+            let (scales, survey) = (lattice.scales(), lattice.survey());
+            row.extend([
+                ("courant", survey.top_speed / scales.speed()),
+                ("mach_number", scales.mach_number(survey.top_speed)),
+                ("relaxation_time", scales.relaxation_time()),
+                ("fluid_kinetic_energy", survey.kinetic_energy),
+            ]);
+        }
+        if let Some(fluid) = self.fluid() {
+            row.extend([
+                ("courant", self.last_step.courant),
+                ("pressure_iterations", self.last_step.pressure_iterations as f64),
+                ("fluid_kinetic_energy", fluid.kinetic_energy()),
+            ]);
+            row.extend(self.models.adaptation.as_ref().map(|_| ("cells", self.mesh.cells() as f64)));
+        }
+        if let Some(water) = self.water_budget() {
+            row.extend([("water_volume", water.held), ("water_in", water.inflow), ("water_out", water.outflow)]);
+        }
+        if let Some(fluid) = self.fluid() {
+            let mut staged = self.plan.phases().flat_map(|stage| &self.plan.settings(stage).fluid);
+            row.extend(
+                staged.any(|own| own.flow_rate.is_some()).then(|| ("acceleration", fluid.driving_acceleration())),
+            );
+        }
+        if let Some(grains) = self.grains() {
+            let (energies, budget) = (grains.energies(), grains.budget());
+            row.extend([
+                ("particle_step", self.last_step.particle_step),
+                ("grain_kinetic_energy", energies.translation),
+                ("grain_rotational_energy", energies.rotation),
+                ("grain_potential_energy", energies.potential),
+                ("grains", budget.held.count as f64),
+                ("grains_in", (budget.initial.count + budget.injected.count) as f64),
+                ("grains_out", budget.left.count as f64),
+                ("grains_asleep", grains.sleeping() as f64),
+            ]);
+            let mut groups = self.plan.phases().flat_map(|stage| self.plan.settings(stage).particles.values());
+            if groups.any(|group| group.bonds.is_some()) {
+                let (bonds, energy) = grains.bond_totals();
+                row.extend([
+                    ("bond_energy", energy),
+                    ("bonds_intact", bonds.intact as f64),
+                    ("bonds_broken", bonds.broken as f64),
+                ]);
+            }
+            // The base counts even if the run ends before it, since a resumed run may reach it.
+            let is_ever_wet = self.plan.phases().chain([None]).any(|own| self.plan.settings(own).capillary.is_some());
+            row.extend(is_ever_wet.then(|| ("bridges", grains.bridge_count() as f64)));
+        }
+        if let Some(totals) = self.wear().map(Wear::totals) {
+            row.extend([
+                ("service_time", totals.service_time),
+                ("impacts", totals.impacts as f64),
+                ("eroded_mass", totals.eroded_mass),
+                ("erosion_ratio", totals.erosion_ratio),
+                ("wear_depth", totals.largest_depth),
+            ]);
+        }
+        row
+    }
+
+    /// Of the fluid on each of the mesh's patches, and then on each STL wall.
+    fn lattice_forces(&self, lattice: &Lattice) -> Vec<Vec3> {
+        let forces = lattice.forces();
+        let on_patches = self.mesh.patches.iter().map(|patch| forces[side_of(patch)]);
+        on_patches.chain(forces[lattice.sides.len()..].iter().copied()).collect()
+    }
+}

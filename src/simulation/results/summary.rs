@@ -1,0 +1,108 @@
+//! The content of summary.json.
+
+use crate::coupling::Fates;
+use crate::fluid::WaterBudget;
+use crate::grains::{BondBudget, Budget, Damage, Grains};
+use crate::output::Comparison;
+use crate::simulation::Simulation;
+use crate::simulation::mpi::load::Cluster;
+use crate::simulation::timing::Seconds;
+use crate::wear::{Totals, Wear};
+use indexmap::IndexMap;
+use serde::Serialize;
+
+#[derive(Debug, Clone, Copy, PartialEq, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum Status {
+    Finished,
+    Interrupted,
+    Failed,
+}
+
+#[derive(Debug, Serialize)]
+pub(crate) struct Summary {
+    pub status: Status,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub failure: Option<String>,
+    pub title: Option<String>,
+    pub time: f64,
+    pub cells: usize,
+    /// Those in which there is more than one cell.
+    pub dimensions: usize,
+    pub particles: usize,
+    pub fluid_steps: u64,
+    pub particle_steps: u64,
+    pub bonds: BondBudget,
+    /// Of liquid.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub bridges: Option<usize>,
+    /// Of each bonded group.
+    #[serde(skip_serializing_if = "IndexMap::is_empty")]
+    pub bodies: IndexMap<String, Damage>,
+    pub seconds: Seconds,
+    pub water: Option<Water>,
+    pub grains: Option<Budget>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub wear: Option<Totals>,
+    /// Of the last round.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub dilute: Option<Fates>,
+    pub comparisons: Vec<Comparison>,
+    pub warnings: Vec<String>,
+    /// On each rank.
+    pub threads: usize,
+    pub ranks: usize,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub cluster: Option<Cluster>,
+    pub version: &'static str,
+    /// Why, if it could not be written.
+    #[serde(skip)]
+    pub without_report: Option<String>,
+}
+
+#[derive(Debug, Serialize)]
+pub(crate) struct Water {
+    #[serde(flatten)]
+    budget: WaterBudget,
+    /// Water gained from nowhere, as a share of all that has been in the domain.
+    imbalance: f64,
+}
+
+impl Summary {
+    pub fn new(simulation: &Simulation, status: Status, warnings: Vec<String>) -> Self {
+        let water = |budget: WaterBudget| {
+            let supplied = budget.initial + budget.inflow;
+            Water { budget, imbalance: (budget.held + budget.outflow - supplied) / supplied.max(f64::MIN_POSITIVE) }
+        };
+        let bonded = simulation.grains().filter(|grains| grains.has_bonds());
+        let named = |own: Damage| Some((simulation.settings().particles.get_index(own.group)?.0.clone(), own));
+        Self {
+            status,
+            failure: None,
+            title: simulation.plan.base.title.clone(),
+            time: simulation.time(),
+            cells: simulation.cells(),
+            dimensions: simulation.lattice().map_or(3 - simulation.mesh.flat_directions().count(), |own| {
+                own.grid.cells.iter().filter(|&&count| count > 1).count()
+            }),
+            particles: simulation.particles(),
+            fluid_steps: simulation.steps.fluid,
+            particle_steps: simulation.steps.particle,
+            bonds: bonded.map(|grains| grains.bond_totals().0).unwrap_or_default(),
+            bridges: simulation.grains().filter(|grains| grains.has_liquid()).map(Grains::bridge_count),
+            bodies: bonded.iter().flat_map(|grains| grains.damage().1).filter_map(named).collect(),
+            seconds: simulation.seconds,
+            water: simulation.water_budget().map(water),
+            grains: simulation.grains().map(Grains::budget),
+            wear: simulation.wear().map(Wear::totals),
+            dilute: simulation.models.dilute.as_ref().map(|dilute| dilute.last_round.fates),
+            comparisons: Vec::new(),
+            warnings,
+            threads: rayon::current_num_threads(),
+            ranks: simulation.plan.ranks.count,
+            cluster: simulation.cluster(),
+            version: env!("CARGO_PKG_VERSION"),
+            without_report: None,
+        }
+    }
+}

@@ -1,0 +1,238 @@
+//! The time loop of a run, with its output and its checkpoints.
+
+use crate::fluid::Fluid;
+use crate::mesh::Mesh;
+use crate::output::{Memories, Output, OutputError, SUMMARY, next_multiple, write_report};
+use crate::simulation::checkpoint::file::Checkpoints;
+use crate::simulation::checkpoint::resume::{Origin, Saved};
+use crate::simulation::checks::warnings;
+use crate::simulation::results::summary::{Status, Summary};
+use crate::simulation::state::State;
+use crate::simulation::{Simulation, Stop};
+use std::fs::File;
+use std::io;
+use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Weak};
+use std::time::{Duration, Instant};
+
+/// Of wall time, unless the case gives an interval of simulated time.
+const BETWEEN_CHECKPOINTS: Duration = Duration::from_secs(600);
+/// A run of up to so many cells and grains copies its state every few steps, to go back to if it diverges. A larger one
+/// cannot spare the memory, and has its checkpoints.
+const LARGEST_COPIED: usize = 500_000;
+const STEPS_BETWEEN_COPIES: u64 = 20;
+
+pub(crate) struct Run {
+    pub warnings: Vec<String>,
+    /// What the user should know before it starts.
+    pub notes: Vec<String>,
+    pub(super) simulation: Simulation,
+    pub(super) output: Output,
+    pub(super) results: PathBuf,
+    pub(super) reference: Option<PathBuf>,
+    /// The first rank alone has this, and the lock.
+    pub(super) origin: Option<Origin>,
+    /// That which the samples were planned for.
+    pub(super) sampled: Weak<Mesh>,
+    /// The wall time and the simulated time of the last checkpoint.
+    pub(super) saved: (Instant, Option<f64>),
+    pub(super) last_good: LastGood,
+    /// When this process took up the run, and the seconds that earlier ones had spent.
+    pub(super) opened: (Instant, f64),
+    pub(super) _lock: Option<File>,
+}
+
+#[derive(Default)]
+pub(crate) struct LastGood {
+    state: Option<(State<'static>, Memories)>,
+    courant: f64,
+    steps_since: u64,
+}
+
+impl Run {
+    pub fn simulation(&self) -> &Simulation {
+        &self.simulation
+    }
+
+    /// Steps until the end, a failure, or `interrupted`, and writes the report. `watch` is called after each step, with any
+    /// new warnings.
+    pub fn complete(
+        mut self,
+        interrupted: &AtomicBool,
+        watch: impl FnMut(&Simulation, &[String]),
+    ) -> Result<Summary, Stop> {
+        let mut ended = self.finish(interrupted, watch);
+        // The models make room for the frames that the report reads.
+        let (ranks, Self { simulation, results, _lock, .. }) = (self.simulation.plan.ranks, self);
+        drop(simulation);
+        let report = ranks.is_first().then(|| write_report(&results));
+        if let (Some(Err(cause)), Ok(summary)) = (report, &mut ended) {
+            summary.without_report = Some(format!("there is no report: {cause}"));
+        }
+        ended
+    }
+
+    fn finish(&mut self, interrupted: &AtomicBool, watch: impl FnMut(&Simulation, &[String])) -> Result<Summary, Stop> {
+        let ended = self.step_on(interrupted, watch).and_then(|status| {
+            self.save()?;
+            let comparisons = if status == Status::Finished { self.output.compare()? } else { Vec::new() };
+            let summary = Summary { comparisons, ..self.summary(status) };
+            self.write(&summary)?;
+            Ok(summary)
+        });
+        ended.map_err(|mut stop| {
+            if !self.simulation.plan.ranks.have_all_failed() {
+                return stop;
+            }
+            // The failure matters more to the user than a second one, met while tidying up after it.
+            let _ = self.salvage(&stop);
+            if let Stop::Diverged { kept, .. } = &mut stop {
+                *kept = self.saved.1;
+            }
+            let summary = Summary { failure: Some(stop.to_string()), ..self.summary(Status::Failed) };
+            let _ = self.write(&summary);
+            stop
+        })
+    }
+
+    fn step_on(
+        &mut self,
+        interrupted: &AtomicBool,
+        mut watch: impl FnMut(&Simulation, &[String]),
+    ) -> Result<Status, Stop> {
+        // A resumed run has recorded this instant already, and with figures of the last step that are gone now.
+        if self.saved.1.is_none() {
+            self.record(self.simulation.is_finished())?;
+        }
+        self.copy_if_good();
+        let ranks = self.simulation.plan.ranks;
+        while !self.simulation.is_finished() {
+            if ranks.any(interrupted.load(Ordering::Relaxed)) && self.simulation.is_on_track() {
+                return Ok(Status::Interrupted);
+            }
+            let (before, stride) = (self.simulation.time(), self.simulation.next_stride()?);
+            if stride.off_track && self.simulation.is_on_track() {
+                self.save()?;
+            }
+            self.output.reschedule(&self.simulation.settings().output);
+            self.follow_mesh()?;
+            self.simulation.take(&stride)?;
+            self.follow_mesh()?;
+            self.record(self.simulation.is_finished())?;
+
+            let output = &self.simulation.settings().output;
+            let has_passed = |every: f64| next_multiple(stride.time, every) > next_multiple(before, every);
+            let is_frame = output.every.is_some_and(|every| has_passed(every.0));
+            let is_due = output
+                .checkpoint_every
+                .map_or_else(|| ranks.any(self.saved.0.elapsed() > BETWEEN_CHECKPOINTS), |every| has_passed(every.0));
+            if is_due && self.simulation.is_on_track() {
+                self.save()?;
+            }
+            self.last_good.steps_since += 1;
+            if (is_frame || is_due || self.last_good.steps_since >= STEPS_BETWEEN_COPIES)
+                && !self.simulation.is_finished()
+            {
+                self.copy_if_good();
+            }
+            let new = warnings::of_step(&self.simulation, &self.warnings);
+            watch(&self.simulation, &new);
+            self.warnings.extend(new);
+        }
+        self.record(true)?;
+        Ok(Status::Finished)
+    }
+
+    /// Plans the samples again if the mesh has changed.
+    fn follow_mesh(&mut self) -> Result<(), Stop> {
+        let mesh = Arc::downgrade(&self.simulation.mesh);
+        if !std::mem::replace(&mut self.sampled, mesh).ptr_eq(&self.sampled) {
+            self.output.resample(self.simulation.plan_output(self.reference.as_deref())?);
+        }
+        Ok(())
+    }
+
+    fn record(&mut self, last: bool) -> Result<(), OutputError> {
+        let started = Instant::now();
+        if self.output.is_frame_due(self.simulation.time(), last) {
+            self.simulation.models.fluid.iter_mut().for_each(Fluid::make_room);
+        }
+        self.simulation.record(&mut self.output, last)?;
+        self.simulation.seconds.output += started.elapsed().as_secs_f64();
+        Ok(())
+    }
+
+    /// Writes a checkpoint, unless there is one of this time or later.
+    fn save(&mut self) -> Result<(), OutputError> {
+        let (started, time) = (Instant::now(), self.simulation.time());
+        if self.saved.1.is_some_and(|saved| saved >= time) {
+            return Ok(());
+        }
+        self.output.sync()?;
+        self.count_seconds();
+        let (ranks, seconds, mut state) =
+            (self.simulation.plan.ranks, self.simulation.seconds, self.simulation.state());
+        let (samples, shares) = (self.output.memories(), ranks.count - 1);
+        let saved = self.origin.clone().map(|origin| Saved {
+            origin,
+            seconds,
+            state: std::mem::take(&mut state),
+            samples,
+            shares,
+        });
+        let written = Checkpoints::of(&self.results).write(ranks, saved, state);
+        ranks.agree(written.map_err(cannot_write(&self.results.join("checkpoints"))))?;
+        self.saved = (Instant::now(), Some(time));
+        self.simulation.seconds.output += started.elapsed().as_secs_f64();
+        Ok(())
+    }
+
+    /// A Courant number that is high and has doubled marks a state that is already running away.
+    fn copy_if_good(&mut self) {
+        let (simulation, good) = (&self.simulation, &mut self.last_good);
+        let courant = simulation.last_step.courant;
+        if simulation.cells() + simulation.particles() <= LARGEST_COPIED && courant <= 2.0 * good.courant.max(1.0) {
+            good.state = Some((simulation.state().into_owned(), self.output.memories()));
+        }
+        (good.courant, good.steps_since) = (courant, 0);
+    }
+
+    /// Keeps the last good state as a frame and a checkpoint.
+    fn salvage(&mut self, stop: &Stop) -> Result<(), Stop> {
+        match (stop, self.last_good.state.take()) {
+            (Stop::Diverged { .. }, Some((state, memories))) => {
+                self.output.recall(memories);
+                self.simulation.restore(state.gathered(self.simulation.plan.ranks))?;
+            }
+            (Stop::Collapsed { .. } | Stop::Degraded { .. } | Stop::Outgrown { .. }, _) => {}
+            _ => return Ok(()),
+        }
+        self.follow_mesh()?;
+        self.record(true)?;
+        Ok(self.save()?)
+    }
+
+    fn count_seconds(&mut self) {
+        self.simulation.seconds.total = self.opened.1 + self.opened.0.elapsed().as_secs_f64();
+    }
+
+    fn summary(&mut self, status: Status) -> Summary {
+        self.count_seconds();
+        Summary::new(&self.simulation, status, self.warnings.clone())
+    }
+
+    fn write(&mut self, summary: &Summary) -> Result<(), OutputError> {
+        let write = || {
+            self.output.folder().write_with(SUMMARY, |out| {
+                serde_json::to_writer_pretty(&mut *out, summary)?;
+                io::Write::write_all(out, b"\n")
+            })
+        };
+        self.simulation.plan.ranks.on_first(write).map(drop)
+    }
+}
+
+pub(crate) fn cannot_write(path: &Path) -> impl Fn(io::Error) -> OutputError {
+    move |cause| OutputError { path: path.to_owned(), cause }
+}

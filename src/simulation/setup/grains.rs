@@ -1,0 +1,79 @@
+//! What grains of either kind are set up from: the mesh's boundaries as their walls, and the room that they have.
+
+use crate::fluid::{BoundaryKind, BoundarySettings, Obstacle};
+use crate::geometry::Vec3;
+use crate::grains;
+use crate::grains::{Barrier, BarrierKind, Surroundings};
+use crate::input::units::vector;
+use crate::input::{InputError, require};
+use crate::mesh::{Finder, Mesh, Patch};
+use crate::simulation::Settings;
+use crate::wear::Wear;
+use std::path::Path;
+
+pub(crate) struct Ground<'a> {
+    pub settings: &'a Settings,
+    pub folder: &'a Path,
+    pub mesh: &'a Mesh,
+    /// The cells in which grains may be put.
+    pub mouth: &'a Finder,
+    pub boundaries: &'a [(String, BoundarySettings)],
+    pub walls: &'a [Option<Obstacle>],
+    pub wear: Option<&'a Wear>,
+    pub widest_film: f64,
+}
+
+impl Ground<'_> {
+    pub fn build<T>(
+        &self,
+        new: impl FnOnce(&grains::Settings, &Surroundings) -> Result<T, InputError>,
+    ) -> Result<T, InputError> {
+        let &Self { settings, folder, mesh, mouth, boundaries, walls, wear, widest_film } = self;
+        let mesh = mesh.hull();
+        let barriers = mesh.patches.iter().zip(boundaries).map(|(patch, (_, boundary))| barrier(mesh, patch, boundary));
+        let surroundings = Surroundings {
+            barriers: barriers.collect(),
+            receded: wear.map_or_else(Vec::new, Wear::receded_walls),
+            bounds: mesh.bounds(),
+            periodic: periodic_axes(mesh)?,
+            gravity: vector(&settings.gravity),
+            seed: settings.seed,
+            lubrication: settings.coupling.as_ref().filter(|own| own.lubrication == Some(true)).map(|_| widest_film),
+            folder,
+            contains: &|point| is_open(mouth, walls, point),
+        };
+        let contact = &settings.contact.clone().unwrap_or_default();
+        let (materials, groups, walls) = (&settings.material, &settings.particles, &settings.wall);
+        let (capillary, compaction) = (settings.capillary.as_ref(), settings.compaction.as_ref());
+        new(&grains::Settings { materials, contact, groups, walls, capillary, compaction }, &surroundings)
+    }
+}
+
+/// Whether a grain may be put at a point.
+pub(crate) fn is_open(mouth: &Finder, walls: &[Option<Obstacle>], point: &Vec3) -> bool {
+    mouth.contains(point) && !walls.iter().flatten().any(|wall| wall.contains(point))
+}
+
+fn barrier(mesh: &Mesh, patch: &Patch, boundary: &BoundarySettings) -> Barrier {
+    let wall = |velocity| BarrierKind::Wall { material: boundary.material.clone(), velocity };
+    let kind = match boundary.kind {
+        BoundaryKind::Wall => wall(boundary.velocity.as_ref().map_or_else(Vec3::zeros, vector)),
+        BoundaryKind::Inlet => wall(Vec3::zeros()),
+        BoundaryKind::Slip => BarrierKind::Slip,
+        BoundaryKind::Outlet | BoundaryKind::Atmosphere => BarrierKind::Open,
+    };
+    let triangles = patch.faces.clone().flat_map(|face| mesh.face_triangles(face)).collect();
+    Barrier { name: patch.name.clone(), triangles, kind }
+}
+
+fn periodic_axes(mesh: &Mesh) -> Result<[bool; 3], InputError> {
+    let ((low, high), mut periodic) = (mesh.bounds(), [false; 3]);
+    for period in &mesh.periods {
+        let (axis, length) = (period.iamax(), period.norm());
+        let is_square =
+            [period[axis].abs(), (high - low)[axis]].iter().all(|span| (span - length).abs() < 1e-6 * length);
+        require(is_square, "domain", "with grains, periodic faces must be flat and square to the x, y or z axis")?;
+        periodic[axis] = true;
+    }
+    Ok(periodic)
+}

@@ -1,0 +1,52 @@
+//! Builds the mesh of a case, and moves it as its walls recede.
+
+use super::{lattice, memory};
+use crate::geometry::Vec3;
+use crate::input::{InputError, did_you_mean, require};
+use crate::mesh::Mesh;
+use crate::simulation::{Plan, format};
+use std::sync::Arc;
+
+pub(crate) fn build_mesh(plan: &Plan) -> Result<Arc<Mesh>, InputError> {
+    let domain = &plan.base.domain;
+    let key = if domain.block.is_empty() { "domain.cells" } else { "domain.block" };
+    memory::require(plan, domain.planned_cells().unwrap_or(0) as f64, 0.0, key)?;
+    let outline = plan.base.is_on_lattice().then(|| lattice::outline(domain));
+    let mesh = Mesh::build(outline.as_ref().unwrap_or(domain), &plan.folder)?;
+    let mesh = refine(mesh, plan)?;
+    let mut grains = 0.0;
+    for (name, group) in &plan.base.particles {
+        grains += group.count.unwrap_or(0) as f64;
+        memory::require(plan, 0.0, grains, &format!("particles.{name}.count"))?;
+    }
+    memory::require(plan, mesh.cells() as f64, grains, "domain")?;
+    let is_shareable = plan.base.fluid.is_none() || plan.base.is_on_lattice() || mesh.cells() >= plan.ranks.count;
+    require(
+        is_shareable,
+        "domain",
+        &format!("has {}, too few for {} ranks", format::count(mesh.cells(), "cell"), plan.ranks.count),
+    )?;
+    Ok(Arc::new(mesh))
+}
+
+/// The `drawn` mesh between the `points` that wear has left, if it has moved any. `last` may be that already.
+pub(crate) fn worn([last, drawn]: [&Arc<Mesh>; 2], points: &[Vec3]) -> Result<Arc<Mesh>, InputError> {
+    match points {
+        [] => Ok(drawn.clone()),
+        _ if points == last.points => Ok(last.clone()),
+        _ => drawn.moved(points.to_vec()).map(Arc::new).map_err(|cause| InputError::at_key("domain", cause)),
+    }
+}
+
+/// Applies the refinement that does not move.
+fn refine(mesh: Mesh, plan: &Plan) -> Result<Mesh, InputError> {
+    let (settings, folder) = (&plan.base, plan.folder.as_path());
+    let walls = |name: &str| {
+        let hint = || did_you_mean(name, settings.wall.keys().map(String::as_str));
+        let wall = settings.wall.get(name);
+        let wall =
+            wall.ok_or_else(|| InputError::at_key("walls", format!("the case has no wall `{name}`; {}", hint())))?;
+        wall.triangles(folder).map_err(|error| error.under(&format!("wall.{name}")))
+    };
+    mesh.refined(&settings.domain.refinement, (folder, &walls), memory::most_cells(settings))
+}

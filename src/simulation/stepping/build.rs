@@ -1,0 +1,84 @@
+//! Builds a simulation, and rebuilds its models on entering a stage or resuming.
+
+use crate::grains::Grains;
+use crate::mesh::Mesh;
+use crate::simulation::checkpoint::start;
+use crate::simulation::checks::warnings;
+use crate::simulation::partition::Sharing;
+use crate::simulation::setup::mesh::{build_mesh, worn};
+use crate::simulation::state::State;
+use crate::simulation::system::models::Models;
+use crate::simulation::{Plan, Simulation, Stop};
+use std::sync::Arc;
+
+impl Simulation {
+    /// The case at time zero. Likely mistakes in it are added to `warnings`.
+    pub fn new(plan: Plan, warnings: &mut Vec<String>) -> Result<Self, Stop> {
+        let mesh = plan.ranks.on_first(|| build_mesh(&plan))?.unwrap_or_default();
+        Self::on_mesh(plan, mesh, None, warnings)
+    }
+
+    /// Only the first rank has the `mesh`, and what is `saved`.
+    pub fn on_mesh(
+        plan: Plan,
+        mesh: Arc<Mesh>,
+        saved: Option<State>,
+        warnings: &mut Vec<String>,
+    ) -> Result<Self, Stop> {
+        let (ranks, is_new) = (plan.ranks, plan.ranks.of_first(|| saved.is_none()));
+        let state =
+            ranks.on_first(|| saved.map_or_else(|| start::state(&plan, &mesh, warnings), Ok))?.unwrap_or_default();
+        let ((models, clock, steps, last_step, seconds), sharing) = (Default::default(), Sharing::new(ranks, &mesh));
+        let mut simulation =
+            Self { plan, drawn: mesh.clone(), mesh, stage: None, models, clock, steps, last_step, seconds, sharing };
+        simulation.restore(state)?;
+        simulation.clock.closing_on.take_if(|end| *end != simulation.plan.end);
+        if is_new {
+            simulation.models.load_grains_at_start();
+            let own = simulation.grains().filter(|_| !ranks.are_several()).map(Grains::warnings);
+            warnings.extend(own.iter().chain(&simulation.sharing.warnings).flatten().cloned());
+        }
+        warnings.extend(warnings::of_case(&simulation));
+        // A fault in a late stage must not come to light only after days of running.
+        simulation.rehearse(|staged| {
+            let new = warnings::of_stage(staged).into_iter().filter(|warning| !warnings.contains(warning));
+            warnings.extend(new.collect::<Vec<_>>());
+        })?;
+        Ok(simulation)
+    }
+
+    /// Shows `visit` the present state under the settings of each stage in turn, and then puts all back.
+    pub fn rehearse(&mut self, mut visit: impl FnMut(&Self)) -> Result<(), Stop> {
+        if self.plan.stages.is_empty() {
+            visit(self);
+            return Ok(());
+        }
+        let state = self.whole_state();
+        for stage in self.plan.phases() {
+            self.rebuild(stage, state.clone())?;
+            visit(self);
+        }
+        self.restore(state)
+    }
+
+    /// Goes on from `state`. Entering a stage and resuming a run both come here, and so cannot differ.
+    pub fn restore(&mut self, state: State) -> Result<(), Stop> {
+        (self.clock, self.steps) = self.plan.ranks.of_first(|| (state.clock.clone(), state.steps));
+        self.rebuild(self.plan.stage_at(self.clock.time), state)
+    }
+
+    pub fn rebuild(&mut self, stage: Option<usize>, state: State) -> Result<(), Stop> {
+        if self.plan.ranks.are_several() {
+            return self.rebuild_on_ranks(stage, state);
+        }
+        // The old models go first, so that two sets never have to fit in memory.
+        (self.models, self.stage) = (Models::default(), stage);
+        self.mesh = worn([&self.mesh, &self.drawn], state.wear.as_ref().map_or(&[], |wear| &wear.points))?;
+        let models = Models::new(&self.plan, stage, [&self.mesh, &self.drawn], state);
+        self.models = models.map_err(Stop::in_stage(stage))?;
+        if let Some(fluid) = self.fluid() {
+            self.mesh = fluid.mesh().clone();
+        }
+        Ok(())
+    }
+}
