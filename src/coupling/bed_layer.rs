@@ -112,7 +112,7 @@ impl BedLayer {
         });
         averaging.spread(resting, |grain| {
             let own = grains.substance(grain);
-            Vec3::new(1.0, own.diameter * own.coarseness, own.diameter) * (own.volume * places[grain].rest)
+            Vec3::new(1.0, own.diameter * own.coarse_graining, own.diameter) * (own.volume * places[grain].rest)
         });
         let solid = |cell: usize| resting.values.get(averaging.slot(cell)).map_or(0.0, |sums| sums.x);
         averaging.tabulate(edges, |slot, cell| {

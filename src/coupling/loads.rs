@@ -12,7 +12,7 @@ use super::variation::Variation;
 use super::vorticity::Sphere;
 use super::zanke::{WallLayer, drift};
 use crate::geometry::Vec3;
-use crate::grains::{Immersion, Substance, random};
+use crate::grains::{FluidLoad, Substance, random};
 use std::f64::consts::PI;
 
 /// Without a layer, the smoothed porosity cannot show the bed's edge, and the gusts act on the drag at this one.
@@ -94,8 +94,8 @@ impl Loads {
 
     /// Sets the drag, the bed's lift and the stress for the step with the given length and number.
     #[inline]
-    pub fn apply(&self, wet: &mut Immersion, grain: &Grain, flow: &Flow, edge: &Edge, (step, number): (f64, u64)) {
-        let Substance { volume, diameter, coarseness, share } = grain.substance;
+    pub fn apply(&self, wet: &mut FluidLoad, grain: &Grain, flow: &Flow, edge: &Edge, (step, number): (f64, u64)) {
+        let Substance { volume, diameter, coarse_graining: coarseness, fraction: share } = grain.substance;
         let is_alone = flow.responds && !flow.solitude.is_crowded();
         if !is_alone {
             wet.wake = Vec3::zeros();
@@ -172,12 +172,12 @@ impl Loads {
     /// Adds the optional forces to those of `apply`. Returns the change of the grain's `spin` over the step.
     pub fn add_options(
         &self,
-        wet: &mut Immersion,
+        wet: &mut FluidLoad,
         (grain, spin): (&Grain, Vec3),
         (flow, variation): (&Flow, &Variation),
         (step, number): (f64, u64),
     ) -> Vec3 {
-        let (settings, sphere, Substance { volume, coarseness, .. }) =
+        let (settings, sphere, Substance { volume, coarse_graining: coarseness, .. }) =
             (&self.settings, grain.sphere(flow), grain.substance);
         wet.added_mass = if settings.added_mass { 0.5 * flow.density * volume } else { 0.0 };
         let (inertia, slip) = (grain.mass + wet.added_mass, wet.fluid_velocity - grain.velocity);

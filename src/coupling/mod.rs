@@ -33,7 +33,7 @@ pub(crate) use settings::CouplingSettings;
 
 use crate::fluid::{Exchange, Fluid, Obstacles, StepLimit};
 use crate::geometry::Vec3;
-use crate::grains::{Grains, Immersion};
+use crate::grains::{Grains, FluidLoad};
 use crate::input::{InputError, require};
 use crate::mesh::{Finder, Mesh};
 use crate::parallel;
@@ -118,7 +118,7 @@ impl Coupling {
     /// Of the cell that holds a grain: the porosity, and the volume.
     #[inline]
     pub fn at_host(&self, grains: &Grains, grain: usize) -> [f64; 2] {
-        self.visits.as_ref().map_or_else(|| self.in_cell(grains.immersion()[grain].cell), |own| own.at_hosts[grain])
+        self.visits.as_ref().map_or_else(|| self.in_cell(grains.fluid_loads()[grain].cell), |own| own.at_hosts[grain])
     }
 
     #[inline]
@@ -144,15 +144,15 @@ impl Coupling {
         let mesh = self.averaging.sides.mesh.clone();
         if !self
             .averaging
-            .locate(grains.len(), |grain| (grains.position(grain), mesh.find(grains.immersion()[grain].cell).1))
+            .locate(grains.len(), |grain| (grains.position(grain), mesh.find(grains.fluid_loads()[grain].cell).1))
         {
             return;
         }
         let (averaging, address) =
             (&self.averaging, |grain: usize| mesh.address(self.averaging.footprints.host(grain) as usize));
-        grains.change_immersion(&mut vec![(); grains.len()], |_, grain, wet| wet.cell = address(grain));
+        grains.update_fluid_loads(&mut vec![(); grains.len()], |_, grain, wet| wet.cell = address(grain));
         averaging.spread(&mut self.solid, |grain| {
-            let signature = signature(grains.whole(grain));
+            let signature = signature(grains.clump_id(grain));
             Vec3::new(1.0, signature.x, signature.y) * grains.substance(grain).volume
         });
         parallel::fill(&mut self.exchange.porosity, |cell| {
@@ -174,7 +174,7 @@ impl Coupling {
             self.load(fluid, grains, step, number);
         }
         if self.loads.needs_variation() {
-            grains.twist(&self.twists);
+            grains.add_spin(&self.twists);
         }
     }
 
@@ -198,16 +198,16 @@ impl Coupling {
         }
         // What a grain of unit volume sees of itself under a Gaussian kernel, doubled as at a wall.
         let peak = 2.0 / (2.0 * PI.sqrt() * averaging.width).powi(3);
-        let load = |grains: &Grains, index: usize, wet: &mut Immersion| {
+        let load = |grains: &Grains, index: usize, wet: &mut FluidLoad| {
             let seen: SVector<f64, 10> = averaging.gather(&self.flow, index);
             let (mass, solid, host) = (seen[3], seen[7], averaging.footprints.host(index) as usize);
             let grain = Grain {
-                id: grains.whole(index),
+                id: grains.clump_id(index),
                 substance: grains.substance(index),
                 velocity: grains.velocity(index),
                 mass: if grains.is_fixed(index) { f64::INFINITY } else { grains.mass(index) },
             };
-            let (density, most_own) = (mass / (1.0 - solid), peak * grain.substance.volume / grain.substance.share);
+            let (density, most_own) = (mass / (1.0 - solid), peak * grain.substance.volume / grain.substance.fraction);
             let flow = Flow {
                 velocity: Vec3::new(seen[0], seen[1], seen[2]) * mass.recip(),
                 density,
@@ -230,13 +230,13 @@ impl Coupling {
                 let variation = self.variations.at(averaging, index);
                 self.loads.add_options(wet, (&grain, grains.spin(index)), (&flow, &variation), (step, number))
             });
-            if grain.substance.coarseness > 1.0 {
+            if grain.substance.coarse_graining > 1.0 {
                 backflow::load_ballast(grains, index, wet, porosity[host], if flow.responds { step } else { 0.0 });
             }
             twist.unwrap_or_default()
         };
         self.twists.resize(grains.len(), Vec3::zeros());
-        grains.change_immersion(&mut self.twists, load);
+        grains.update_fluid_loads(&mut self.twists, load);
     }
 
     /// Turns the impulses of the grains' last advance into the force on the fluid.
@@ -267,7 +267,7 @@ impl Coupling {
     pub fn step_limit(&self, fluid: &Fluid, grains: &Grains) -> StepLimit {
         let porosity = |grain: usize| self.at_host(grains, grain)[0];
         backflow::step_limit(grains, porosity, backflow::MOST_GAIN, |grain| {
-            let wet = &grains.immersion()[grain];
+            let wet = &grains.fluid_loads()[grain];
             let has_ballast = backflow::takes_ballast(grains, grain, wet, porosity(grain));
             !(fluid.is_frozen() || grains.is_fixed(grain) || has_ballast)
         })

@@ -49,17 +49,17 @@ impl Reaction {
         averaging.prepare(&mut self.masses, masses);
         self.pulls.resize(grains.len(), SVector::zeros());
         parallel::fill(&mut self.pulls, |grain| {
-            let (wet, mass) = (&grains.immersion()[grain], averaging.gather(&self.masses, grain));
+            let (wet, mass) = (&grains.fluid_loads()[grain], averaging.gather(&self.masses, grain));
             let is_held = grains.is_fixed(grain) || grains.is_touching(grain);
             // The fluid gives up the stress force by itself, cell by cell.
-            let gained = grains.velocity(grain) - Vec3::from(wet.ballast_velocity.map(f64::from));
-            let reaction = wet.force - wet.lift - (wet.impulse + gained * f64::from(wet.ballast)) * step.recip();
+            let gained = grains.velocity(grain) - Vec3::from(wet.start_velocity.map(f64::from));
+            let reaction = wet.force - wet.lift - (wet.impulse + gained * f64::from(wet.scaling_mass)) * step.recip();
             let ([quickening, normal], velocity) =
                 (wet.layer.map(|own| Vec3::from(own.map(f64::from))), grains.velocity(grain));
             let along_bed = (velocity * normal.norm_squared() - normal * normal.dot(&velocity) - quickening) * wet.drag;
             let following = wet.added_mass + if is_held { 0.0 } else { wet.drag * step };
             let relaxation =
-                if grains.is_fixed(grain) { 0.0 } else { following / (grains.mass(grain) + f64::from(wet.ballast)) };
+                if grains.is_fixed(grain) { 0.0 } else { following / (grains.mass(grain) + f64::from(wet.scaling_mass)) };
             let slope = (wet.drag + wet.added_mass / step) / ((1.0 + relaxation) * mass.x);
             let bedded = f64::from(wet.bedded);
             let (plain, along_bed) = ((reaction - along_bed) / (mass.x - bedded * mass.y), along_bed * mass.z.recip());

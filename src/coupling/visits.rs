@@ -1,7 +1,7 @@
 //! On several ranks, the coupling works on copies of the grains: each visits the rank that owns its cell.
 
 use super::sides::Sides;
-use crate::grains::{Grains, Guests, Immersion};
+use crate::grains::{Grains, CouplingGhosts, FluidLoad};
 use crate::mesh::Finder;
 use crate::parallel::{self, Halo};
 use std::sync::Arc;
@@ -10,7 +10,7 @@ use std::sync::Arc;
 const MOST_REFERRALS: usize = 16;
 
 pub(super) struct Visits {
-    pub guests: Guests,
+    pub guests: CouplingGhosts,
     /// The cells in which grains are fed.
     mouth: Arc<Finder>,
     /// By grain: the porosity and the volume of its cell.
@@ -19,14 +19,14 @@ pub(super) struct Visits {
 
 impl Visits {
     pub fn new(mouth: Arc<Finder>) -> Self {
-        Self { guests: Guests::default(), mouth, at_hosts: Vec::new() }
+        Self { guests: CouplingGhosts::default(), mouth, at_hosts: Vec::new() }
     }
 
     /// Finds each grain's cell, and sends its guest there. The rank of its last cell is asked, and refers it on if need be.
     pub fn invite(&mut self, sides: &Sides, grains: &mut Grains) {
         let (mesh, ranks) = (&sides.mesh, grains.ranks());
-        let mut addresses = parallel::collect(grains.len(), |grain| match grains.immersion()[grain].cell {
-            Immersion::UNPLACED => self.mouth.mesh.address(self.mouth.nearest(&grains.position(grain))),
+        let mut addresses = parallel::collect(grains.len(), |grain| match grains.fluid_loads()[grain].cell {
+            FluidLoad::UNPLACED => self.mouth.mesh.address(self.mouth.nearest(&grains.position(grain))),
             known => known,
         });
         let by_rank = |addresses: &[u32], chosen: &mut dyn Iterator<Item = u32>| {
@@ -54,7 +54,7 @@ impl Visits {
                 },
             );
         }
-        grains.change_immersion(&mut vec![(); grains.len()], |_, grain, wet| wet.cell = addresses[grain]);
+        grains.update_fluid_loads(&mut vec![(); grains.len()], |_, grain, wet| wet.cell = addresses[grain]);
         self.guests.invite(grains, by_rank(&addresses, &mut (0..grains.len() as u32)));
     }
 

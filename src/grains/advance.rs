@@ -25,7 +25,7 @@ pub(crate) struct Failure {
 }
 
 impl Grains {
-    /// Takes `count` steps. Indices may change here and in `feed`, and nowhere else.
+    /// Takes `count` steps. Indices may change here and in `insert`, and nowhere else.
     pub fn advance(&mut self, step: f64, count: usize) -> Result<(), Failure> {
         if self.is_frozen() {
             self.sweep(Phase::Open { duration: step * count as f64, afresh: true }, step);
@@ -111,7 +111,7 @@ impl Grains {
             bodies: &mut self.bodies,
             loads: &mut self.loads,
             probes: &mut self.next_probes,
-            immersion: &mut self.immersion,
+            fluid_loads: &mut self.fluid_loads,
         });
         self.note_impacts(&mut events.strikes, step);
         if !self.clumps.all.is_empty() && events.runaway.is_none() {
@@ -122,7 +122,7 @@ impl Grains {
 
     pub(super) fn gather_films(&mut self) {
         self.films.clear();
-        self.films.extend(self.immersion.iter().take_while(|_| self.lubrication.is_some()).map(|wet| wet.viscosity));
+        self.films.extend(self.fluid_loads.iter().take_while(|_| self.lubrication.is_some()).map(|wet| wet.viscosity));
         if self.is_wet && self.lubrication.is_some() {
             let mut films = std::mem::take(&mut self.films);
             self.extend_to_ghosts(&mut films);

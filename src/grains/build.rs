@@ -7,7 +7,7 @@ use super::create::{self, Seed, Stream};
 use super::materials::Materials;
 use super::sleep::Rest;
 use super::space::Space;
-use super::store::{Body, Immersion, Load, Tag, Tether};
+use super::store::{Body, FluidLoad, Load, Tag, Tether};
 use super::sweep::Phase;
 use super::walls::Walls;
 use super::{Grains, Group, Settings, State, Surroundings};
@@ -116,10 +116,10 @@ impl Grains {
             kinds: Vec::new(),
             probes: Vec::new(),
             next_probes: Vec::new(),
-            immersion: state.immersion.clone(),
+            fluid_loads: state.fluid_loads.clone(),
             rest: Vec::new(),
             sleep: settings.contact.sleep,
-            is_wet: !state.immersion.is_empty(),
+            is_wet: !state.fluid_loads.is_empty(),
             films: Vec::new(),
             lubrication: surroundings.lubrication,
             clumps: Clumps::new(state.clumps.clone()),
@@ -180,7 +180,7 @@ impl Grains {
         }
         if self.is_wet {
             self.immerse();
-            self.immersion[before..].iter_mut().filter(|_| injected).for_each(|wet| wet.cell = Immersion::UNPLACED);
+            self.fluid_loads[before..].iter_mut().filter(|_| injected).for_each(|wet| wet.cell = FluidLoad::UNPLACED);
         }
         if self.sleep {
             self.rest.resize(self.len(), Rest::default());

@@ -3,7 +3,7 @@
 //! ```text
 //! M dV/dt = Σ F        dL/dt = Σ (r × F + T)        ω = R I⁻¹ Rᵀ L
 //! ```
-//! A clump's spheres are grains like any other, each with its share of the mass. They take every kick as if they were
+//! A clump's spheres are grains like any other, each with its fraction of the mass. They take every kick as if they were
 //! free. The clump then collects the momentum and the angular momentum that they gained, and puts them back in its shape.
 
 use super::shape::Shape;
@@ -58,10 +58,10 @@ impl Clump {
     fn collect<'a>(&mut self, shape: &Shape, bodies: impl Iterator<Item = &'a Body>) {
         let (spin, mut gain, mut turn) = (self.spin(shape), Vec3::zeros(), Vec3::zeros());
         for (member, body) in bodies.enumerate() {
-            let (arm, share) = (self.arm(shape, member), shape.members[member].share);
+            let (arm, fraction) = (self.arm(shape, member), shape.members[member].fraction);
             let change = body.velocity - (self.velocity + spin.cross(&arm));
-            gain += change * share;
-            turn += (arm.cross(&change) + (body.spin - spin) * (0.4 * body.radius.powi(2))) * share;
+            gain += change * fraction;
+            turn += (arm.cross(&change) + (body.spin - spin) * (0.4 * body.radius.powi(2))) * fraction;
         }
         self.velocity += gain;
         self.angular_momentum += turn;
@@ -126,7 +126,7 @@ impl Grains {
     fn free_clump(&self, clump: usize) -> Option<(&Shape, f64)> {
         let first = self.clumps.spheres(clump).next()?;
         let shape = self.groups[self.group(first)].shape.as_ref().filter(|_| !self.is_fixed(first))?;
-        Some((shape, self.mass(first) / shape.members[0].share))
+        Some((shape, self.mass(first) / shape.members[0].fraction))
     }
 
     /// Makes the clumps rigid again after their spheres' kicks, and moves them on by `step`. Tells whether a sphere has

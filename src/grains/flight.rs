@@ -13,7 +13,7 @@ use serde::{Deserialize, Serialize};
 /// Places that are tried for a grain.
 const THROWS: u64 = 10_000;
 
-pub(crate) struct Flights {
+pub(crate) struct Trajectories {
     walls: Walls,
     materials: Materials,
     streams: Vec<(Group, Stream)>,
@@ -21,7 +21,7 @@ pub(crate) struct Flights {
 }
 
 #[derive(Debug, Clone, Copy, Serialize, Deserialize)]
-pub(crate) struct Flier {
+pub(crate) struct TrackedParticle {
     pub position: Vec3,
     pub velocity: Vec3,
     pub spin: Vec3,
@@ -34,7 +34,7 @@ pub(crate) struct Flier {
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Hit {
     /// Of the path.
-    pub share: f64,
+    pub fraction: f64,
     /// From the surface to the grain.
     pub normal: Vec3,
     pub surface: u32,
@@ -50,7 +50,7 @@ pub(crate) struct Target {
     pub velocity: Vec3,
 }
 
-impl Flights {
+impl Trajectories {
     pub fn new(settings: &Settings, surroundings: &Surroundings) -> Result<Self, InputError> {
         for (name, wall) in settings.walls {
             let is_still = vector(&wall.velocity) == Vec3::zeros();
@@ -59,13 +59,13 @@ impl Flights {
         let (materials, walls) = (Materials::new(settings)?, Walls::new(settings, surroundings)?);
         let space =
             Space::new(Bounds { min: surroundings.bounds.0, max: surroundings.bounds.1 }, surroundings.periodic, 1.0);
-        let mut flights = Self { walls, materials, streams: Vec::new(), space };
+        let mut trajectories = Self { walls, materials, streams: Vec::new(), space };
         for (index, name) in settings.groups.keys().enumerate() {
-            flights
+            trajectories
                 .open_stream(index, settings, surroundings)
                 .map_err(|error| error.under(&format!("particles.{name}")))?;
         }
-        Ok(flights)
+        Ok(trajectories)
     }
 
     fn open_stream(
@@ -103,7 +103,7 @@ impl Flights {
     }
 
     /// Where grains start.
-    pub fn stream_bounds(&self) -> Vec<Bounds> {
+    pub fn insertion_bounds(&self) -> Vec<Bounds> {
         self.streams.iter().map(|(_, stream)| stream.bounds).collect()
     }
 
@@ -113,13 +113,13 @@ impl Flights {
     }
 
     /// The grain of this number in a stream. Each stands for an equal mass. `contains` tells the points in the domain.
-    pub fn launch(&self, stream: usize, [seed, number]: [u64; 2], contains: &dyn Fn(&Vec3) -> bool) -> Option<Flier> {
+    pub fn launch(&self, stream: usize, [seed, number]: [u64; 2], contains: &dyn Fn(&Vec3) -> bool) -> Option<TrackedParticle> {
         let (group, stream) = &self.streams[stream];
         let radius = stream.diameter(number) / 2.0;
         let position =
             stream.place(random::bits(seed, number, 0), 0..THROWS, |own| self.fits(own, radius, contains))?;
         let (density, material) = (group.properties.density.0, group.material);
-        Some(Flier { position, velocity: stream.velocity, spin: Vec3::zeros(), radius, density, material })
+        Some(TrackedParticle { position, velocity: stream.velocity, spin: Vec3::zeros(), radius, density, material })
     }
 
     /// The distance to the nearest boundary or wall.
@@ -133,22 +133,22 @@ impl Flights {
 
     /// A grain meets a wall with its surface, and an open boundary with its centre.
     #[inline]
-    pub fn first_hit(&self, flier: &Flier, path: &Vec3) -> Option<Hit> {
-        let (from, mut first) = (flier.position, (f64::INFINITY, None));
-        let reach = Bounds::of([from, from + path]).grown(flier.radius);
+    pub fn first_hit(&self, particle: &TrackedParticle, path: &Vec3) -> Option<Hit> {
+        let (from, mut first) = (particle.position, (f64::INFINITY, None));
+        let reach = Bounds::of([from, from + path]).grown(particle.radius);
         for (surface, wall) in (0..).zip(&self.walls.surfaces).filter(|(_, wall)| wall.active) {
             let test = |facet: usize| {
                 let facet = &wall.facets[facet];
                 let hit = match wall.finish {
                     Finish::Open => {
-                        facet.crossing(&from, &(from + path), 1e-6 * flier.radius).map(|at| (at, -facet.normal))
+                        facet.crossing(&from, &(from + path), 1e-6 * particle.radius).map(|at| (at, -facet.normal))
                     }
-                    _ => facet.sweep(&from, path, flier.radius),
+                    _ => facet.sweep(&from, path, particle.radius),
                 };
-                let Some((share, normal)) = hit else { return };
-                let rank = share - wall.precedence() * flier.radius / path.norm();
+                let Some((fraction, normal)) = hit else { return };
+                let rank = fraction - wall.precedence() * particle.radius / path.norm();
                 if rank < first.0 {
-                    first = (rank, Some(Hit { share, normal, surface }));
+                    first = (rank, Some(Hit { fraction, normal, surface }));
                 }
             };
             wall.tree.search(|bounds| bounds.meets(&reach), test);
@@ -157,19 +157,19 @@ impl Flights {
     }
 
     /// None for an open boundary.
-    pub fn target(&self, flier: &Flier, hit: &Hit) -> Option<Target> {
+    pub fn target(&self, particle: &TrackedParticle, hit: &Hit) -> Option<Target> {
         let (wall, materials) = (&self.walls.surfaces[hit.surface as usize], &self.materials);
-        let material = wall.finish.material(flier.material);
+        let material = wall.finish.material(particle.material);
         let pairing = materials.pairings
-            [usize::from(materials.pairing(flier.material, material.unwrap_or(materials.count as u8)))];
+            [usize::from(materials.pairing(particle.material, material.unwrap_or(materials.count as u8)))];
         let (restitution, friction, velocity) =
             (pairing.restitution(), pairing.friction.into(), wall.velocity_at(&hit.normal));
         (wall.finish != Finish::Open).then_some(Target { material, restitution, friction, velocity })
     }
 
-    /// The share of `path` that takes `from` just past the first periodic face, or 1.
+    /// The fraction of `path` that takes `from` just past the first periodic face, or 1.
     #[inline]
-    pub fn share_in_period(&self, from: &Vec3, path: &Vec3) -> f64 {
+    pub fn fraction_in_period(&self, from: &Vec3, path: &Vec3) -> f64 {
         let Space { bounds, period, .. } = &self.space;
         let to_face = |axis: usize| {
             let face = if path[axis] > 0.0 { bounds.max[axis] } else { bounds.min[axis] };

@@ -11,7 +11,7 @@ use crate::geometry::Region;
 use crate::input::{InputError, require};
 use std::path::Path;
 
-const MOST_COARSENESS: f64 = 1000.0;
+const MAX_COARSE_GRAINING: f64 = 1000.0;
 
 pub(super) struct Group {
     pub name: String,
@@ -21,7 +21,7 @@ pub(super) struct Group {
     /// Of a sphere, over the whole run. Zero if the group never has one.
     pub smallest_diameter: f64,
     /// A parcel's diameter over that of the grains which it stands for.
-    pub coarseness: f64,
+    pub coarse_graining: f64,
     /// Absent if each grain is one sphere.
     pub shape: Option<Shape>,
     /// The grains that start here are fixed.
@@ -40,18 +40,18 @@ pub(crate) struct Substance {
     /// Of a real grain, or of the sphere that has its volume.
     pub diameter: f64,
     /// A parcel's diameter over that of a real grain.
-    pub coarseness: f64,
-    /// The sphere's share of its clump.
-    pub share: f64,
+    pub coarse_graining: f64,
+    /// The sphere's fraction of its clump.
+    pub fraction: f64,
 }
 
 impl Group {
     /// The key of an error is relative to the group.
     pub fn new(name: &str, own: &GroupSettings, settings: &Settings, folder: &Path) -> Result<Self, InputError> {
-        let (material, coarseness) =
+        let (material, coarse_graining) =
             (index_of(settings, &own.material, "material")?, own.coarse_graining.map_or(1.0, |own| own.0));
-        let range = format!("is a parcel's diameter over a grain's, and must lie between 1 and {MOST_COARSENESS}");
-        require((1.0..=MOST_COARSENESS).contains(&coarseness), "coarse_graining", &range)?;
+        let range = format!("is a parcel's diameter over a grain's, and must lie between 1 and {MAX_COARSE_GRAINING}");
+        require((1.0..=MAX_COARSE_GRAINING).contains(&coarse_graining), "coarse_graining", &range)?;
         for (key, given) in [("hold", own.hold.is_some()), ("bonds", own.bonds.is_some())] {
             require(!given || own.clump.is_none(), key, "applies to spheres, and not to a `clump`")?;
             require(!given || own.inject.is_none(), key, "applies to a `fill` or a `file`, and not to a stream")?;
@@ -68,7 +68,7 @@ impl Group {
             properties: settings.materials[material].clone(),
             fixed: own.fixed,
             smallest_diameter: 0.0,
-            coarseness,
+            coarse_graining,
             shape: own.clump.as_ref().map(Shape::new).transpose().map_err(|error| error.under("clump"))?,
         })
     }
@@ -90,15 +90,15 @@ impl Group {
 
     #[inline]
     pub fn substance(&self, member: u8, diameter: f64) -> Substance {
-        let (whole, share) = match self.shape.as_ref().and_then(|shape| shape.members.get(usize::from(member))) {
-            Some(member) => (diameter / member.diameter, member.share),
+        let (whole, fraction) = match self.shape.as_ref().and_then(|shape| shape.members.get(usize::from(member))) {
+            Some(member) => (diameter / member.diameter, member.fraction),
             None => (diameter, 1.0),
         };
         Substance {
-            volume: volume(whole) * share,
-            diameter: whole / self.coarseness,
-            coarseness: self.coarseness,
-            share,
+            volume: volume(whole) * fraction,
+            diameter: whole / self.coarse_graining,
+            coarse_graining: self.coarse_graining,
+            fraction,
         }
     }
 }

@@ -4,7 +4,7 @@ use super::Grains;
 use super::wall_contacts::Strike;
 use crate::wear::Impact;
 
-/// A grain that comes in no faster than after a fall of this share of its diameter, or of two steps, is only lying down.
+/// A grain that comes in no faster than after a fall of this fraction of its diameter, or of two steps, is only lying down.
 const SETTLING_HEIGHT: f64 = 1e-4;
 
 impl Grains {
@@ -22,7 +22,7 @@ impl Grains {
                 point: self.space.wrapped(&(position - touch.normal * touch.distance - wall.offset)).0,
                 normal: touch.normal,
                 velocity,
-                mass: self.tags[grain].mass / substance.share,
+                mass: self.tags[grain].mass / substance.fraction,
                 diameter: substance.diameter,
             }));
         }

@@ -46,13 +46,13 @@ pub(crate) use bonds::{BondBudget, BondLine, Damage};
 pub(crate) use bridges::{BridgeLine, CapillarySettings};
 pub(crate) use compaction::CompactionSettings;
 pub(crate) use fabric::Fabric;
-pub(crate) use flight::{Flier, Flights, Hit, Target};
+pub(crate) use flight::{TrackedParticle, Trajectories, Hit, Target};
 pub(crate) use group::Substance;
-pub(crate) use ranks::Guests;
+pub(crate) use ranks::CouplingGhosts;
 pub(crate) use report::{Amount, Budget, ContactLine};
 pub(crate) use settings::{ContactSettings, GroupSettings, MaterialSettings, WallSettings};
 pub(crate) use state::State;
-pub(crate) use store::Immersion;
+pub(crate) use store::FluidLoad;
 
 use crate::geometry::{Triangle, Vec3};
 use crate::parallel;
@@ -121,12 +121,12 @@ pub(crate) struct Grains {
     probes: Vec<store::Probe>,
     next_probes: Vec<store::Probe>,
     /// Empty in a dry run.
-    immersion: Vec<Immersion>,
+    fluid_loads: Vec<FluidLoad>,
     /// Empty unless grains may sleep.
     rest: Vec<sleep::Rest>,
     sleep: bool,
     is_wet: bool,
-    /// Each grain's `Immersion::viscosity`, for its neighbours to read. Empty without lubrication.
+    /// Each grain's `FluidLoad::viscosity`, for its neighbours to read. Empty without lubrication.
     films: Vec<f32>,
     lubrication: Option<f64>,
     liquid: Option<bridges::Liquid>,
@@ -177,7 +177,7 @@ impl Grains {
 
     /// The id of the first sphere of its clump, or else its own.
     #[inline]
-    pub fn whole(&self, index: usize) -> u64 {
+    pub fn clump_id(&self, index: usize) -> u64 {
         self.tag(index).whole()
     }
 
@@ -185,7 +185,7 @@ impl Grains {
         self.groups.iter().any(|group| group.shape.is_some())
     }
 
-    pub fn has_streams(&self) -> bool {
+    pub fn has_insertion(&self) -> bool {
         !self.streams.is_empty()
     }
 
@@ -247,36 +247,36 @@ impl Grains {
         Some(self.groups[group].smallest_diameter).filter(|&diameter| diameter > 0.0)
     }
 
-    /// Gives each grain an `Immersion`, unless it has one.
+    /// Gives each grain an `FluidLoad`, unless it has one.
     pub fn immerse(&mut self) {
         self.is_wet = true;
-        self.immersion.resize(self.len(), Immersion::default());
+        self.fluid_loads.resize(self.len(), FluidLoad::default());
     }
 
     /// Empty in a dry run.
-    pub fn immersion(&self) -> &[Immersion] {
-        &self.immersion
+    pub fn fluid_loads(&self) -> &[FluidLoad] {
+        &self.fluid_loads
     }
 
-    /// Sets `results` to `change(grains, index, immersion)` for each grain. Meanwhile `immersion()` is empty.
-    pub fn change_immersion<R: Send>(
+    /// Sets `results` to `change(grains, index, fluid_loads)` for each grain. Meanwhile `fluid_loads()` is empty.
+    pub fn update_fluid_loads<R: Send>(
         &mut self,
         results: &mut [R],
-        change: impl Fn(&Self, usize, &mut Immersion) -> R + Sync,
+        change: impl Fn(&Self, usize, &mut FluidLoad) -> R + Sync,
     ) {
-        let mut immersion = std::mem::take(&mut self.immersion);
-        parallel::update_pair(&mut immersion, results, |index, wet, result| *result = change(self, index, wet));
-        self.immersion = immersion;
+        let mut fluid_loads = std::mem::take(&mut self.fluid_loads);
+        parallel::update_pair(&mut fluid_loads, results, |index, wet, result| *result = change(self, index, wet));
+        self.fluid_loads = fluid_loads;
     }
 
     /// Adds `impulse(index)` to the momentum of each grain that is neither fixed nor asleep.
     pub fn kick(&mut self, impulse: impl Fn(usize) -> Vec3 + Sync) {
         parallel::update(&mut self.bodies, |index, body| {
             if body.is_mobile() {
-                let ballast = self.immersion.get(index).map_or(0.0, |wet| f64::from(wet.ballast));
+                let scaling_mass = self.fluid_loads.get(index).map_or(0.0, |wet| f64::from(wet.scaling_mass));
                 let inverse_mass = body.inverse_mass;
                 body.velocity += impulse(index)
-                    * if ballast > 0.0 { inverse_mass / (1.0 + ballast * inverse_mass) } else { inverse_mass };
+                    * if scaling_mass > 0.0 { inverse_mass / (1.0 + scaling_mass * inverse_mass) } else { inverse_mass };
             }
         });
         self.move_clumps(0.0);
@@ -284,7 +284,7 @@ impl Grains {
     }
 
     /// Adds its `change` to the spin of each grain that is neither fixed nor asleep.
-    pub fn twist(&mut self, change: &[Vec3]) {
+    pub fn add_spin(&mut self, change: &[Vec3]) {
         parallel::update(&mut self.bodies, |index, body| {
             if body.is_mobile() {
                 body.spin += change[index];

@@ -7,7 +7,7 @@
 //! and never past the terminal velocity.
 
 use super::prefetch::Lookahead;
-use super::store::{BLOCK, Body, Immersion, Probe};
+use super::store::{BLOCK, Body, FluidLoad, Probe};
 use super::sweep::{Share, Sums, Sweep};
 use crate::geometry::Vec3;
 use fearless_simd::{f32x4, f64x4, mask64x4, prelude::*, u64x4};
@@ -24,11 +24,11 @@ pub(super) struct Hold {
 
 impl Hold {
     #[inline]
-    pub fn new(wet: &Immersion, body: &Body, step: f64) -> Self {
+    pub fn new(wet: &FluidLoad, body: &Body, step: f64) -> Self {
         // Added mass slows every acceleration alike, as a shorter kick would.
         let (rate, half) = (
             wet.drag * body.inverse_mass,
-            step / (2.0 + 2.0 * (wet.added_mass + f64::from(wet.ballast)) * body.inverse_mass),
+            step / (2.0 + 2.0 * (wet.added_mass + f64::from(wet.scaling_mass)) * body.inverse_mass),
         );
         let x = rate * half;
         let effective = half * (1.0 + 0.5 * x) / (1.0 + x + 0.5 * x * x);

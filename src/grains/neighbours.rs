@@ -10,7 +10,7 @@ use super::memory::{Heritage, Memory};
 use super::pairs::Pairs;
 use super::search::Search;
 
-use super::store::{BLOCK, Body, Immersion, Tether};
+use super::store::{BLOCK, Body, FluidLoad, Tether};
 use super::sweep::Block;
 use super::wall_contacts::WallContacts;
 use crate::geometry::spatial_order;
@@ -23,10 +23,10 @@ const FLIGHT_STEPS: f64 = 100.0;
 
 impl Grains {
     pub(super) fn search_again(&mut self, step: f64) {
-        self.each_wet_block(|block, immersion, bodies| block.book_holds(immersion, bodies));
+        self.each_wet_block(|block, fluid_loads, bodies| block.book_holds(fluid_loads, bodies));
         let memory = self.take_memory();
         self.sort(memory, step);
-        self.each_wet_block(|block, immersion, bodies| block.take_holds(immersion, bodies, step));
+        self.each_wet_block(|block, fluid_loads, bodies| block.take_holds(fluid_loads, bodies, step));
     }
 
     /// Leaves no blocks, until the next sort.
@@ -40,10 +40,10 @@ impl Grains {
         Memory { pairs, bonds, bridges, walls, wall_bridges }
     }
 
-    fn each_wet_block(&mut self, work: impl Fn(&mut Block, &mut [Immersion], &[Body]) + Sync) {
-        let grains = self.immersion.chunks_mut(BLOCK).zip(self.bodies.chunks(BLOCK));
-        parallel::for_each(self.blocks.iter_mut().zip(grains), |(block, (immersion, bodies))| {
-            work(block, immersion, bodies)
+    fn each_wet_block(&mut self, work: impl Fn(&mut Block, &mut [FluidLoad], &[Body]) + Sync) {
+        let grains = self.fluid_loads.chunks_mut(BLOCK).zip(self.bodies.chunks(BLOCK));
+        parallel::for_each(self.blocks.iter_mut().zip(grains), |(block, (fluid_loads, bodies))| {
+            work(block, fluid_loads, bodies)
         });
     }
 
@@ -80,7 +80,7 @@ impl Grains {
         permute(&mut self.bodies, &order);
         permute(&mut self.tags, &order);
         permute(&mut self.loads, &order);
-        permute(&mut self.immersion, &order);
+        permute(&mut self.fluid_loads, &order);
         permute(&mut self.rest, &order);
         self.any_leaving = false;
         self.anchor(step);
@@ -124,7 +124,7 @@ impl Grains {
             let range = block * BLOCK..count.min((block + 1) * BLOCK);
             let mut found = search.pairs(range.clone(), &self.space);
             if !self.clumps.all.is_empty() {
-                found.retain(|pair| self.whole(pair.first as usize) != self.whole(pair.second as usize));
+                found.retain(|pair| self.clump_id(pair.first as usize) != self.clump_id(pair.second as usize));
             }
             self.orient(&mut found.pairs);
             let bridges = match self.liquid {

@@ -26,8 +26,8 @@ pub(super) struct Member {
     /// From the centre of mass.
     pub offset: Vec3,
     pub diameter: f64,
-    /// Of the clump's volume. The shares have their centroid at the centre of mass, so gravity turns no clump.
-    pub share: f64,
+    /// Of the clump's volume. The fractions have their centroid at the centre of mass, so gravity turns no clump.
+    pub fraction: f64,
 }
 
 impl Shape {
@@ -64,7 +64,7 @@ impl Shape {
         let member = |(&(place, diameter), volume): (&(Vec3, f64), &f64)| Member {
             offset: (place - spheres[0].0 - centre) / unit,
             diameter: diameter / unit,
-            share: volume / total,
+            fraction: volume / total,
         };
         let mut members: Vec<Member> = spheres.iter().zip(&volumes).map(member).collect();
         balance(&mut members);
@@ -100,17 +100,17 @@ fn lattice() -> impl Iterator<Item = Vec3> {
     (0..POINTS.pow(3)).map(move |n| point(n).add_scalar(-0.5)).filter(|point| point.norm_squared() < 0.25)
 }
 
-/// Tilts the shares by exp(λ·offset), with λ by Newton's method, until their centroid is the origin.
+/// Tilts the fractions by exp(λ·offset), with λ by Newton's method, until their centroid is the origin.
 fn balance(members: &mut [Member]) {
-    let centroid = |members: &[Member]| members.iter().map(|own| own.offset * own.share).sum::<Vec3>();
+    let centroid = |members: &[Member]| members.iter().map(|own| own.offset * own.fraction).sum::<Vec3>();
     for _ in 0..20 {
         let mean = centroid(members);
         let spread: Mat3 =
-            members.iter().map(|own| (own.offset - mean) * (own.offset - mean).transpose() * own.share).sum();
+            members.iter().map(|own| (own.offset - mean) * (own.offset - mean).transpose() * own.fraction).sum();
         let tilt = -(spread.pseudo_inverse(1e-4).unwrap_or_default() * mean).cap_magnitude(1.0);
-        members.iter_mut().for_each(|own| own.share *= tilt.dot(&own.offset).exp());
-        let total: f64 = members.iter().map(|own| own.share).sum();
-        members.iter_mut().for_each(|own| own.share /= total);
+        members.iter_mut().for_each(|own| own.fraction *= tilt.dot(&own.offset).exp());
+        let total: f64 = members.iter().map(|own| own.fraction).sum();
+        members.iter_mut().for_each(|own| own.fraction /= total);
     }
     // What is left is the lattice's error, across a line or a plane of spheres.
     let mean = centroid(members);

@@ -12,7 +12,7 @@ use super::ties::{BondState, BridgeState, ContactState, Namer, Ties, WallBridgeS
 
 use super::sleep::Rest;
 
-use super::store::{Body, Immersion, Load, Tag, Tether};
+use super::store::{Body, FluidLoad, Load, Tag, Tether};
 use super::treatment::Treated;
 
 use super::{Amount, Budget, Grains, Group};
@@ -33,7 +33,8 @@ pub(crate) struct State {
     pub(super) walls: Vec<WallState>,
     grains: Columns,
     /// Like the next two, in the order of the grains, or else empty.
-    pub(super) immersion: Vec<Immersion>,
+    #[serde(rename = "immersion")]
+    pub(super) fluid_loads: Vec<FluidLoad>,
     sleep: Vec<SleepState>,
     contacts: Vec<ContactState>,
     wall_contacts: Vec<WallContactState>,
@@ -107,7 +108,7 @@ impl State {
         self.groups.iter_mut().for_each(|group| group.stream = Progress::default());
         self.is_start = true;
         self.ledger = Ledger { made: self.bonds.len() as u64, ..Ledger::default() };
-        Self { steps: 0, budget, conditions: 0, walls: Vec::new(), immersion: Vec::new(), sleep: Vec::new(), ..self }
+        Self { steps: 0, budget, conditions: 0, walls: Vec::new(), fluid_loads: Vec::new(), sleep: Vec::new(), ..self }
     }
 
     /// `groups` are those of the case, which may be in another order, or more.
@@ -130,7 +131,7 @@ impl State {
             && vectors
                 .iter()
                 .all(|column| column.len() == count && column.iter().flatten().all(|part| part.is_finite()))
-            && [self.immersion.len(), self.sleep.len(), saved.member.len(), saved.held.len()]
+            && [self.fluid_loads.len(), self.sleep.len(), saved.member.len(), saved.held.len()]
                 .iter()
                 .all(|&length| length == 0 || length == count)
             && saved.group.iter().all(|&group| (group as usize) < places.len())
@@ -207,7 +208,7 @@ impl State {
         own.anchor.extend(more.anchor);
         own.margin.extend(more.margin);
         own.leaving.extend(more.leaving);
-        self.immersion.extend(share.immersion);
+        self.fluid_loads.extend(share.fluid_loads);
         self.sleep.extend(share.sleep);
         self.contacts.extend(share.contacts);
         self.wall_contacts.extend(share.wall_contacts);
@@ -262,7 +263,7 @@ impl Grains {
         State {
             budget: self.budget(),
             grains,
-            immersion: self.immersion.clone(),
+            fluid_loads: self.fluid_loads.clone(),
             sleep: self.rest.iter().map(|rest| (rest.place, rest.quiet_time, rest.force, rest.asleep)).collect(),
             clumps: self.clumps.all.clone(),
             contacts,

@@ -169,11 +169,11 @@ impl Tag {
     }
 }
 
-/// What a fluid does to a grain: (m + added_mass + ballast) dv/dt = contacts + m g + force + drag (fluid_velocity - v).
+/// What a fluid does to a grain: (m + added_mass + scaling_mass) dv/dt = contacts + m g + force + drag (fluid_velocity - v).
 #[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize, Pod, Zeroable)]
 #[serde(default)]
 #[repr(C)]
-pub(crate) struct Immersion {
+pub(crate) struct FluidLoad {
     /// Constant over an advance, buoyancy included.
     pub force: Vec3,
     /// In kg/s.
@@ -181,7 +181,8 @@ pub(crate) struct Immersion {
     pub fluid_velocity: Vec3,
     pub added_mass: f64,
     /// Inertia that the fluid does not feel.
-    pub ballast: f32,
+    #[serde(rename = "ballast")]
+    pub scaling_mass: f32,
     /// Of the films between grains.
     pub viscosity: f32,
     /// The momentum that the fluid gave the grain over the last advance.
@@ -195,14 +196,15 @@ pub(crate) struct Immersion {
     pub cell: u32,
     pub eddy: [f32; 3],
     /// Before the advance.
-    pub ballast_velocity: [f32; 3],
+    #[serde(rename = "ballast_velocity")]
+    pub start_velocity: [f32; 3],
     /// How far the grain is among the pores of a bed.
     pub bedded: f32,
     /// At a bed's surface: the layer's part of `fluid_velocity`, and the normal.
     pub layer: [[f32; 3]; 2],
 }
 
-impl Immersion {
+impl FluidLoad {
     /// The `cell` of a grain that has just been fed in.
     pub const UNPLACED: u32 = u32::MAX;
 

@@ -8,7 +8,7 @@ use super::lubrication;
 use super::motion::{Hold, integrate};
 use super::pairs::{Drift, Pairs, Scene, Scratch};
 use super::prefetch::Lookahead;
-use super::store::{BLOCK, Body, Immersion, Load, Probe, Tether};
+use super::store::{BLOCK, Body, FluidLoad, Load, Probe, Tether};
 use super::wall_contacts::{Passage, Strike, WallContacts, guard};
 use super::walls::Walls;
 use crate::geometry::{Bounds, Vec3};
@@ -69,18 +69,18 @@ impl Block {
     }
 
     /// Takes up the fluid's loads. Both slices start at the block's first grain.
-    pub fn take_holds(&mut self, immersion: &[Immersion], bodies: &[Body], step: f64) {
+    pub fn take_holds(&mut self, fluid_loads: &[FluidLoad], bodies: &[Body], step: f64) {
         self.holds.clear();
-        if !immersion.is_empty() {
+        if !fluid_loads.is_empty() {
             let own = self.mobile.iter().map(|&own| usize::from(own));
-            self.holds.extend(own.map(|own| Hold::new(&immersion[own], &bodies[own], step)));
+            self.holds.extend(own.map(|own| Hold::new(&fluid_loads[own], &bodies[own], step)));
         }
     }
 
     /// Books the impulses that the fluid has given since `take_holds`.
-    pub fn book_holds(&self, immersion: &mut [Immersion], bodies: &[Body]) {
+    pub fn book_holds(&self, fluid_loads: &mut [FluidLoad], bodies: &[Body]) {
         for (&own, hold) in self.mobile.iter().zip(&self.holds) {
-            immersion[usize::from(own)].impulse += hold.impulse(&bodies[usize::from(own)]);
+            fluid_loads[usize::from(own)].impulse += hold.impulse(&bodies[usize::from(own)]);
         }
     }
 }
@@ -124,7 +124,7 @@ pub(super) struct Share<'a> {
     /// For the next step.
     pub probes: &'a mut [Probe],
     /// Empty in a dry run.
-    pub immersion: &'a mut [Immersion],
+    pub fluid_loads: &'a mut [FluidLoad],
 }
 
 impl Share<'_> {
@@ -132,10 +132,10 @@ impl Share<'_> {
         let half = self.blocks.len() / 2;
         let (blocks, bodies) = (self.blocks.split_at_mut(half), self.bodies.split_at_mut(half * BLOCK));
         let (loads, probes) = (self.loads.split_at_mut(half * BLOCK), self.probes.split_at_mut(half * BLOCK));
-        let wet = self.immersion.split_at_mut((half * BLOCK).min(self.immersion.len()));
+        let wet = self.fluid_loads.split_at_mut((half * BLOCK).min(self.fluid_loads.len()));
         [
-            Self { blocks: blocks.0, bodies: bodies.0, loads: loads.0, probes: probes.0, immersion: wet.0 },
-            Self { blocks: blocks.1, bodies: bodies.1, loads: loads.1, probes: probes.1, immersion: wet.1 },
+            Self { blocks: blocks.0, bodies: bodies.0, loads: loads.0, probes: probes.0, fluid_loads: wet.0 },
+            Self { blocks: blocks.1, bodies: bodies.1, loads: loads.1, probes: probes.1, fluid_loads: wet.1 },
         ]
     }
 }
@@ -210,8 +210,8 @@ impl<'a> Sweep<'a> {
         let (Workspace { sums, batch, scratch }, block) = (workspace, &mut share.blocks[0]);
         let first = block.grains.start;
         if let Phase::Open { duration, afresh } = self.phase {
-            block.take_holds(share.immersion, share.bodies, self.step);
-            for (wet, body) in share.immersion.iter_mut().zip(&*share.bodies) {
+            block.take_holds(share.fluid_loads, share.bodies, self.step);
+            for (wet, body) in share.fluid_loads.iter_mut().zip(&*share.bodies) {
                 let earlier = if afresh { Vec3::zeros() } else { wet.impulse };
                 wet.impulse = if body.is_mobile() { earlier } else { earlier + wet.force_at_rest() * duration };
             }
@@ -253,7 +253,7 @@ impl<'a> Sweep<'a> {
         });
         let mut events = Events { strikes: std::mem::take(&mut share.blocks[0].walls.strikes), ..Events::default() };
         if self.phase == Phase::Close {
-            share.blocks[0].book_holds(share.immersion, share.bodies);
+            share.blocks[0].book_holds(share.fluid_loads, share.bodies);
         } else {
             self.review_drift(share, sums, velocities, &mut events);
         }

@@ -186,7 +186,7 @@ impl Lattice {
     /// Zero at the top of the box.
     #[inline]
     fn hydrostatic_pressure(&self, point: &Vec3) -> f64 {
-        let (g, at) = (&self.borne_gravity, point);
+        let (g, at) = (&self.hydrostatic_gravity, point);
         self.density * (g.x * at.x + g.y * at.y + g.z * at.z - self.top_potential)
     }
 

@@ -52,7 +52,7 @@ pub(crate) struct Setup<'a> {
     pub initial_velocity: Vec3,
     /// All that drives the fluid, and the part of gravity that its pressure bears.
     pub acceleration: Vec3,
-    pub borne_gravity: Vec3,
+    pub hydrostatic_gravity: Vec3,
     pub sides: Sides,
     pub barriers: Barriers,
     pub ranks: Ranks,
@@ -96,7 +96,7 @@ pub(crate) struct Lattice {
     pub grid: Grid,
     pub sides: Sides,
     pub acceleration: Vec3,
-    pub borne_gravity: Vec3,
+    pub hydrostatic_gravity: Vec3,
     /// The least that gravity times the place is in the box.
     top_potential: f64,
     settings: LatticeSettings,
@@ -146,11 +146,11 @@ impl Lattice {
             grid,
             sides: setup.sides,
             acceleration: setup.acceleration,
-            borne_gravity: setup.borne_gravity,
+            hydrostatic_gravity: setup.hydrostatic_gravity,
             top_potential: setup
-                .borne_gravity
+                .hydrostatic_gravity
                 .component_mul(&grid.min)
-                .inf(&setup.borne_gravity.component_mul(&grid.max()))
+                .inf(&setup.hydrostatic_gravity.component_mul(&grid.max()))
                 .sum(),
             settings: setup.settings.clone(),
             density: setup.scales.density,

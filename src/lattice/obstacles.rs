@@ -46,7 +46,7 @@ impl Barriers {
     }
 
     /// The share of a side of the box that lies outside them.
-    pub fn open_share(&self, grid: &Grid, side: usize) -> f64 {
+    pub fn open_fraction(&self, grid: &Grid, side: usize) -> f64 {
         let (axis, mut cell, mut open) = (side / 2, [0; 3], 0);
         let (first, second) = ((axis + 1) % 3, (axis + 2) % 3);
         cell[axis] = side % 2 * (grid.cells[axis] - 1);

@@ -18,7 +18,7 @@ fn periodic(cells: [usize; 3], settings: &LatticeSettings) -> Lattice {
         has_eddies: false,
         initial_velocity: Vec3::new(0.05, -0.02, 0.01),
         acceleration: Vec3::zeros(),
-        borne_gravity: Vec3::zeros(),
+        hydrostatic_gravity: Vec3::zeros(),
         sides: Sides::default(),
         barriers: Barriers::new(&grid, &[]),
         ranks: Ranks::ALONE,

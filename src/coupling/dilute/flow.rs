@@ -3,7 +3,7 @@
 use crate::coupling::dispersion::Eddies;
 use crate::fluid::Fluid;
 use crate::geometry::{Mat3, Vec3};
-use crate::grains::Flights;
+use crate::grains::Trajectories;
 use crate::mesh::{Jagged, Mesh};
 use crate::parallel;
 
@@ -51,7 +51,7 @@ enum Beyond {
 
 impl FrozenFlow {
     /// `is_closed` tells the patches that no fluid passes.
-    pub fn new(mesh: &Mesh, fluid: Option<&Fluid>, flights: &Flights, is_closed: &[bool]) -> Self {
+    pub fn new(mesh: &Mesh, fluid: Option<&Fluid>, flights: &Trajectories, is_closed: &[bool]) -> Self {
         let plain_faces = mesh.interior_faces() - mesh.periodic_shift.len();
         let side = |cell: usize, face: usize| {
             let patch = mesh.patches.iter().position(|patch| !patch.planar && patch.faces.contains(&face));

@@ -9,7 +9,7 @@ mod rebound;
 use super::drag::Drag;
 use crate::fluid::Fluid;
 use crate::geometry::Vec3;
-use crate::grains::Flights;
+use crate::grains::Trajectories;
 use crate::input::units::{Angle, Time};
 use crate::input::{InputError, require};
 use crate::mesh::{Finder, Mesh};
@@ -71,7 +71,7 @@ pub(crate) struct Fates {
 
 pub(crate) struct Dilute {
     settings: DiluteSettings,
-    pub flights: Flights,
+    pub flights: Trajectories,
     /// The cells in which grains start.
     mouth: Arc<Finder>,
     /// For each patch of the mesh, whether no fluid passes it.
@@ -85,7 +85,7 @@ pub(crate) struct Dilute {
 struct Course<'a> {
     settings: &'a DiluteSettings,
 
-    flights: &'a Flights,
+    flights: &'a Trajectories,
     flow: FrozenFlow,
     mouth: &'a Finder,
     /// Of the rank's cells.
@@ -97,7 +97,7 @@ struct Course<'a> {
 impl Dilute {
     pub fn new(
         settings: &DiluteSettings,
-        (flights, mouth): (Flights, Arc<Finder>),
+        (flights, mouth): (Trajectories, Arc<Finder>),
         is_closed: Vec<bool>,
         (gravity, seed): (Vec3, u64),
         last_round: Round,

@@ -10,7 +10,7 @@ use super::flow::Water;
 use super::leap::Leap;
 use super::rebound::{Rebound, stokes_factor};
 use crate::geometry::Vec3;
-use crate::grains::{Flier, Hit, Target};
+use crate::grains::{TrackedParticle, Hit, Target};
 use crate::wear::Impact;
 use serde::{Deserialize, Serialize};
 
@@ -38,7 +38,7 @@ pub(super) enum Fate {
 pub(super) struct Path {
     number: u64,
     mass: f64,
-    grain: Flier,
+    grain: TrackedParticle,
     /// Of its cell.
     pub address: u32,
     eddy: [f32; 3],
@@ -63,7 +63,7 @@ struct Flight<'a> {
     number: u64,
     /// That it stands for.
     mass: f64,
-    grain: Flier,
+    grain: TrackedParticle,
     cell: usize,
     eddy: [f32; 3],
     top_speed: f64,
@@ -99,7 +99,7 @@ impl Path {
             (Flight { course, number, mass, grain, cell, eddy, top_speed, steps, time, impacts }, None);
         while flight.cell < mesh.owned() {
             fate = flight.step();
-            let Flier { position, velocity, .. } = flight.grain;
+            let TrackedParticle { position, velocity, .. } = flight.grain;
             let (wrapped, is_drawn) = (flights.wrapped(&position), !drawn.is_empty() && flight.steps <= MOST_DRAWN);
             drawn.last_mut().filter(|_| is_drawn).into_iter().for_each(|line| line.push((position, velocity.norm())));
             if fate.is_some() {
@@ -151,7 +151,7 @@ impl Flight<'_> {
     }
 
     fn swim(&mut self, water: &Water) -> Leap {
-        let (course, Flier { position, velocity, radius, density, .. }) = (self.course, self.grain);
+        let (course, TrackedParticle { position, velocity, radius, density, .. }) = (self.course, self.grain);
         let offset = position - course.flow.cells[self.cell].centre;
         let gust = Vec3::from(self.eddy.map(f64::from)) * water.eddies.speed;
         let mean = water.velocity + water.gradient * offset;
@@ -191,11 +191,11 @@ impl Flight<'_> {
         let (arriving, mut slides) = (self.grain.velocity, false);
         for _ in 0..MOST_WALLS {
             let reach = (self.grain.position - cell.centre).norm() + leap.path.norm() + self.grain.radius;
-            let within = flights.share_in_period(&self.grain.position, &leap.path);
+            let within = flights.fraction_in_period(&self.grain.position, &leap.path);
             let hit = (reach >= cell.clearance).then(|| flights.first_hit(&self.grain, &leap.path)).flatten();
-            let hit = hit.filter(|hit| hit.share <= within);
-            let (share, before) = (hit.map_or(within, |hit| hit.share), self.grain.velocity);
-            let is_on_wall = |hit: &Hit| -hit.share * leap.path.dot(&hit.normal) < 1e-6 * self.grain.radius;
+            let hit = hit.filter(|hit| hit.fraction <= within);
+            let (share, before) = (hit.map_or(within, |hit| hit.fraction), self.grain.velocity);
+            let is_on_wall = |hit: &Hit| -hit.fraction * leap.path.dot(&hit.normal) < 1e-6 * self.grain.radius;
             let hops = |hit: &Hit| is_on_wall(hit) && before.dot(&hit.normal) > HOPPING * self.top_speed;
             if let Some(hit) = hit.filter(|hit| leap.is_smooth && hops(hit)) {
                 leap = leap.up_to_top(&before, &hit.normal);
@@ -217,7 +217,7 @@ impl Flight<'_> {
                 return None;
             }
             let rebound = Rebound { restitution: 0.0, friction: target.friction, wall_velocity: target.velocity };
-            let mut after = Flier { velocity: leap.velocity, ..self.grain };
+            let mut after = TrackedParticle { velocity: leap.velocity, ..self.grain };
             rebound.apply(&mut after, &hit.normal);
             let along = |vector: Vec3| vector - hit.normal * vector.dot(&hit.normal);
             let (duration, braking) = (leap.duration * (1.0 - share), along(after.velocity - leap.velocity));

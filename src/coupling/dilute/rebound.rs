@@ -7,7 +7,7 @@
 
 use super::flow::Water;
 use crate::geometry::Vec3;
-use crate::grains::{Flier, random};
+use crate::grains::{TrackedParticle, random};
 
 const CUSHION: f64 = 35.0;
 /// Slopes that are tried, before the wall is taken for smooth.
@@ -20,13 +20,13 @@ pub(super) struct Rebound {
 }
 
 /// The share of its dry restitution that a grain keeps, which comes in at the speed `closing`.
-pub(super) fn stokes_factor(grain: &Flier, closing: f64, water: &Water) -> f64 {
+pub(super) fn stokes_factor(grain: &TrackedParticle, closing: f64, water: &Water) -> f64 {
     let stokes = (grain.density + water.density / 2.0) * closing * 2.0 * grain.radius / (9.0 * water.viscosity);
     (-CUSHION / stokes.max(0.0)).exp()
 }
 
 impl Rebound {
-    pub fn apply(&self, grain: &mut Flier, normal: &Vec3) {
+    pub fn apply(&self, grain: &mut TrackedParticle, normal: &Vec3) {
         let velocity = grain.velocity - self.wall_velocity;
         let push = (1.0 + self.restitution) * (-velocity.dot(normal)).max(0.0);
         let slip = velocity - normal * velocity.dot(normal) - grain.spin.cross(normal) * grain.radius;
@@ -36,7 +36,7 @@ impl Rebound {
     }
 
     /// `roughness` is the standard deviation of the slope. `draw` picks the random numbers: a seed, the grain and the step.
-    pub fn on_rough_wall(&self, grain: &mut Flier, normal: &Vec3, roughness: f64, [seed, number, step]: [u64; 3]) {
+    pub fn on_rough_wall(&self, grain: &mut TrackedParticle, normal: &Vec3, roughness: f64, [seed, number, step]: [u64; 3]) {
         let heading = (self.wall_velocity - grain.velocity).normalize();
         let most_facing = (heading.dot(normal) + 4.0 * roughness).min(1.0);
         for counter in (step * TRIES..(step + 1) * TRIES).take_while(|_| roughness > 0.0) {

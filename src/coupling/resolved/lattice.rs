@@ -44,9 +44,9 @@ impl Resolved {
             .for_each(|(grain, velocity)| before[grain].set_column(0, &(velocity * displaced(grains, grain))));
         let given = lattice.advance(time, count);
 
-        let (lift, viscosity) = (-lattice.acceleration - lattice.borne_gravity, scales.density * scales.viscosity);
+        let (lift, viscosity) = (-lattice.acceleration - lattice.hydrostatic_gravity, scales.density * scales.viscosity);
         self.grains.resize(grains.len(), Exchanged::default());
-        grains.change_immersion(&mut self.grains, |grains, grain, wet| {
+        grains.update_fluid_loads(&mut self.grains, |grains, grain, wet| {
             let ([all, last], mass) = (given[grain], displaced(grains, grain));
             let motion = Wrench::from_columns(&[grains.velocity(grain), grains.spin(grain) * gyration(grains, grain)]);
             let enclosed = motion * mass + last / 2.0;
@@ -56,15 +56,15 @@ impl Resolved {
         });
         let turn =
             |grain: usize| self.grains[grain].torque * (duration / (grains.mass(grain) * gyration(grains, grain)));
-        grains.twist(&parallel::collect(grains.len(), turn));
+        grains.add_spin(&parallel::collect(grains.len(), turn));
         self.grains.sort_unstable_by_key(|own| own.id);
     }
 
     /// Loads the grains as if each were alone in a still fluid, and leaves the lattice as it is.
     pub fn steep(lattice: &Lattice, grains: &mut Grains) {
         let scales = lattice.scales();
-        grains.change_immersion(&mut vec![(); grains.len()], |grains, grain, wet| {
-            load_alone(grains, grain, wet, [scales.density, scales.density * scales.viscosity], &lattice.borne_gravity);
+        grains.update_fluid_loads(&mut vec![(); grains.len()], |grains, grain, wet| {
+            load_alone(grains, grain, wet, [scales.density, scales.density * scales.viscosity], &lattice.hydrostatic_gravity);
         });
     }
 }

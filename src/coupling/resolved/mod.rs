@@ -7,7 +7,7 @@ pub(crate) use lattice::FILM_CELLS;
 
 use super::drag::Drag;
 use crate::geometry::Vec3;
-use crate::grains::{Grains, Immersion};
+use crate::grains::{Grains, FluidLoad};
 use crate::lattice::Wrench;
 use serde::{Deserialize, Serialize};
 use std::f64::consts::PI;
@@ -94,10 +94,10 @@ fn gyration(grains: &Grains, grain: usize) -> f64 {
 }
 
 /// Loads a grain as if it were alone in a still fluid, which bears the given gravity.
-fn load_alone(grains: &Grains, grain: usize, wet: &mut Immersion, [density, viscosity]: [f64; 2], gravity: &Vec3) {
+fn load_alone(grains: &Grains, grain: usize, wet: &mut FluidLoad, [density, viscosity]: [f64; 2], gravity: &Vec3) {
     let own = grains.substance(grain);
     let reynolds = grains.velocity(grain).norm() * own.diameter * density / viscosity;
     wet.force = -gravity * (density * own.volume);
-    wet.drag = 3.0 * PI * viscosity * own.diameter * own.share * Drag::SchillerNaumann.factor(1.0, reynolds);
+    wet.drag = 3.0 * PI * viscosity * own.diameter * own.fraction * Drag::SchillerNaumann.factor(1.0, reynolds);
     wet.viscosity = viscosity as f32;
 }

@@ -75,7 +75,7 @@ impl Resolved {
             velocity: grains.velocity(grain),
             spin: grains.spin(grain),
             is_free: !grains.is_fixed(grain),
-            whole: grains.whole(grain),
+            whole: grains.clump_id(grain),
         })
     }
 
@@ -83,7 +83,7 @@ impl Resolved {
     /// settles as if alone.
     pub fn load(&mut self, fluid: &Fluid, grains: &mut Grains, step: f64) {
         let (mut known, gravity) = (vec![Exchanged::default(); grains.len()], fluid.body_acceleration());
-        grains.change_immersion(&mut known, |grains, grain, wet| {
+        grains.update_fluid_loads(&mut known, |grains, grain, wet| {
             self.find(grains.id(grain)).copied().filter(|_| !fluid.is_frozen()).unwrap_or_else(|| {
                 let density = fluid.surroundings(grain).inner_density;
                 load_alone(grains, grain, wet, [density, fluid.viscosity_at(density)], &gravity);
@@ -93,7 +93,7 @@ impl Resolved {
             })
         });
         let turn = |grain: usize| known[grain].torque * (step / (grains.mass(grain) * gyration(grains, grain)));
-        grains.twist(&parallel::collect(grains.len(), turn));
+        grains.add_spin(&parallel::collect(grains.len(), turn));
         known.sort_unstable_by_key(|own| own.id);
         self.grains = if fluid.is_frozen() { Vec::new() } else { known };
     }
@@ -105,7 +105,7 @@ impl Resolved {
         }
         let up = fluid.body_acceleration().try_normalize(0.0).unwrap_or_default();
         let (pulls, mut next) = (fluid.pulls_on_spheres(), vec![Exchanged::default(); grains.len()]);
-        grains.change_immersion(&mut next, |grains, grain, wet| {
+        grains.update_fluid_loads(&mut next, |grains, grain, wet| {
             let (last, round) = (self.find(grains.id(grain)).copied().unwrap_or_default(), fluid.surroundings(grain));
             let enclosed = Wrench::from_columns(&[grains.velocity(grain), grains.spin(grain)]);
             let whole = grains.substance(grain).volume;

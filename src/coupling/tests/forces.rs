@@ -93,7 +93,7 @@ fn loads_on_a_bed(coupling: &str) -> [(f64, f64); 2] {
     let mut sums = [(0.0, 0.0); 2];
     for _ in 0..200 {
         rig.step(1e-3);
-        for (grain, wet) in rig.grains.immersion().iter().enumerate() {
+        for (grain, wet) in rig.grains.fluid_loads().iter().enumerate() {
             if let Some(layer) =
                 [5, 2].iter().position(|&layer| layer == (rig.grains.position(grain).z / 2e-3) as usize)
             {

@@ -42,7 +42,7 @@ fn a_crowd_of_light_grains_rises_steadily_with_added_mass() {
 /// A grain of 0.1 mm that spins at 10 rad/s about z, so that its Reynolds numbers are small.
 fn spinning(coupling: &str, speed: f64) -> Rig {
     let mut rig = lone(STILL, coupling, [0.02, 0.02, 0.02, 1e-4, speed, 0.0, 0.0]);
-    rig.grains.twist(&[Vec3::z() * 10.0]);
+    rig.grains.add_spin(&[Vec3::z() * 10.0]);
     rig
 }
 
@@ -57,7 +57,7 @@ fn viscous_torque_stops_a_spin_in_the_time_of_stokes() {
 fn slow_spin_gives_the_lift_of_rubinow_and_keller() {
     let mut rig = spinning("magnus_lift = true", 1e-3);
     rig.step(1e-6);
-    assert_within(rig.grains.immersion()[0].lift.y, PI / 8.0 * 1000.0 * 1e-12 * 10.0 * 1e-3, 0.01);
+    assert_within(rig.grains.fluid_loads()[0].lift.y, PI / 8.0 * 1000.0 * 1e-12 * 10.0 * 1e-3, 0.01);
 }
 
 #[test]
@@ -69,7 +69,7 @@ fn a_grain_that_lags_a_shear_flow_is_lifted_as_saffman_found() {
     );
     let mut rig = Rig::new(&text, &[[1e-3, 1e-3, 1e-3, 1e-5, 0.0, 0.0, 0.0]]);
     rig.run(0.05, 100);
-    assert_within(rig.grains.immersion()[0].lift.z, 1.615 * 1e-10 * (1000.0 * 1e-3 * 5.0_f64).sqrt() * 5e-3, 0.02);
+    assert_within(rig.grains.fluid_loads()[0].lift.z, 1.615 * 1e-10 * (1000.0 * 1e-3 * 5.0_f64).sqrt() * 5e-3, 0.02);
 }
 
 #[test]

@@ -94,7 +94,7 @@ impl Liquid {
         own.check().map_err(|error| error.under("capillary"))?;
         for (name, group) in settings.groups {
             let key = format!("particles.{name}.coarse_graining");
-            let is_true_size = group.coarse_graining.is_none_or(|coarseness| coarseness.0 == 1.0);
+            let is_true_size = group.coarse_graining.is_none_or(|coarse_graining| coarse_graining.0 == 1.0);
             require(is_true_size, &key, "cannot be used with [capillary], whose bridges join real grains")?;
         }
         let mut cosines = Vec::new();

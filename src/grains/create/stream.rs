@@ -58,7 +58,7 @@ impl Stream {
     ) -> Result<Self, InputError> {
         let missing = InputError::at_key("diameter", "is missing: `inject` needs it");
         let law = Sizes::new(settings.diameter.as_ref().ok_or(missing)?, surroundings.folder);
-        let law = law.map_err(|error| error.under("diameter"))?.scaled(group.coarseness);
+        let law = law.map_err(|error| error.under("diameter"))?.scaled(group.coarse_graining);
         let sizes = [0.0, 1.0].map(|share| law.quantile(share));
         check_room(sizes[1] * group.envelope(), surroundings).map_err(|error| error.under("diameter"))?;
         let region = Region::new(&inject.region, surroundings.folder).map_err(|error| error.under("inject.region"))?;
@@ -140,7 +140,7 @@ impl Crowd {
 impl Grains {
     /// Adds the grains that fall due from `time` to `duration` later. Tells whether there were any, and indices changed.
     /// `contains` tells whether a point lies in the domain.
-    pub fn feed(&mut self, [time, duration]: [f64; 2], contains: &dyn Fn(&Vec3) -> bool) -> bool {
+    pub fn insert(&mut self, [time, duration]: [f64; 2], contains: &dyn Fn(&Vec3) -> bool) -> bool {
         let (mut streams, mut seeds) = (std::mem::take(&mut self.streams), Vec::new());
         for stream in streams.iter_mut().filter(|stream| !self.groups[stream.group].fixed) {
             stream.progress.owed += stream.due([time, duration]);
@@ -205,12 +205,12 @@ impl Grains {
     }
 
     /// Where grains are fed in.
-    pub fn stream_bounds(&self) -> Vec<Bounds> {
+    pub fn insertion_bounds(&self) -> Vec<Bounds> {
         self.streams.iter().map(|stream| stream.bounds).collect()
     }
 
     /// A group whose stream has fallen behind for want of room, by 5 % and ten grains.
-    pub fn choked_stream(&self) -> Option<&str> {
+    pub fn blocked_insertion(&self) -> Option<&str> {
         let is_behind = |stream: &&Stream| {
             let (Progress { owed, delivered, is_choked, .. }, group) = (stream.progress, &self.groups[stream.group]);
             is_choked && owed > 0.05 * delivered + 10.0 * group.properties.density.0 * stream.law.mean_volume()

@@ -93,7 +93,7 @@ fn diameters(
         },
         (None, Some(given)) => {
             let sizes = Sizes::new(given, surroundings.folder).map_err(|error| error.under("diameter"))?;
-            Ok(sizes.scaled(own.coarseness).draw(table.rows(), surroundings.seed, index))
+            Ok(sizes.scaled(own.coarse_graining).draw(table.rows(), surroundings.seed, index))
         }
         (None, None) => Err(table.missing(&["diameter"], 3)),
     }

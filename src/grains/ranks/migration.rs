@@ -164,8 +164,8 @@ impl Grains {
         self.loads.extend(loads);
         self.tags.extend(tags.into_iter().map(Tag::unpacked));
         if self.is_wet {
-            let immersion = moves.copies(|grain| self.immersion[grain]);
-            self.immersion.extend(immersion);
+            let fluid_loads = moves.copies(|grain| self.fluid_loads[grain]);
+            self.fluid_loads.extend(fluid_loads);
         }
         if self.sleep {
             let rest = moves.copies(|grain| self.rest[grain].packed());
@@ -181,7 +181,7 @@ impl Grains {
             self.bodies.truncate(grains);
             self.tags.truncate(grains);
             self.loads.truncate(grains);
-            self.immersion.truncate(grains);
+            self.fluid_loads.truncate(grains);
             self.rest.truncate(grains);
             self.clumps.all.truncate(clumps);
         } else if self.ranks().are_several() {

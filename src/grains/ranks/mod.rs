@@ -9,7 +9,7 @@ mod ghosts;
 mod guests;
 mod migration;
 
-pub(crate) use guests::Guests;
+pub(crate) use guests::CouplingGhosts;
 
 use super::Grains;
 use super::search::Pair;
@@ -50,7 +50,7 @@ impl Grains {
     }
 
     /// Shares out the grains, wherever they are. All ranks must have the same `state_without_grains`.
-    pub fn share(&mut self, ranks: Ranks) {
+    pub fn distribute(&mut self, ranks: Ranks) {
         let (memory, top_speed) = (self.take_memory(), self.top_speed);
         self.sharing.ranks = ranks;
         if ranks.any(self.is_wet) {

@@ -11,7 +11,7 @@ fn overlapping_spheres_weigh_what_their_union_does() {
     let lens = "particles.bed.clump.spheres = [[0, 0, 0, 1], [0.5, 0, 0, 1]]";
     let grains = Rig::new([0.02; 3]).listed("bed", &[&[0.01, 0.01, 0.01, DIAMETER]]).set(lens).grains();
     assert_close(grains.mass(0) + grains.mass(1), MASS, 1e-6);
-    // Two spheres a radius apart share 5/16 of one.
+    // Two spheres a radius apart fraction 5/16 of one.
     assert_close(grains.diameter(0), DIAMETER / (27.0_f64 / 16.0).cbrt(), 1e-3);
 }
 

@@ -21,7 +21,7 @@ fn busy(keys: &str) -> Rig {
 /// Water that flows along x above `depth`, with a relaxation time of 10 ms.
 fn flood(grains: &mut Grains, depth: f64, speed: f64) {
     grains.immerse();
-    grains.change_immersion(&mut vec![(); grains.len()], |grains, grain, wet| {
+    grains.update_fluid_loads(&mut vec![(); grains.len()], |grains, grain, wet| {
         (wet.force, wet.drag) = (Vec3::z() * (0.4 * GRAVITY * grains.mass(grain)), 100.0 * grains.mass(grain));
         wet.fluid_velocity = Vec3::x() * if grains.position(grain).z > depth { speed } else { 0.0 };
     });
@@ -94,11 +94,11 @@ fn an_immersed_grain_relaxes_to_its_terminal_velocity_and_reports_the_impulse() 
     let expected = Vec3::new(0.2, 0.0, -0.6 * GRAVITY / 100.0) * (1.0 - (-1.5f64).exp());
     assert!((grains.velocity(0) - expected).norm() < 1e-5 * expected.norm());
     let from_fluid = (grains.velocity(0) + Vec3::z() * GRAVITY * 0.015) * MASS;
-    assert!((grains.immersion()[0].impulse - from_fluid).norm() < 1e-12 * from_fluid.norm());
+    assert!((grains.fluid_loads()[0].impulse - from_fluid).norm() < 1e-12 * from_fluid.norm());
 
     // A drag far too stiff for the step must not overshoot.
-    let stiff = Immersion { drag: 1e9 * MASS, fluid_velocity: Vec3::y(), ..Immersion::default() };
-    grains.change_immersion(&mut vec![(); grains.len()], |_, _, wet| *wet = stiff);
+    let stiff = FluidLoad { drag: 1e9 * MASS, fluid_velocity: Vec3::y(), ..FluidLoad::default() };
+    grains.update_fluid_loads(&mut vec![(); grains.len()], |_, _, wet| *wet = stiff);
     grains.advance(1e-5, 1).unwrap();
     assert!((grains.velocity(0) - Vec3::y()).norm() < 1e-7);
 }
@@ -121,7 +121,7 @@ fn a_sleeping_bed_weighs_on_the_floor_and_wakes_when_the_flow_lifts_it() {
     let mut grains = sleeping_bed();
     let weight = 0.6 * GRAVITY * grains.budget().held.mass;
     assert_close(grains.wall_forces()[0].1.z, -weight, 0.01);
-    grains.change_immersion(&mut vec![(); grains.len()], |_, _, wet| wet.fluid_velocity = Vec3::z() * 0.2);
+    grains.update_fluid_loads(&mut vec![(); grains.len()], |_, _, wet| wet.fluid_velocity = Vec3::z() * 0.2);
     grains.run(0.05);
     assert!(grains.sleeping() == 0 && grains.places().iter().all(|place| place.z > 0.005));
 }
@@ -142,7 +142,7 @@ fn a_load_that_creeps_up_wakes_a_bed_in_time() {
     // From buoyancy alone to four fifths of the weight, by a thousandth at a time: nothing moves.
     for call in 0..400 {
         let share = 0.4 + 0.001 * f64::from(call);
-        grains.change_immersion(&mut vec![(); grains.len()], |grains, grain, wet| {
+        grains.update_fluid_loads(&mut vec![(); grains.len()], |grains, grain, wet| {
             wet.force = Vec3::z() * (share * GRAVITY * grains.mass(grain))
         });
         grains.run(5e-4);
@@ -162,7 +162,7 @@ fn fixed_grains_take_the_whole_load_of_the_fluid() {
     flood(&mut grains, 0.0, 0.2);
     grains.advance(1e-4, 30).unwrap();
     let expected = Vec3::new(100.0 * 0.2, 0.0, 0.4 * GRAVITY) * (MASS * 3e-3);
-    assert!(grains.immersion().iter().all(|wet| (wet.impulse - expected).norm() < 1e-12 * expected.norm()));
+    assert!(grains.fluid_loads().iter().all(|wet| (wet.impulse - expected).norm() < 1e-12 * expected.norm()));
     assert_eq!(grains.places(), places);
 }
 

@@ -220,7 +220,7 @@ fn missed_walls(simulation: &Simulation) -> Option<String> {
 }
 
 fn choked_stream(simulation: &Simulation) -> Option<String> {
-    let (group, time) = (simulation.grains()?.choked_stream()?, number(simulation.time()));
+    let (group, time) = (simulation.grains()?.blocked_insertion()?, number(simulation.time()));
     Some(format!(
         "`particles.{group}.inject` fell behind its rate at time {time} s, for want of room; widen its region"
     ))

@@ -73,7 +73,7 @@ impl Simulation {
         if let Some(whole) = whole {
             (models.grains, models.wear) = (whole.grains, whole.wear);
         }
-        models.grains.iter_mut().for_each(|grains| grains.share(ranks));
+        models.grains.iter_mut().for_each(|grains| grains.distribute(ranks));
         memory::give_back();
         models.add_fluid(plan, stage, [&mesh, &drawn], wide, state).map_err(Stop::in_stage(stage))?;
 
@@ -100,7 +100,7 @@ fn cutter<'a>(mesh: &'a Mesh, models: &mut Models, ranks: usize) -> Cutter<'a> {
     let hosts = parallel::collect(grains.len(), |grain| cells.nearest(&grains.position(grain)) as u32);
     let cutter = Cutter::new(mesh, &hosts, ranks);
     grains.immerse();
-    grains.change_immersion(&mut vec![(); grains.len()], |_, grain, wet| wet.cell = cutter.address(hosts[grain]));
+    grains.update_fluid_loads(&mut vec![(); grains.len()], |_, grain, wet| wet.cell = cutter.address(hosts[grain]));
     cutter
 }
 
@@ -112,7 +112,7 @@ impl Common {
     fn new([mesh, drawn]: &[Arc<Mesh>; 2], models: &Models, cutter: Option<&mut Cutter>) -> Self {
         let Models { grains, dilute, wear, .. } = models;
         let streams =
-            grains.as_ref().map(Grains::stream_bounds).or(dilute.as_ref().map(|own| own.flights.stream_bounds()));
+            grains.as_ref().map(Grains::insertion_bounds).or(dilute.as_ref().map(|own| own.flights.insertion_bounds()));
         let outer = |whole: &Arc<Mesh>| {
             if cutter.is_some() { Arc::new(whole.cut_hull(streams.is_some())) } else { whole.clone() }
         };

@@ -50,12 +50,12 @@ impl Columns {
             diameter: parallel::collect(count, |grain| grains.diameter(grain)),
             volume: parallel::collect(count, |grain| grains.substance(grain).volume),
             mass: parallel::collect(count, |grain| grains.mass(grain)),
-            clump: grains.has_clumps().then(|| parallel::collect(in_frame, |grain| grains.whole(grain))),
+            clump: grains.has_clumps().then(|| parallel::collect(in_frame, |grain| grains.clump_id(grain))),
             velocity: parallel::collect(count, |grain| grains.velocity(grain)),
             angular_velocity: parallel::collect(count, |grain| grains.spin(grain)),
             fluid_torque: resolved.map(|own| parallel::collect(count, |grain| own.torque(grains.id(grain)))),
-            fluid_force: parallel::collect(count.min(grains.immersion().len()), |grain| {
-                let own = &grains.immersion()[grain];
+            fluid_force: parallel::collect(count.min(grains.fluid_loads().len()), |grain| {
+                let own = &grains.fluid_loads()[grain];
                 own.force + own.drag * (own.fluid_velocity - grains.velocity(grain))
             }),
             contacts,

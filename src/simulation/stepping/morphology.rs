@@ -44,7 +44,7 @@ impl Simulation {
                 wear.service.time += scale * (time - before);
                 let whole_bed = || scale * grains.budget().initial.mass;
                 wear.service.sand_mass =
-                    if grains.has_streams() { wear.service.sand_mass + scale * fed } else { whole_bed() };
+                    if grains.has_insertion() { wear.service.sand_mass + scale * fed } else { whole_bed() };
             }
         }
         // A fixed step may span several rounds.

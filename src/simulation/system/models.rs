@@ -3,7 +3,7 @@
 use crate::coupling::{Coupling, Dilute, FILM_CELLS, Resolved};
 use crate::fluid;
 use crate::fluid::{BoundarySettings, Fluid, Obstacle, Obstacles};
-use crate::grains::{Flights, Grains};
+use crate::grains::{Trajectories, Grains};
 use crate::input::InputError;
 use crate::input::units::{Quantity, vector};
 use crate::lattice::Lattice;
@@ -50,7 +50,7 @@ impl Models {
         mut state: State,
     ) -> Result<Self, InputError> {
         let mut models = Self::solids(plan, stage, meshes, meshes[0], &mut state)?;
-        models.mouth.take_if(|_| !models.grains.as_ref().is_some_and(Grains::has_streams));
+        models.mouth.take_if(|_| !models.grains.as_ref().is_some_and(Grains::has_insertion));
         models.add_fluid(plan, stage, meshes, None, state)?;
         Ok(models)
     }
@@ -82,7 +82,7 @@ impl Models {
         if let Some(own) = &settings.dilute {
             let is_closed = boundaries.iter().map(|(_, boundary)| boundaries::is_closed(boundary)).collect();
             let (flights, round) =
-                ((ground.build(Flights::new)?, mouth.clone()), state.round.take().unwrap_or_default());
+                ((ground.build(Trajectories::new)?, mouth.clone()), state.round.take().unwrap_or_default());
             models.dilute = Some(Dilute::new(own, flights, is_closed, (gravity, settings.seed), round)?);
         } else {
             models.grains = Some(ground.build(|own, around| Grains::new(own, around, state.grains.take()))?);
@@ -189,7 +189,7 @@ impl Models {
             return 0.0;
         };
         let before = grains.injected().mass;
-        if grains.feed(period, &|point| is_open(mouth, walls, point)) {
+        if grains.insert(period, &|point| is_open(mouth, walls, point)) {
             lattice.iter_mut().zip(resolved).for_each(|(lattice, resolved)| resolved.locate(lattice, grains));
             match (fluid, coupling) {
                 (Some(fluid), Some(coupling)) => {

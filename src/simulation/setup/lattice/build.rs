@@ -46,7 +46,7 @@ pub(crate) fn build(
     let in_plane =
         |whole: Vec3| Vec3::from_fn(|axis, _| if grid.cells[axis] > 1 || periodic[axis] { whole[axis] } else { 0.0 });
     // Along a periodic axis no floor bears the fluid.
-    let borne_gravity = Vec3::from_fn(|axis, _| if periodic[axis] { 0.0 } else { gravity[axis] });
+    let hydrostatic_gravity = Vec3::from_fn(|axis, _| if periodic[axis] { 0.0 } else { gravity[axis] });
     let barriers = sides::barriers(&grid, settings, folder)?;
     let mut setup = lattice::Setup {
         grid,
@@ -55,8 +55,8 @@ pub(crate) fn build(
         speed: 0.0,
         has_eddies: fluid.turbulence == Turbulence::Smagorinsky,
         initial_velocity: in_plane(vector(&fluid.initial_velocity)),
-        acceleration: in_plane(vector(&fluid.acceleration) + gravity - borne_gravity),
-        borne_gravity,
+        acceleration: in_plane(vector(&fluid.acceleration) + gravity - hydrostatic_gravity),
+        hydrostatic_gravity,
         sides: sides::sides((&grid, &barriers), mesh, boundaries, folder)?,
         barriers,
         ranks,

@@ -61,7 +61,7 @@ fn side(
             steady(SideKind::Wall(velocity))
         }
         (BoundaryKind::Inlet, None) => {
-            let (lengths, open) = (grid.max() - grid.min, barriers.open_share(grid, side));
+            let (lengths, open) = (grid.max() - grid.min, barriers.open_fraction(grid, side));
             require(open > 0.0, "type", "this inlet lies wholly inside a closed wall; is that wall `hollow`?")?;
             let (speed, schedule) = own.inflow(open * lengths.product() / lengths[axis], folder)?;
             let velocity = given.unwrap_or(Vec3::ith(axis, if side.is_multiple_of(2) { speed } else { -speed }));
