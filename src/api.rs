@@ -131,7 +131,7 @@ impl Simulation {
         let fluid = self.inner.fluid()?;
         let field = match name {
             "pressure" => return Some(fluid.pressure()),
-            "porosity" => return Some(fluid.open_shares().unwrap_or_else(|| fluid.porosity().to_vec())),
+            "porosity" => return Some(fluid.open_fractions().unwrap_or_else(|| fluid.porosity().to_vec())),
             "water_fraction" => return fluid.water_through_bodies().or(fluid.water_fraction().map(<[f64]>::to_vec)),
             "k" => fluid.k(),
             "omega" => fluid.omega(),

@@ -26,16 +26,17 @@ mod visits;
 mod vorticity;
 mod zanke;
 
-pub(crate) use dilute::{Dilute, DiluteSettings, Fates, Round};
+pub(crate) use dilute::{DiluteSettings, Fates, Tracker, TrackingRecord};
 pub(crate) use drag::{Drag, OwnDrag};
-pub(crate) use resolved::{FILM_CELLS, Resolved};
+pub(crate) use resolved::{LUBRICATION_CELLS, Resolved};
 pub(crate) use settings::CouplingSettings;
+pub(crate) use visits::Partition;
 
 use crate::fluid::{Exchange, Fluid, Obstacles, StepLimit};
 use crate::geometry::Vec3;
 use crate::grains::{Grains, FluidLoad};
 use crate::input::{InputError, require};
-use crate::mesh::{Finder, Mesh};
+use crate::mesh::Mesh;
 use crate::parallel;
 use averaging::{Averaging, Field};
 use bed_layer::BedLayer;
@@ -47,13 +48,13 @@ use reaction::Reaction;
 use std::f64::consts::PI;
 use std::sync::Arc;
 use variation::Variations;
-use visits::Visits;
+use visits::{HostCell, Visits};
 
 /// No packing of spheres comes near this. Only grains that overlap grossly reach it.
 const LEAST_POROSITY: f64 = 0.1;
 
 /// It keeps nothing from step to step that the grains and the fluid do not.
-pub(crate) struct Coupling {
+pub(crate) struct Unresolved {
     averaging: Averaging,
     bed_layer: BedLayer,
     loads: Loads,
@@ -72,13 +73,13 @@ pub(crate) struct Coupling {
     visits: Option<Visits>,
 }
 
-impl Coupling {
-    /// On several ranks, the mesh has more rings round it than the fluid's, whose number of cells is `shared`,
-    /// with those in which grains are fed.
+impl Unresolved {
+    /// On several ranks there is a `partition`, and the mesh has a wider halo than the fluid's.
     pub fn new(
         settings: &CouplingSettings,
-        (mesh, obstacles): (Arc<Mesh>, &Obstacles),
-        shared: Option<(usize, Arc<Finder>)>,
+        mesh: Arc<Mesh>,
+        obstacles: &Obstacles,
+        partition: Option<Partition>,
         grains: &mut Grains,
         seed: u64,
     ) -> Result<Self, InputError> {
@@ -87,7 +88,8 @@ impl Coupling {
         require(settings.lift_coefficient.0 >= 0.0, "coupling.lift_coefficient", "must not be negative")?;
         let lasts = settings.correlation_time.is_none_or(|time| time.0 > 0.0);
         require(lasts, "coupling.correlation_time", "must be positive")?;
-        let (cells, grain_size) = (shared.as_ref().map_or(mesh.cells(), |own| own.0), grains.largest_diameter());
+        let (cells, grain_size) =
+            (partition.as_ref().map_or(mesh.cells(), |own| own.fluid_cells), grains.largest_diameter());
         let (porosity, force, drag) = (vec![1.0; cells], vec![Vec3::zeros(); cells], vec![0.0; cells]);
         let mut coupling = Self {
             averaging: Averaging::new(mesh, obstacles, width * grain_size),
@@ -100,7 +102,7 @@ impl Coupling {
             variations: Variations::default(),
             reaction: Reaction::default(),
             twists: Vec::new(),
-            visits: shared.map(|own| Visits::new(own.1)),
+            visits: partition.map(|own| Visits::new(own.insertion_cells)),
         };
         grains.immerse();
         coupling.locate(grains);
@@ -115,19 +117,22 @@ impl Coupling {
         &self.exchange
     }
 
-    /// Of the cell that holds a grain: the porosity, and the volume.
+    /// The cell that holds a grain.
     #[inline]
-    pub fn at_host(&self, grains: &Grains, grain: usize) -> [f64; 2] {
+    pub fn host_cell(&self, grains: &Grains, grain: usize) -> HostCell {
         self.visits.as_ref().map_or_else(|| self.in_cell(grains.fluid_loads()[grain].cell), |own| own.at_hosts[grain])
     }
 
     #[inline]
-    fn in_cell(&self, cell: u32) -> [f64; 2] {
-        [self.exchange.porosity[cell as usize], self.averaging.sides.mesh.cell_volume[cell as usize]]
+    fn in_cell(&self, cell: u32) -> HostCell {
+        HostCell {
+            porosity: self.exchange.porosity[cell as usize],
+            volume: self.averaging.sides.mesh.cell_volume[cell as usize],
+        }
     }
 
     /// On this rank.
-    pub fn guest_count(&self) -> usize {
+    pub fn ghost_count(&self) -> usize {
         self.visits.as_ref().map_or(0, |own| own.guests.visits.copy_count())
     }
 
@@ -252,7 +257,7 @@ impl Coupling {
     }
 
     /// Gives the grains the drag of the fluid's change over the step, which the fluid has already paid.
-    pub fn settle(&mut self, fluid: &Fluid, grains: &mut Grains, step: f64) {
+    pub fn correct_grains(&mut self, fluid: &Fluid, grains: &mut Grains, step: f64) {
         if fluid.is_frozen() {
             return;
         }
@@ -265,7 +270,7 @@ impl Coupling {
 
     /// The longest step that keeps fine, crowded grains stable, by their latest drag.
     pub fn step_limit(&self, fluid: &Fluid, grains: &Grains) -> StepLimit {
-        let porosity = |grain: usize| self.at_host(grains, grain)[0];
+        let porosity = |grain: usize| self.host_cell(grains, grain).porosity;
         backflow::step_limit(grains, porosity, backflow::MOST_GAIN, |grain| {
             let wet = &grains.fluid_loads()[grain];
             let has_ballast = backflow::takes_ballast(grains, grain, wet, porosity(grain));
@@ -276,7 +281,7 @@ impl Coupling {
     pub fn first_step_limit(&self, fluid: &Fluid, grains: &Grains) -> StepLimit {
         backflow::step_limit(
             grains,
-            |grain| self.at_host(grains, grain)[0],
+            |grain| self.host_cell(grains, grain).porosity,
             backflow::FIRST_GAIN,
             |_| !fluid.is_frozen(),
         )

@@ -4,17 +4,34 @@ use super::sides::Sides;
 use crate::grains::{Grains, CouplingGhosts, FluidLoad};
 use crate::mesh::Finder;
 use crate::parallel::{self, Halo};
+use bytemuck::{Pod, Zeroable};
 use std::sync::Arc;
 
 /// A grain outside the mesh may be nearest to either of two ranks, as each sees it.
 const MOST_REFERRALS: usize = 16;
 
+/// What the coupling needs to know of a rank's part of the domain.
+pub(crate) struct Partition {
+    /// The number of cells in the fluid's mesh, with its halo.
+    pub fluid_cells: usize,
+    /// The cells in which grains are inserted.
+    pub insertion_cells: Arc<Finder>,
+}
+
+/// The cell that holds a grain.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+pub(crate) struct HostCell {
+    pub porosity: f64,
+    pub volume: f64,
+}
+
 pub(super) struct Visits {
     pub guests: CouplingGhosts,
     /// The cells in which grains are fed.
     mouth: Arc<Finder>,
-    /// By grain: the porosity and the volume of its cell.
-    pub at_hosts: Vec<[f64; 2]>,
+    /// By grain.
+    pub at_hosts: Vec<HostCell>,
 }
 
 impl Visits {
@@ -59,7 +76,7 @@ impl Visits {
     }
 
     /// The grains' values, from their guests'.
-    pub fn of_grains<T: bytemuck::Pod>(&self, grains: &Grains, of_guest: impl Fn(usize) -> T) -> Vec<T> {
+    pub fn of_grains<T: Pod>(&self, grains: &Grains, of_guest: impl Fn(usize) -> T) -> Vec<T> {
         let mut values = bytemuck::zeroed_vec(grains.len());
         self.guests.visits.backward(of_guest, |grain, value| values[grain] = value);
         values

@@ -34,7 +34,7 @@ impl Fluid {
     }
 
     /// The porosity less the immersed bodies, if there are any.
-    pub fn open_shares(&self) -> Option<Vec<f64>> {
+    pub fn open_fractions(&self) -> Option<Vec<f64>> {
         let (bodies, cells) = (&self.model.bodies, self.model.stencil.cells);
         (!bodies.is_empty())
             .then(|| parallel::collect(cells, |c| self.state.porosity[c] * (1.0 - bodies.solid_fraction(c))))

@@ -289,7 +289,7 @@ impl Fluid {
     }
 
     /// Frees the workspace until the next step, so that writing a frame does not raise the peak of memory.
-    pub fn make_room(&mut self) {
+    pub fn release_workspace(&mut self) {
         self.room = Workspace::default();
     }
 

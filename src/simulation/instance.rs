@@ -128,7 +128,7 @@ impl Simulation {
             numbering: self.mesh.numbering().cloned(),
             grains: self.grains().map(Grains::state),
             wear: self.wear().filter(|_| is_first).map(Wear::state),
-            round: self.models.dilute.as_ref().filter(|_| is_first).map(|dilute| dilute.last_round.clone()),
+            round: self.models.dilute.as_ref().filter(|_| is_first).map(|dilute| dilute.last_record.clone()),
             lattice: self.lattice().map(|lattice| lattice.state().clone()),
             resolved: self.models.resolved.clone(),
             adaptation: self.models.adaptation.clone(),

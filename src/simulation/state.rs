@@ -2,7 +2,7 @@
 
 use super::clock::Clock;
 use super::setup::adaptation::Adaptation;
-use crate::coupling::{Resolved, Round};
+use crate::coupling::{Resolved, TrackingRecord};
 use crate::mesh::Numbering;
 use crate::parallel::Ranks;
 use crate::{fluid, grains, wear};
@@ -22,7 +22,7 @@ pub(crate) struct State<'a> {
     pub numbering: Option<Arc<Numbering>>,
     pub grains: Option<grains::State>,
     pub wear: Option<wear::State>,
-    pub round: Option<Round>,
+    pub round: Option<TrackingRecord>,
     pub lattice: Option<crate::lattice::State>,
     pub resolved: Option<Resolved>,
     pub adaptation: Option<Adaptation>,

@@ -51,7 +51,7 @@ impl Default for DiluteSettings {
 /// What became of the grains of the last round. Checkpoints hold it by the names of its fields.
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
 #[serde(default)]
-pub(crate) struct Round {
+pub(crate) struct TrackingRecord {
     pub fates: Fates,
     /// The places of some of them, each with the speed there. A path that crosses a periodic face starts anew.
     pub paths: Vec<Vec<(Vec3, f64)>>,
@@ -69,7 +69,7 @@ pub(crate) struct Fates {
     pub flight_time: f64,
 }
 
-pub(crate) struct Dilute {
+pub(crate) struct Tracker {
     settings: DiluteSettings,
     pub flights: Trajectories,
     /// The cells in which grains start.
@@ -78,7 +78,7 @@ pub(crate) struct Dilute {
     is_closed: Vec<bool>,
     gravity: Vec3,
     seed: u64,
-    pub last_round: Round,
+    pub last_record: TrackingRecord,
 }
 
 /// All that a path depends on.
@@ -94,27 +94,32 @@ struct Course<'a> {
     seed: u64,
 }
 
-impl Dilute {
+impl Tracker {
     pub fn new(
         settings: &DiluteSettings,
-        (flights, mouth): (Trajectories, Arc<Finder>),
+        flights: Trajectories,
+        mouth: Arc<Finder>,
         is_closed: Vec<bool>,
-        (gravity, seed): (Vec3, u64),
-        last_round: Round,
+        gravity: Vec3,
+        seed: u64,
+        last_record: TrackingRecord,
     ) -> Result<Self, InputError> {
         require((1..=10_000_000_000).contains(&settings.grains), "dilute.grains", "must be from 1 to 1e10")?;
         let is_gentle = (0.0..=30.0).contains(&settings.wall_roughness.0.to_degrees());
         require(is_gentle, "dilute.wall_roughness", "must be from 0 to 30 deg")?;
         require(settings.longest_flight.is_none_or(|time| time.0 > 0.0), "dilute.longest_flight", "must be positive")?;
-        Ok(Self { settings: settings.clone(), flights, mouth, is_closed, gravity, seed, last_round })
+        Ok(Self { settings: settings.clone(), flights, mouth, is_closed, gravity, seed, last_record })
     }
 
     /// Follows the sand of the round with this number, which lasts from a time to a duration later, and hands over its
     /// impacts. Returns its mass.
     pub fn follow(
         &mut self,
-        (ranks, mesh, fluid): (Ranks, &Arc<Mesh>, Option<&Fluid>),
-        (round, period): (u64, [f64; 2]),
+        ranks: Ranks,
+        mesh: &Arc<Mesh>,
+        fluid: Option<&Fluid>,
+        round: u64,
+        period: [f64; 2],
         mut struck: impl FnMut(&[Impact]),
     ) -> f64 {
         let Self { settings, flights, mouth, gravity, .. } = &*self;
@@ -130,7 +135,7 @@ impl Dilute {
             // The draws of one path take the seeds just after this.
             seed: self.seed.wrapping_add((round + 1) << 32),
         };
-        let (masses, mut record, mut first) = (flights.masses(period), Round::default(), 0);
+        let (masses, mut record, mut first) = (flights.masses(period), TrackingRecord::default(), 0);
         let (whole, batch, spacing) =
             (masses.iter().sum::<f64>(), BATCH * ranks.count as u64, settings.grains.div_ceil(DRAWN));
         for (stream, mass) in masses.iter().enumerate().filter(|(_, mass)| **mass > 0.0) {
@@ -146,12 +151,12 @@ impl Dilute {
             }
             first += count;
         }
-        self.last_round = record.joined(ranks);
+        self.last_record = record.joined(ranks);
         whole
     }
 }
 
-impl Round {
+impl TrackingRecord {
     /// Hands paths from rank to rank until all have ended, and returns the impacts on this one.
     fn finish(&mut self, course: &Course, mut legs: Vec<Option<Leg>>) -> Vec<Impact> {
         let (mesh, mut all) = (&course.finder.mesh, Vec::new());

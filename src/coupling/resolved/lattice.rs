@@ -14,7 +14,7 @@ use crate::lattice::{Lattice, Sphere, Wrench};
 use crate::parallel;
 
 /// The lattice misses the resistance of a gap that is narrower than so many cells (Nguyen and Ladd 2002).
-pub(crate) const FILM_CELLS: f64 = 2.0 / 3.0;
+pub(crate) const LUBRICATION_CELLS: f64 = 2.0 / 3.0;
 
 impl Resolved {
     /// To be called whenever the grains have moved, come or gone.
@@ -61,7 +61,7 @@ impl Resolved {
     }
 
     /// Loads the grains as if each were alone in a still fluid, and leaves the lattice as it is.
-    pub fn steep(lattice: &Lattice, grains: &mut Grains) {
+    pub fn load_as_isolated(lattice: &Lattice, grains: &mut Grains) {
         let scales = lattice.scales();
         grains.update_fluid_loads(&mut vec![(); grains.len()], |grains, grain, wet| {
             load_alone(grains, grain, wet, [scales.density, scales.density * scales.viscosity], &lattice.hydrostatic_gravity);

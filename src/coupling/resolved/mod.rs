@@ -3,7 +3,7 @@
 mod lattice;
 mod volumes;
 
-pub(crate) use lattice::FILM_CELLS;
+pub(crate) use lattice::LUBRICATION_CELLS;
 
 use super::drag::Drag;
 use crate::geometry::Vec3;

@@ -29,7 +29,7 @@ struct Rig {
     mesh: Arc<Mesh>,
     fluid: Fluid,
     grains: Grains,
-    coupling: Coupling,
+    coupling: Unresolved,
     steps: u64,
 }
 
@@ -72,7 +72,7 @@ impl Rig {
         };
         let mut grains = Grains::new(&settings, &surroundings, None).unwrap();
         let coupling =
-            Coupling::new(&tables.coupling, (mesh.clone(), &Obstacles::default()), None, &mut grains, 1).unwrap();
+            Unresolved::new(&tables.coupling, mesh.clone(), &Obstacles::default(), None, &mut grains, 1).unwrap();
         let fluid = flow.fluid(mesh.clone(), Some(coupling.porosity()));
         Self { mesh, fluid, grains, coupling, steps: 0 }
     }
@@ -85,7 +85,7 @@ impl Rig {
         coupling.locate(grains);
         coupling.gather_reaction(fluid, grains, step);
         fluid.advance(step, Some(coupling.exchange())).unwrap();
-        coupling.settle(fluid, grains, step);
+        coupling.correct_grains(fluid, grains, step);
         self.steps += 1;
     }
 

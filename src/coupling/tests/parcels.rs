@@ -49,7 +49,7 @@ fn a_bed_of_parcels_rests_at_a_step_far_longer_than_its_grains_would_allow() {
     rig.run(1e-5, 20);
     let of_grains = backflow::step_limit(
         &rig.grains,
-        |grain| rig.coupling.at_host(&rig.grains, grain)[0],
+        |grain| rig.coupling.host_cell(&rig.grains, grain).porosity,
         backflow::MOST_GAIN,
         |_| true,
     )

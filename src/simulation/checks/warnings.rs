@@ -206,7 +206,7 @@ fn unsteady_round(simulation: &Simulation) -> Option<String> {
 }
 
 fn unfinished_flights(simulation: &Simulation) -> Option<String> {
-    let (fates, time) = (simulation.models.dilute.as_ref()?.last_round.fates, number(simulation.time()));
+    let (fates, time) = (simulation.models.dilute.as_ref()?.last_record.fates, number(simulation.time()));
     (fates.given_up as f64 > MOST_GIVEN_UP * fates.followed as f64).then(|| {
         let share = 100.0 * fates.given_up as f64 / fates.followed as f64;
         format!("dilute sand was given up in flight at time {time} s: {share:.0} % of it neither left nor came to rest")
@@ -215,7 +215,7 @@ fn unfinished_flights(simulation: &Simulation) -> Option<String> {
 
 fn missed_walls(simulation: &Simulation) -> Option<String> {
     let wear = simulation.wear().filter(|own| simulation.is_finished() && !own.sheets.is_empty())?;
-    (simulation.models.dilute.as_ref()?.last_round.fates.followed > 0 && wear.totals().impacts == 0)
+    (simulation.models.dilute.as_ref()?.last_record.fates.followed > 0 && wear.totals().impacts == 0)
         .then(|| "no sand struck a wall that wears; check that `inject.region` lies upstream of it".to_owned())
 }
 

@@ -1,6 +1,6 @@
 //! Builds the models of a stage on every rank, from a state that the first has.
 
-use crate::coupling::Round;
+use crate::coupling::TrackingRecord;
 use crate::grains::Grains;
 use crate::input::memory;
 use crate::mesh::{Cutter, Mesh};
@@ -26,7 +26,7 @@ struct Common {
     mouth: Option<Arc<Mesh>>,
     grains: Option<grains::State>,
     wear: Option<wear::State>,
-    round: Option<Round>,
+    round: Option<TrackingRecord>,
 }
 
 /// What one rank gets of the finite volumes.
@@ -122,7 +122,7 @@ impl Common {
             mouth: cutter.zip(streams).map(|(cutter, streams)| Arc::new(cutter.excerpt(&streams))),
             grains: grains.as_ref().map(Grains::state_without_grains),
             wear: wear.as_ref().map(|wear| wear.state().without_points()),
-            round: dilute.as_ref().map(|dilute| dilute.last_round.clone()),
+            round: dilute.as_ref().map(|dilute| dilute.last_record.clone()),
         }
     }
 }

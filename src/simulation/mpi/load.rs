@@ -38,7 +38,7 @@ impl Simulation {
     pub fn guest_loads(&self) -> [f64; 2] {
         let (ranks, Some(coupling)) = (self.plan.ranks, &self.models.coupling) else { return [0.0; 2] };
         let mean = self.particles() as f64 / ranks.count as f64;
-        [ranks.max(coupling.guest_count() as f64) - mean, mean]
+        [ranks.max(coupling.ghost_count() as f64) - mean, mean]
     }
 
     pub fn is_lopsided(&mut self) -> bool {
@@ -70,7 +70,7 @@ impl Simulation {
             halo_cells,
             particles: self.grains().map_or(0, Grains::len),
             ghosts: self.grains().map_or(0, Grains::ghost_count),
-            guests: self.models.coupling.as_ref().map_or(0, |coupling| coupling.guest_count()),
+            guests: self.models.coupling.as_ref().map_or(0, |coupling| coupling.ghost_count()),
             traffic: self.sharing.traffic,
             memory,
             peak_memory,

@@ -52,13 +52,13 @@ impl Simulation {
         let mut patch_force: Vec<Vec3> = patches.filter_map(|patch| Some(self.fluid()?.patch_force(patch))).collect();
         let on_walls = self.fluid().map_or(&[][..], Fluid::obstacle_forces);
         patch_force.extend((0..self.settings().wall.len()).map(|wall| on_walls.get(wall).copied().unwrap_or_default()));
-        let open_shares = self.fluid().filter(|_| needs.fluid).and_then(Fluid::open_shares);
+        let open_fractions = self.fluid().filter(|_| needs.fluid).and_then(Fluid::open_fractions);
         let water = self.fluid().filter(|_| needs.fluid).and_then(Fluid::water_through_bodies);
         let boundary_stress = self.fluid().filter(|_| needs.stresses).map_or_else(Vec::new, Fluid::boundary_stress);
         let fluid = self.fluid().map(|fluid| FluidView {
             velocity: fluid.velocity(),
             pressure: &pressure,
-            porosity: open_shares.as_deref().or(self.grains().map(|_| fluid.porosity())),
+            porosity: open_fractions.as_deref().or(self.grains().map(|_| fluid.porosity())),
             water_fraction: water.as_deref().or(fluid.water_fraction()),
             k: fluid.k(),
             omega: fluid.omega(),
@@ -76,7 +76,7 @@ impl Simulation {
         let gathered =
             columns.as_ref().filter(|_| needs.all_grains && self.plan.ranks.are_several()).map(Columns::gathered);
         let gathered = gathered.as_ref().map(Columns::view);
-        let (wear, paths) = (self.wear(), self.models.dilute.as_ref().map(|dilute| &dilute.last_round.paths[..]));
+        let (wear, paths) = (self.wear(), self.models.dilute.as_ref().map(|dilute| &dilute.last_record.paths[..]));
         let forces = self.lattice().filter(|_| needs.forces).map_or_else(Vec::new, |own| self.lattice_forces(own));
         let lattice = self.lattice().map(|lattice| LatticeView { lattice, forces: &forces });
         output.record(

@@ -95,7 +95,7 @@ impl Summary {
             water: simulation.water_budget().map(water),
             grains: simulation.grains().map(Grains::budget),
             wear: simulation.wear().map(Wear::totals),
-            dilute: simulation.models.dilute.as_ref().map(|dilute| dilute.last_round.fates),
+            dilute: simulation.models.dilute.as_ref().map(|dilute| dilute.last_record.fates),
             comparisons: Vec::new(),
             warnings,
             threads: rayon::current_num_threads(),

@@ -156,7 +156,7 @@ impl Run {
     fn record(&mut self, last: bool) -> Result<(), OutputError> {
         let started = Instant::now();
         if self.output.is_frame_due(self.simulation.time(), last) {
-            self.simulation.models.fluid.iter_mut().for_each(Fluid::make_room);
+            self.simulation.models.fluid.iter_mut().for_each(Fluid::release_workspace);
         }
         self.simulation.record(&mut self.output, last)?;
         self.simulation.seconds.output += started.elapsed().as_secs_f64();

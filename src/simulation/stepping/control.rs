@@ -101,7 +101,7 @@ impl Simulation {
             if grains.is_fixed(grain) {
                 return 0.0;
             }
-            let cell = self.models.coupling.as_ref().map(|coupling| coupling.at_host(grains, grain)[1]);
+            let cell = self.models.coupling.as_ref().map(|coupling| coupling.host_cell(grains, grain).volume);
             let reach = courant
                 * match self.fluid().filter(|fluid| self.models.resolved.is_some() && !fluid.is_frozen()) {
                     Some(fluid) => {

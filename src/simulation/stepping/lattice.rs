@@ -57,7 +57,7 @@ impl Simulation {
             Models { lattice: Some(lattice), grains: Some(grains), resolved: Some(resolved), .. } => {
                 if is_frozen {
                     resolved.forget();
-                    Resolved::steep(lattice, grains);
+                    Resolved::load_as_isolated(lattice, grains);
                 } else {
                     resolved.exchange(lattice, grains, time, count as usize);
                 }

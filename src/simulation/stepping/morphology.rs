@@ -59,13 +59,13 @@ impl Simulation {
         let Models { wear: Some(wear), dilute, fluid, .. } = &mut self.models else { return Ok(()) };
         let ranks = self.plan.ranks;
         if let Some(dilute) = dilute {
-            let round = (wear.service.rounds, period);
-            let sand =
-                dilute.follow((ranks, &self.mesh, fluid.as_ref()), round, |impacts| wear.record(ranks, impacts, scale));
+            let round = wear.service.rounds;
+            let sand = dilute
+                .follow(ranks, &self.mesh, fluid.as_ref(), round, period, |impacts| wear.record(ranks, impacts, scale));
             wear.service.sand_mass += scale * sand;
             wear.service.time += scale * period[1];
             let unsteadiness = fluid.as_ref().and_then(|fluid| fluid.unsteadiness());
-            self.last_step.flow_change = unsteadiness.unwrap_or(0.0) * dilute.last_round.fates.flight_time;
+            self.last_step.flow_change = unsteadiness.unwrap_or(0.0) * dilute.last_record.fates.flight_time;
         }
         wear.service.rounds += 1;
         if !recedes || !wear.is_owing() {

@@ -78,7 +78,7 @@ impl Simulation {
                 timed(&mut seconds.coupling, || coupling.locate(grains));
                 timed(&mut seconds.coupling, || coupling.gather_reaction(fluid, grains, step));
                 let report = fluid.advance(step, Some(coupling.exchange()))?;
-                timed(&mut seconds.coupling, || coupling.settle(fluid, grains, step));
+                timed(&mut seconds.coupling, || coupling.correct_grains(fluid, grains, step));
                 report
             }
             Models { fluid: Some(fluid), grains: Some(grains), resolved: Some(resolved), .. } => {

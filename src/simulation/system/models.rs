@@ -1,6 +1,6 @@
 //! Builds the fluid, the grains and their coupling from the settings of a stage.
 
-use crate::coupling::{Coupling, Dilute, FILM_CELLS, Resolved};
+use crate::coupling::{Partition, Unresolved, Tracker, LUBRICATION_CELLS, Resolved};
 use crate::fluid;
 use crate::fluid::{BoundarySettings, Fluid, Obstacle, Obstacles};
 use crate::grains::{Trajectories, Grains};
@@ -24,7 +24,7 @@ pub(crate) struct Models {
     pub fluid: Option<Fluid>,
     pub grains: Option<Grains>,
     /// One of these two is present if both of those are.
-    pub coupling: Option<Coupling>,
+    pub coupling: Option<Unresolved>,
     pub resolved: Option<Resolved>,
     /// In place of the fluid.
     pub lattice: Option<Lattice>,
@@ -33,7 +33,7 @@ pub(crate) struct Models {
     /// For each wall, its shape if it is immersed in the fluid.
     pub walls: Vec<Option<Obstacle>>,
     /// In place of the grains.
-    pub dilute: Option<Dilute>,
+    pub dilute: Option<Tracker>,
     pub wear: Option<Wear>,
     /// For each patch of the mesh, the key of its table and its settings.
     pub boundaries: Vec<(String, BoundarySettings)>,
@@ -75,15 +75,15 @@ impl Models {
         if settings.particles.is_empty() {
             return Ok(models);
         }
-        let widest_film = grid.map_or_else(|| immersed::widest_film(settings, mesh), |grid| FILM_CELLS * grid.spacing);
+        let widest_film =
+            grid.map_or_else(|| immersed::widest_film(settings, mesh), |grid| LUBRICATION_CELLS * grid.spacing);
         let (mouth, Self { boundaries, walls, wear, .. }) = (Arc::new(Finder::new(mouth.clone())), &models);
         let ground =
             Ground { settings, folder, mesh, mouth: &mouth, boundaries, walls, wear: wear.as_ref(), widest_film };
         if let Some(own) = &settings.dilute {
             let is_closed = boundaries.iter().map(|(_, boundary)| boundaries::is_closed(boundary)).collect();
-            let (flights, round) =
-                ((ground.build(Trajectories::new)?, mouth.clone()), state.round.take().unwrap_or_default());
-            models.dilute = Some(Dilute::new(own, flights, is_closed, (gravity, settings.seed), round)?);
+            let (flights, round) = (ground.build(Trajectories::new)?, state.round.take().unwrap_or_default());
+            models.dilute = Some(Tracker::new(own, flights, mouth.clone(), is_closed, gravity, settings.seed, round)?);
         } else {
             models.grains = Some(ground.build(|own, around| Grains::new(own, around, state.grains.take()))?);
         }
@@ -139,13 +139,19 @@ impl Models {
                 self.resolved = Some(resolved.unwrap_or_default());
             } else if let Some((wide, mouth)) = wide.zip(self.mouth.clone()) {
                 let obstacles = Obstacles::new(&wide, &self.walls);
-                self.coupling =
-                    Some(Coupling::new(own, (wide, &obstacles), Some((mesh.cells(), mouth)), grains, settings.seed)?);
+                self.coupling = Some(Unresolved::new(
+                    own,
+                    wide,
+                    &obstacles,
+                    Some(Partition { fluid_cells: mesh.cells(), insertion_cells: mouth }),
+                    grains,
+                    settings.seed,
+                )?);
             } else {
-                self.coupling = Some(Coupling::new(own, (mesh.clone(), &obstacles), None, grains, settings.seed)?);
+                self.coupling = Some(Unresolved::new(own, mesh.clone(), &obstacles, None, grains, settings.seed)?);
             }
         }
-        let porosity = self.coupling.as_ref().map(Coupling::porosity);
+        let porosity = self.coupling.as_ref().map(Unresolved::porosity);
         self.fluid =
             self.set_up((settings, folder), &obstacles, |setup| Fluid::new(mesh.clone(), setup, porosity, flow))?;
         let new = self.fluid.as_ref().zip(self.grains.as_ref()).filter(|_| is_new);
@@ -213,7 +219,7 @@ impl Models {
             resolved.load(fluid, grains, 0.0);
         }
         if let Self { lattice: Some(lattice), grains: Some(grains), .. } = self {
-            Resolved::steep(lattice, grains);
+            Resolved::load_as_isolated(lattice, grains);
         }
     }
 }
