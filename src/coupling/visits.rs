@@ -1,7 +1,7 @@
 //! On several ranks, the coupling works on copies of the grains: each visits the rank that owns its cell.
 
 use super::sides::Sides;
-use crate::grains::{Grains, CouplingGhosts, FluidLoad};
+use crate::grains::{CouplingGhosts, FluidLoad, Grains};
 use crate::mesh::Finder;
 use crate::parallel::{self, Halo};
 use bytemuck::{Pod, Zeroable};

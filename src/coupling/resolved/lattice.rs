@@ -44,7 +44,8 @@ impl Resolved {
             .for_each(|(grain, velocity)| before[grain].set_column(0, &(velocity * displaced(grains, grain))));
         let given = lattice.advance(time, count);
 
-        let (lift, viscosity) = (-lattice.acceleration - lattice.hydrostatic_gravity, scales.density * scales.viscosity);
+        let (lift, viscosity) =
+            (-lattice.acceleration - lattice.hydrostatic_gravity, scales.density * scales.viscosity);
         self.grains.resize(grains.len(), Exchanged::default());
         grains.update_fluid_loads(&mut self.grains, |grains, grain, wet| {
             let ([all, last], mass) = (given[grain], displaced(grains, grain));
@@ -64,7 +65,13 @@ impl Resolved {
     pub fn load_as_isolated(lattice: &Lattice, grains: &mut Grains) {
         let scales = lattice.scales();
         grains.update_fluid_loads(&mut vec![(); grains.len()], |grains, grain, wet| {
-            load_alone(grains, grain, wet, [scales.density, scales.density * scales.viscosity], &lattice.hydrostatic_gravity);
+            load_alone(
+                grains,
+                grain,
+                wet,
+                [scales.density, scales.density * scales.viscosity],
+                &lattice.hydrostatic_gravity,
+            );
         });
     }
 }

@@ -1,9 +1,9 @@
 //! Builds the fluid, the grains and their coupling from the settings of a stage.
 
-use crate::coupling::{Partition, Unresolved, Tracker, LUBRICATION_CELLS, Resolved};
+use crate::coupling::{LUBRICATION_CELLS, Partition, Resolved, Tracker, Unresolved};
 use crate::fluid;
 use crate::fluid::{BoundarySettings, Fluid, Obstacle, Obstacles};
-use crate::grains::{Trajectories, Grains};
+use crate::grains::{Grains, Trajectories};
 use crate::input::InputError;
 use crate::input::units::{Quantity, vector};
 use crate::lattice::Lattice;
