@@ -7,7 +7,7 @@
 //! the inertia that keeps them stable in its place: ballast, which has no weight and is not felt by the fluid.
 
 use crate::fluid::StepLimit;
-use crate::grains::{Grains, FluidLoad};
+use crate::grains::{FluidLoad, Grains};
 
 pub(super) const MOST_GAIN: f64 = 1.0;
 /// The pressure in a bed takes several steps to build, so a run starts with short ones, however slow its flow.

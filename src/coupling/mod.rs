@@ -34,7 +34,7 @@ pub(crate) use visits::Partition;
 
 use crate::fluid::{Exchange, Fluid, Obstacles, StepLimit};
 use crate::geometry::Vec3;
-use crate::grains::{Grains, FluidLoad};
+use crate::grains::{FluidLoad, Grains};
 use crate::input::{InputError, require};
 use crate::mesh::Mesh;
 use crate::parallel;

@@ -58,8 +58,11 @@ impl Reaction {
                 (wet.layer.map(|own| Vec3::from(own.map(f64::from))), grains.velocity(grain));
             let along_bed = (velocity * normal.norm_squared() - normal * normal.dot(&velocity) - quickening) * wet.drag;
             let following = wet.added_mass + if is_held { 0.0 } else { wet.drag * step };
-            let relaxation =
-                if grains.is_fixed(grain) { 0.0 } else { following / (grains.mass(grain) + f64::from(wet.scaling_mass)) };
+            let relaxation = if grains.is_fixed(grain) {
+                0.0
+            } else {
+                following / (grains.mass(grain) + f64::from(wet.scaling_mass))
+            };
             let slope = (wet.drag + wet.added_mass / step) / ((1.0 + relaxation) * mass.x);
             let bedded = f64::from(wet.bedded);
             let (plain, along_bed) = ((reaction - along_bed) / (mass.x - bedded * mass.y), along_bed * mass.z.recip());

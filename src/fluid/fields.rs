@@ -1,8 +1,9 @@
 //! What the fluid shows to the output and to the grains.
 
 use super::boundary::Condition;
+use super::solver::Fluid;
+use super::state::{State, WaterBudget};
 use super::turbulence::subgrid_energy;
-use super::{Fluid, State, WaterBudget};
 use crate::geometry::{Mat3, Vec3};
 use crate::mesh::Mesh;
 use crate::parallel;
@@ -43,11 +44,11 @@ impl Fluid {
     /// The water fraction as if the surface ran on through the immersed bodies, if there are any. They keep what they started with.
     pub fn water_through_bodies(&self) -> Option<Vec<f64>> {
         let mut water = self.water_fraction().filter(|_| !self.model.bodies.is_empty())?.to_vec();
-        self.model.bodies.fill_in(&self.model, &mut water);
+        self.model.bodies.extrapolate_into(&self.model.mesh, &self.model.stencil, &mut water);
         Some(water)
     }
 
-    /// On each wall of the case, or on none.
+    /// The force on each wall of the case. Empty unless one is immersed.
     pub fn obstacle_forces(&self) -> &[Vec3] {
         &self.state.obstacle_forces
     }
@@ -103,9 +104,9 @@ impl Fluid {
         self.model.stencil.vector_gradient(cell, &self.state.velocity).matrix()
     }
 
-    /// The kinetic energy of the eddies that the mesh does not resolve.
+    /// The turbulent kinetic energy k, or in an LES its subgrid part.
     pub fn eddy_energy_in(&self, cell: usize) -> f64 {
-        let of_les = || subgrid_energy(self.state.eddy(cell), self.model.mesh.cell_volume[cell]);
+        let of_les = || subgrid_energy(self.state.nu_t(cell), self.model.mesh.cell_volume[cell]);
         self.state.k.get(cell).copied().unwrap_or_else(of_les)
     }
 
@@ -123,7 +124,7 @@ impl Fluid {
         self.model.mesh.largest(|cell| self.state.velocity[cell].norm()).0
     }
 
-    /// The rate at which the flow changed in the last step, as a share of itself. Only one fluid without grains knows it.
+    /// The rate at which the flow changed in the last step, as a fraction of itself. Only one fluid without grains knows it.
     pub fn unsteadiness(&self) -> Option<f64> {
         let (State { velocity, previous_velocity, last_step, .. }, volumes) =
             (&self.state, &self.model.mesh.cell_volume);
@@ -154,8 +155,8 @@ impl Fluid {
     pub fn patch_force(&self, patch: usize) -> Vec3 {
         let (mesh, patch) = (&self.model.mesh, &self.model.mesh.patches[patch]);
         mesh.ranks().sum(parallel::sum(if patch.planar { 0 } else { patch.faces.len() }, |index| {
-            let (area, (pressure, shear)) =
-                (mesh.face_area[patch.faces.start + index], self.stress_on(patch.faces.start + index));
+            let area = mesh.face_area[patch.faces.start + index];
+            let (pressure, shear) = self.stress_on(patch.faces.start + index);
             pressure * area + shear * area.norm()
         }))
     }
@@ -176,13 +177,14 @@ impl Fluid {
 
     fn stress_on(&self, index: usize) -> (f64, Vec3) {
         let (model, state, face) = (&self.model, &self.state, &self.model.stencil.faces[index]);
-        let ((cell, far), density) = (face.sides(), self.density_in(face.owner as usize));
+        let (cell, neighbour) = face.sides();
+        let density = self.density_in(cell);
         let below = (model.mesh.cell_centre[cell] - model.mesh.face_centre(index)).dot(&model.gravity.up);
         let viscosity = match model.boundaries.conditions[index - model.stencil.interior] {
             Condition::Open { .. } => 0.0,
-            _ => model.properties.viscosity(state.water(cell)) + density * state.eddy(far),
+            _ => model.properties.viscosity(state.water(cell)) + density * state.nu_t(neighbour),
         };
-        let shear = (state.velocity[cell] - state.velocity[far]) * (viscosity / f64::from(face.span.norm()));
+        let shear = (state.velocity[cell] - state.velocity[neighbour]) * (viscosity / f64::from(face.delta.norm()));
         (self.pressure_in(cell) + density * model.gravity.strength * below, shear)
     }
 }

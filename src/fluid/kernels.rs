@@ -1,8 +1,7 @@
 //! The hot loops of the fluid, one at a time, for the benchmark.
 
-use super::Fluid;
-use super::face_terms::FaceTerms;
-use super::turbulence::Closure;
+use super::solver::{FaceTerms, Fluid};
+use super::turbulence::{TurbulenceInputs, TurbulenceModel};
 use crate::linear::{Multigrid, Norm, Quad, Transport};
 use crate::parallel;
 
@@ -13,7 +12,7 @@ pub(crate) type Timer<'a> = dyn FnMut(&'static str, f64, &mut dyn FnMut() -> usi
 impl Fluid {
     /// Spoils the state.
     pub fn time_kernels(&mut self, time: &mut Timer) {
-        let Self { model, state, carrier, pressure, surface, turbulence, room, .. } = self;
+        let Self { model, state, flow_terms, pressure, surface, turbulence, workspace, .. } = self;
         let (stencil, step) = (&model.stencil, state.last_step);
         let (cells, graph) = (stencil.cells, &stencil.graph);
         let mut once = |name: &'static str, bytes: f64, kernel: &mut dyn FnMut()| {
@@ -22,20 +21,20 @@ impl Fluid {
                 1
             });
         };
-        once("velocity gradient and mass flux", 232.0, &mut || carrier.update(model, state, step));
+        once("velocity gradient and mass flux", 232.0, &mut || flow_terms.update(model, state, step));
         once("momentum through the faces", 336.0, &mut || {
-            let (faces, (gains, ..)) =
-                (FaceTerms::new(model, carrier, state, false), room.lend::<_, u8, u8>([stencil.interior, 0, 0]));
+            let faces = FaceTerms::new(model, flow_terms, state, false);
+            let (gains, ..) = workspace.lend::<_, u8, u8>([stencil.interior, 0, 0]);
             parallel::fill(gains, |face| faces.interior(face));
         });
-        if let Closure::Sst(sst) = turbulence {
-            let around = (surface.as_ref(), None);
+        if let TurbulenceModel::Sst(sst) = turbulence {
+            let inputs = TurbulenceInputs { model, flow_terms, surface: surface.as_ref(), exchange: None, step };
             once("k and omega, with two sweeps", 800.0, &mut || {
-                sst.advance((model, carrier), state, room, around, step)
+                _ = sst.advance(&inputs, state, workspace);
             });
         }
         if let Some(surface) = surface {
-            once("water fraction", 850.0, &mut || surface.advect(model, state, room, 0.0, &pressure.residual));
+            once("water fraction", 850.0, &mut || surface.advect(model, state, workspace, 0.0, &pressure.residual));
         }
 
         let (coefficients, rows) = (vec![1.0_f32; graph.others.len()], vec![[Quad::splat(0.1), Quad::ONE]; cells]);
@@ -46,10 +45,10 @@ impl Fluid {
 
         let inside = &stencil.faces[..stencil.interior];
         let weights: Vec<f32> = inside.iter().map(|face| face.conductance).collect();
-        let edges = inside.iter().map(|face| [face.owner, face.far]).collect();
+        let edges = inside.iter().map(|face| [face.owner, face.neighbour]).collect();
         let mut multigrid =
-            Multigrid::new((cells, &model.mesh.halo), edges, weights.iter().copied().map(f64::from).collect());
-        multigrid.refresh(&weights, &vec![1e-4 * weights[0]; cells]);
-        time("multigrid iteration", 400.0, &mut || multigrid.solve(|cell| (cell % 97) as f32, 1e-4).1);
+            Multigrid::new(cells, &model.mesh.halo, edges, weights.iter().copied().map(f64::from).collect());
+        assert!(multigrid.refresh(&weights, &vec![1e-4 * weights[0]; cells]));
+        time("multigrid iteration", 400.0, &mut || multigrid.solve(|cell| (cell % 97) as f32, 1e-4).iterations);
     }
 }

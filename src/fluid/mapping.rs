@@ -3,8 +3,10 @@
 //! A cell that replaces finer ones takes their mean. Those that replace a coarser one take its velocity along its gradient,
 //! and its water up to a plane, which keeps a surface sharp.
 
-use super::stencil::widen;
-use super::{Fluid, Setup, State};
+use super::fv::to_double;
+use super::setup::Setup;
+use super::solver::Fluid;
+use super::state::State;
 use crate::geometry::Vec3;
 use crate::input::InputError;
 use crate::mesh::Mesh;
@@ -22,7 +24,7 @@ impl Fluid {
         let by_new: Vec<&Overlaps> = overlaps.chunk_by(|a, b| a[1] == b[1]).collect();
         let mut state = self.averaged(&mesh, &by_new);
         for parts in overlaps.chunk_by(|a, b| a[0] == b[0]).filter(|parts| parts.len() > 1) {
-            self.share_out(&mesh, parts, &mut state);
+            self.distribute(&mesh, parts, &mut state);
         }
         let mut new = Self::new(mesh, setup, None, Some(state))?;
         let mut kept = vec![None; by_new.len()];
@@ -63,7 +65,7 @@ impl Fluid {
     }
 
     /// Lets the new cells that are `parts` of one old cell differ.
-    fn share_out(&self, mesh: &Mesh, parts: &Overlaps, state: &mut State) {
+    fn distribute(&self, mesh: &Mesh, parts: &Overlaps, state: &mut State) {
         let old = parts[0][0] as usize;
         let cells = || parts.iter().map(|part| part[1] as usize);
         let arm = |cell: usize| mesh.cell_centre[cell] - self.model.mesh.cell_centre[old];
@@ -71,8 +73,11 @@ impl Fluid {
         if water > 0.0 && water < 1.0 {
             let inward = self.water_gradient(old).try_normalize(1e-9 / self.model.mesh.cell_volume[old].cbrt());
             let up = -inward.unwrap_or(-self.model.gravity.up);
-            let layers =
-                cells().map(|cell| [arm(cell).dot(&up), mesh.cell_width(cell, Some(&up)), mesh.cell_volume[cell]]);
+            let layers = cells().map(|cell| Layer {
+                height: arm(cell).dot(&up),
+                thickness: mesh.cell_width(cell, Some(&up)),
+                volume: mesh.cell_volume[cell],
+            });
             cells()
                 .zip(filled(&layers.collect::<Vec<_>>(), water))
                 .for_each(|(cell, own)| state.water_fraction[cell] = own);
@@ -91,9 +96,9 @@ impl Fluid {
         let (mut gradient, mut if_level) = (Vec3::zeros(), Vec3::zeros());
         for (link, weight) in model.stencil.links(cell).zip(model.stencil.weights(cell)) {
             if link.other < model.stencil.cells {
-                let share = (0.5 + (level - model.height(link.other)) / thickness(link.other)).clamp(0.0, 1.0);
-                gradient += widen(weight) * (self.state.water(link.other) - self.state.water(cell));
-                if_level += widen(weight) * (share - self.state.water(cell));
+                let fraction = (0.5 + (level - model.height(link.other)) / thickness(link.other)).clamp(0.0, 1.0);
+                gradient += to_double(weight) * (self.state.water(link.other) - self.state.water(cell));
+                if_level += to_double(weight) * (fraction - self.state.water(cell));
             }
         }
         gradient - (if_level - up * up.dot(&if_level))
@@ -101,17 +106,17 @@ impl Fluid {
 
     /// A face between cells that are `kept` from the old mesh keeps its flux, and the others take that of their cells.
     fn take_fluxes(&mut self, old: &Self, kept: &[Option<usize>]) {
-        let Self { model, state, pressure, .. } = self;
+        let Self { model, state, pressure, failure, .. } = self;
         let (stencil, areas) = (&model.stencil, &model.mesh.face_area);
         for field in [&mut state.water_fraction, &mut state.k, &mut state.omega, &mut state.eddy_viscosity] {
             if !field.is_empty() {
-                stencil.extend(field);
+                stencil.apply_zero_gradient(field);
             }
         }
-        stencil.extend(&mut state.velocity);
+        stencil.apply_zero_gradient(&mut state.velocity);
         let earlier = |index: usize| {
-            let (owner, far) = stencil.faces[index].sides();
-            let (cell, beyond) = (kept[owner]?, kept.get(far).map_or(Some(None), |own| own.map(Some))?);
+            let (owner, neighbour) = stencil.faces[index].sides();
+            let (cell, beyond) = (kept[owner]?, kept.get(neighbour).map_or(Some(None), |own| own.map(Some))?);
             old.model.stencil.links(cell).find(|link| {
                 let outward = old.model.mesh.face_area[link.face] * link.sign;
                 beyond.is_none_or(|beyond| beyond == link.other)
@@ -119,22 +124,22 @@ impl Fluid {
             })
         };
         let fluxes = parallel::collect(stencil.faces.len(), |index| {
-            let (face, (owner, far)) = (&stencil.faces[index], stencil.faces[index].sides());
-            let fresh = areas[index].dot(&state.velocity[far].lerp(&state.velocity[owner], face.weight.into()));
+            let (face, (owner, neighbour)) = (&stencil.faces[index], stencil.faces[index].sides());
+            let fresh = areas[index].dot(&state.velocity[neighbour].lerp(&state.velocity[owner], face.weight.into()));
             earlier(index).map_or((fresh, 0.0), |link| {
-                let excess = old.state.flux_excess.get(link.face).copied().unwrap_or(0.0);
+                let excess = old.state.flux_correction.get(link.face).copied().unwrap_or(0.0);
                 (link.sign * old.state.flux[link.face], link.sign as f32 * excess)
             })
         });
         parallel::fill(&mut state.flux, |face| fluxes[face].0);
-        parallel::fill(&mut state.flux_excess, |face| fluxes[face].1);
+        parallel::fill(&mut state.flux_correction, |face| fluxes[face].1);
         model.boundaries.apply(&model.mesh, state);
         let density = |state: &State, cell: usize| model.properties.density(state.water(cell));
-        pressure.project(model, state, &parallel::collect(stencil.cells, |cell| density(state, cell)));
+        *failure = pressure.project(model, state, &parallel::collect(stencil.cells, |cell| density(state, cell)));
         // With the lighter side's density, no cell can seem to have been given more mass than it holds.
         state.carried_mass = parallel::collect(state.carried_mass.len(), |face| {
-            let (owner, far) = stencil.faces[face].sides();
-            (density(state, owner).min(density(state, far)) * state.flux[face] * state.last_step) as f32
+            let (owner, neighbour) = stencil.faces[face].sides();
+            (density(state, owner).min(density(state, neighbour)) * state.flux[face] * state.last_step) as f32
         });
     }
 }
@@ -151,17 +156,24 @@ where
     })
 }
 
-/// The share of each layer that is full, when `water` of their whole volume is. Each has a height, a thickness and a volume.
-fn filled(layers: &[[f64; 3]], water: f64) -> Vec<f64> {
-    let shares = |level: f64| {
-        layers.iter().map(move |[height, thickness, _]| (0.5 + (level - height) / thickness).clamp(0.0, 1.0))
+/// A cell as a slab, along the normal of the surface.
+struct Layer {
+    height: f64,
+    thickness: f64,
+    volume: f64,
+}
+
+/// The fraction of each layer that is full, when `water` of their whole volume is.
+fn filled(layers: &[Layer], water: f64) -> Vec<f64> {
+    let fractions = |level: f64| {
+        layers.iter().map(move |Layer { height, thickness, .. }| (0.5 + (level - height) / thickness).clamp(0.0, 1.0))
     };
-    let held = |level: f64| shares(level).zip(layers).map(|(share, layer)| share * layer[2]).sum::<f64>();
-    let reach = layers.iter().map(|[height, thickness, _]| height.abs() + thickness).fold(0.0, f64::max);
+    let held = |level: f64| fractions(level).zip(layers).map(|(fraction, layer)| fraction * layer.volume).sum::<f64>();
+    let reach = layers.iter().map(|Layer { height, thickness, .. }| height.abs() + thickness).fold(0.0, f64::max);
     let (wanted, mut low, mut high) = (water * held(reach), -reach, reach);
     for _ in 0..60 {
         let middle = (low + high) / 2.0;
         (low, high) = if held(middle) > wanted { (low, middle) } else { (middle, high) };
     }
-    shares(low).collect()
+    fractions(low).collect()
 }

@@ -1,11 +1,13 @@
 //! The parts of a fluid problem that do not change within a step.
 
-use super::Setup;
-use super::bodies::Bodies;
-use super::boundary::Boundaries;
+use super::boundary::{Boundaries, BoundarySetup, Condition, NearWall, WallLaw};
+use super::fv::{Stencil, to_double};
+use super::gravity::Gravity;
+use super::immersed::ImmersedBodies;
 use super::properties::Properties;
 use super::settings::BoundaryKind;
-use super::stencil::Stencil;
+use super::setup::Setup;
+use super::state::State;
 use crate::geometry::{Mat3, Vec3};
 use crate::input::units::vector;
 use crate::input::{InputError, require};
@@ -18,32 +20,15 @@ pub(super) struct Model {
     pub properties: Properties,
     pub gravity: Gravity,
     pub boundaries: Boundaries,
-    pub bodies: Bodies,
+    pub bodies: ImmersedBodies,
     /// The acceleration that has no potential: the case's own, gravity along periodic directions, and a channel's.
     pub drive: Vec3,
     pub correctors: usize,
     pub tolerance: f64,
 }
 
-/// The part of gravity that a hydrostatic pressure can bear.
-#[derive(Clone, Copy)]
-pub(super) struct Gravity {
-    pub strength: f64,
-    pub up: Vec3,
-    /// The height at which the hydrostatic pressure is zero: the top of the mesh.
-    pub datum: f64,
-}
-
-impl Gravity {
-    /// The hydrostatic pressure at a height, per unit of density.
-    #[inline(always)]
-    pub fn head(&self, height: f64) -> f64 {
-        self.strength * (self.datum - height)
-    }
-}
-
 impl Model {
-    /// Of a transported field's error. A tighter tolerance than the usual tightens it too, as far as single precision allows.
+    /// The relative tolerance of a transport equation. A tighter `fluid.tolerance` tightens it, as far as single precision allows.
     pub fn reduction(&self, usual: f64) -> f64 {
         (usual * self.tolerance / super::settings::USUAL_TOLERANCE).clamp(1e-6, usual)
     }
@@ -70,18 +55,39 @@ impl Model {
         let drive = vector(&settings.acceleration) + along_periods;
 
         let stencil = Stencil::new(&mesh);
-        let boundaries = Boundaries::new(mesh.hull(), setup, &properties, &gravity)?.of_part(&mesh);
+        let boundary_setup = BoundarySetup {
+            mesh: mesh.hull(),
+            patches: setup.boundaries,
+            has_free_surface: setup.free_surface.is_some(),
+            folder: setup.folder,
+            properties,
+            gravity,
+        };
+        let boundaries = Boundaries::new(&boundary_setup)?.of_part(&mesh);
         let correctors = settings.correctors.unwrap_or(match stencil.non_orthogonality.to_degrees() {
             ..5.0 => 1,
             _ => 2,
         });
-        let bodies = Bodies::default();
-        let mut model = Self { mesh, stencil, properties, gravity, boundaries, bodies, drive, correctors, tolerance };
-        model.immerse(setup.obstacles, setup.spheres);
-        Ok(model)
+        let mut bodies = ImmersedBodies::new(&mesh, &stencil, setup.obstacles);
+        bodies.place(&mesh, &stencil, &boundaries, setup.spheres);
+        Ok(Self { mesh, stencil, properties, gravity, boundaries, bodies, drive, correctors, tolerance })
     }
 
-    /// Of the fluid, by gravity and by its drive.
+    /// The wall law in the cell at a boundary face, if that is a wall. `earlier` is the eddy viscosity that last gave the wall's stress.
+    pub fn near_wall(&self, state: &State, boundary: usize, earlier: f64) -> Option<NearWall> {
+        let Condition::Wall { velocity, roughness, .. } = self.boundaries.conditions[boundary] else { return None };
+        let face = &self.stencil.faces[self.stencil.interior + boundary];
+        let (cell, delta) = (face.owner as usize, to_double(&face.delta));
+        let (viscosity, distance) = (self.properties.kinematic_viscosity(state.water(cell)), delta.norm());
+        let reynolds = (state.velocity[cell] - velocity).cross(&delta).norm() / viscosity;
+        Some(NearWall {
+            law: WallLaw::new(reynolds, roughness / distance, 1.0 + earlier / viscosity),
+            viscosity,
+            distance,
+        })
+    }
+
+    /// The acceleration of the fluid by gravity and by its drive.
     pub fn body_acceleration(&self) -> Vec3 {
         self.drive - self.gravity.strength * self.gravity.up
     }

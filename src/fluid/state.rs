@@ -1,6 +1,5 @@
 //! All of the fluid that outlives a step.
 
-use super::channel::Driving;
 use crate::geometry::Vec3;
 use crate::mesh::Mesh;
 use serde::{Deserialize, Serialize};
@@ -23,8 +22,9 @@ pub(crate) struct State {
     pub(super) porosity: Vec<f64>,
     /// ∇·τ, in the cells that hold grains.
     pub(super) viscous_force: Vec<Vec3>,
-    /// How far each flux near grains or on a skewed mesh exceeds that of the cells' velocities.
-    pub(super) flux_excess: Vec<f32>,
+    /// The Rhie-Chow correction: each flux near grains or on a skewed mesh, less the one interpolated from the cells.
+    #[serde(rename = "flux_excess")]
+    pub(super) flux_correction: Vec<f32>,
     pub(super) previous_velocity: Vec<Vec3>,
     pub(super) previous_flux: Vec<f64>,
     pub(super) previous_pressure: Vec<f64>,
@@ -44,6 +44,14 @@ pub(crate) struct State {
     pub(super) obstacle_forces: Vec<Vec3>,
 }
 
+/// The state of a channel's flow-rate controller.
+#[derive(Debug, Clone, Copy, Default, Serialize, Deserialize)]
+pub(super) struct Driving {
+    pub acceleration: f64,
+    /// At the start of the last step.
+    pub flow_rate: f64,
+}
+
 /// Volumes of water. In a run with one fluid, that fluid counts as water.
 #[derive(Debug, Clone, Copy, Default, Serialize, Deserialize)]
 pub(crate) struct WaterBudget {
@@ -54,7 +62,7 @@ pub(crate) struct WaterBudget {
 }
 
 impl WaterBudget {
-    /// Books the volumes that have left through each rank's boundary faces, or come in where they are negative.
+    /// Adds the volumes that have left through each rank's boundary faces, or come in where they are negative.
     pub(super) fn record(&mut self, mesh: &Mesh, volumes: impl Iterator<Item = f64>) {
         let passed =
             volumes.fold([0.0; 2], |[inflow, outflow], own| [inflow + (-own).max(0.0), outflow + own.max(0.0)]);
@@ -87,11 +95,11 @@ impl State {
     }
 
     #[inline(always)]
-    pub(super) fn eddy(&self, cell: usize) -> f64 {
+    pub(super) fn nu_t(&self, cell: usize) -> f64 {
         self.eddy_viscosity.get(cell).copied().unwrap_or(0.0)
     }
 
-    /// εu.
+    /// The superficial velocity εu.
     #[inline(always)]
     pub(super) fn superficial(&self, cell: usize) -> Vec3 {
         self.velocity[cell] * self.porosity[cell]
@@ -108,7 +116,7 @@ impl State {
             (self.k.len(), values),
             (self.eddy_viscosity.len(), values),
             (self.previous_flux.len(), faces),
-            (self.flux_excess.len(), faces),
+            (self.flux_correction.len(), faces),
             (self.carried_mass.len(), faces),
         ];
         needed == [values, values, cells, cells]

@@ -113,7 +113,12 @@ impl Trajectories {
     }
 
     /// The grain of this number in a stream. Each stands for an equal mass. `contains` tells the points in the domain.
-    pub fn launch(&self, stream: usize, [seed, number]: [u64; 2], contains: &dyn Fn(&Vec3) -> bool) -> Option<TrackedParticle> {
+    pub fn launch(
+        &self,
+        stream: usize,
+        [seed, number]: [u64; 2],
+        contains: &dyn Fn(&Vec3) -> bool,
+    ) -> Option<TrackedParticle> {
         let (group, stream) = &self.streams[stream];
         let radius = stream.diameter(number) / 2.0;
         let position =

@@ -46,7 +46,7 @@ pub(crate) use bonds::{BondBudget, BondLine, Damage};
 pub(crate) use bridges::{BridgeLine, CapillarySettings};
 pub(crate) use compaction::CompactionSettings;
 pub(crate) use fabric::Fabric;
-pub(crate) use flight::{TrackedParticle, Trajectories, Hit, Target};
+pub(crate) use flight::{Hit, Target, TrackedParticle, Trajectories};
 pub(crate) use group::Substance;
 pub(crate) use ranks::CouplingGhosts;
 pub(crate) use report::{Amount, Budget, ContactLine};
@@ -276,7 +276,11 @@ impl Grains {
                 let scaling_mass = self.fluid_loads.get(index).map_or(0.0, |wet| f64::from(wet.scaling_mass));
                 let inverse_mass = body.inverse_mass;
                 body.velocity += impulse(index)
-                    * if scaling_mass > 0.0 { inverse_mass / (1.0 + scaling_mass * inverse_mass) } else { inverse_mass };
+                    * if scaling_mass > 0.0 {
+                        inverse_mass / (1.0 + scaling_mass * inverse_mass)
+                    } else {
+                        inverse_mass
+                    };
             }
         });
         self.move_clumps(0.0);

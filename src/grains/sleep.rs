@@ -51,7 +51,8 @@ impl Grains {
         }
         self.refresh_ghosts();
         let (gravity, space) = (self.gravity.norm(), &self.space);
-        let fluid_force = |grain: usize| self.fluid_loads.get(grain).map_or_else(Vec3::zeros, |wet| wet.force_at_rest());
+        let fluid_force =
+            |grain: usize| self.fluid_loads.get(grain).map_or_else(Vec3::zeros, |wet| wet.force_at_rest());
         let watch = |grain: usize, rest: &mut Rest| {
             let (body, tag) = (&self.bodies[grain], &self.tags[grain]);
             let (place, diameter) = (space.wrapped(&body.position).0, 2.0 * body.radius);

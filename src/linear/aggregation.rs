@@ -13,21 +13,21 @@ pub(super) const NONE: u32 = u32::MAX;
 
 /// An undirected graph with weighted edges. An end that lies past the last node is another rank's, and joins no aggregate here.
 #[derive(Clone)]
-pub(super) struct Network {
+pub(super) struct WeightedGraph {
     pub nodes: usize,
     pub edges: Vec<[u32; 2]>,
     pub weights: Vec<f64>,
 }
 
 pub(super) struct Coarsening {
-    pub coarse: Network,
+    pub coarse: WeightedGraph,
     /// The coarse node of each fine node.
     pub parent: Vec<u32>,
     /// The coarse edge of each fine edge; `NONE` inside an aggregate.
     pub parent_edge: Vec<u32>,
 }
 
-pub(super) fn coarsen(fine: &Network) -> Coarsening {
+pub(super) fn coarsen(fine: &WeightedGraph) -> Coarsening {
     let mut diagonal = vec![0.0; fine.nodes];
     for (edge, weight) in fine.edges.iter().zip(&fine.weights) {
         edge.iter().filter(|&&node| (node as usize) < fine.nodes).for_each(|&node| diagonal[node as usize] += weight);
@@ -36,7 +36,7 @@ pub(super) fn coarsen(fine: &Network) -> Coarsening {
     for pass in 1..3 {
         let mut summed = vec![0.0; result.coarse.nodes];
         result.parent.iter().zip(&diagonal).for_each(|(&parent, value)| summed[parent as usize] += value);
-        // A level that shrinks by much less than four would make the cycle dear.
+        // A level that shrinks by much less than four would make the cycle costly.
         let limit = if pass == 1 { f64::INFINITY } else { WORST_QUALITY };
         let next = merge(&result.coarse, pair(&result.coarse, &summed, limit));
         result.parent.iter_mut().for_each(|node| *node = next.parent[*node as usize]);
@@ -46,8 +46,13 @@ pub(super) fn coarsen(fine: &Network) -> Coarsening {
     result
 }
 
-/// The pair that each node joins, and the number of pairs.
-fn pair(network: &Network, diagonal: &[f64], worst_quality: f64) -> (Vec<u32>, usize) {
+struct Pairing {
+    /// The pair that each node joins.
+    parent: Vec<u32>,
+    pairs: usize,
+}
+
+fn pair(network: &WeightedGraph, diagonal: &[f64], worst_quality: f64) -> Pairing {
     let (graph, edge_of) = Graph::of_edges(network.nodes, &network.edges);
     let mut parent = vec![NONE; network.nodes];
     let mut count = 0;
@@ -71,17 +76,17 @@ fn pair(network: &Network, diagonal: &[f64], worst_quality: f64) -> (Vec<u32>, u
         }
         count += 1;
     }
-    (parent, count as usize)
+    Pairing { parent, pairs: count as usize }
 }
 
-fn merge(fine: &Network, (parent, nodes): (Vec<u32>, usize)) -> Coarsening {
+fn merge(fine: &WeightedGraph, Pairing { parent, pairs: nodes }: Pairing) -> Coarsening {
     let crossing = fine.edges.iter().zip(0..).filter_map(|(edge, index)| {
         let [a, b] = edge.map(|node| parent.get(node as usize).copied());
         let (a, b) = a.zip(b)?;
         (a != b).then_some((a.min(b), a.max(b), index))
     });
     let (graph, edge_of) = Graph::new(nodes, crossing);
-    let mut coarse = Network { nodes, edges: Vec::new(), weights: Vec::new() };
+    let mut coarse = WeightedGraph { nodes, edges: Vec::new(), weights: Vec::new() };
     let mut parent_edge = vec![NONE; fine.edges.len()];
     for node in 0..nodes {
         let first = coarse.edges.len();

@@ -1,6 +1,6 @@
 //! The coarsest level of a multigrid, solved by Cholesky's method.
 
-use super::aggregation::Network;
+use super::aggregation::WeightedGraph;
 use nalgebra::{Cholesky, DMatrix, DVector, Dyn};
 
 pub(super) struct Direct {
@@ -11,14 +11,16 @@ pub(super) struct Direct {
 }
 
 impl Direct {
-    pub fn new(network: Network) -> Self {
+    pub fn new(network: WeightedGraph) -> Self {
         let (values, lanes) = (DVector::zeros(network.nodes), vec![0.0; network.nodes]);
         Self { edges: network.edges, factor: None, values, lanes }
     }
 
-    pub fn factorise(&mut self, weights: &[f32], anchors: &[f32]) {
-        let nodes = anchors.len();
-        let mut matrix = DMatrix::from_diagonal(&DVector::from_fn(nodes, |node, _| f64::from(anchors[node])));
+    /// Tells whether the matrix is positive definite, without which it has no factor.
+    #[must_use]
+    pub fn factorise(&mut self, weights: &[f32], boundary_weights: &[f32]) -> bool {
+        let nodes = boundary_weights.len();
+        let mut matrix = DMatrix::from_diagonal(&DVector::from_fn(nodes, |node, _| f64::from(boundary_weights[node])));
         let mut part: Vec<usize> = (0..nodes).collect();
         for (edge, &weight) in self.edges.iter().zip(weights) {
             let [a, b] = edge.map(|node| node as usize);
@@ -30,20 +32,20 @@ impl Direct {
         }
         // A closed part of the mesh leaves its pressure free by a constant, so one of its nodes is tied down.
         for root in (0..nodes).filter(|&node| part[node] == node) {
-            if (0..nodes).all(|node| part[node] != root || anchors[node] == 0.0) {
+            if (0..nodes).all(|node| part[node] != root || boundary_weights[node] == 0.0) {
                 matrix[(root, root)] = if matrix[(root, root)] > 0.0 { 2.0 * matrix[(root, root)] } else { f64::MAX };
             }
         }
         self.factor = matrix.cholesky();
+        self.factor.is_some()
     }
 
-    pub fn solve(&mut self, right: impl Fn(usize) -> f32) -> &[f32] {
+    /// None after a failed factorisation.
+    pub fn solve(&mut self, right: impl Fn(usize) -> f32) -> Option<&[f32]> {
+        let factor = self.factor.as_ref()?;
         self.values.iter_mut().enumerate().for_each(|(node, value)| *value = f64::from(right(node)));
-        match &self.factor {
-            Some(factor) => factor.solve_mut(&mut self.values),
-            None => self.values.fill(0.0),
-        }
+        factor.solve_mut(&mut self.values);
         self.lanes.iter_mut().zip(&self.values).for_each(|(lane, &value)| *lane = value as f32);
-        &self.lanes
+        Some(&self.lanes)
     }
 }

@@ -10,6 +10,6 @@ mod sliced;
 mod transport;
 
 pub(crate) use graph::Graph;
-pub(crate) use multigrid::Multigrid;
+pub(crate) use multigrid::{Correction, Multigrid};
 pub(crate) use quad::{Packed, Quad, to_quad, to_vector};
-pub(crate) use transport::{Norm, Row, Transport};
+pub(crate) use transport::{Norm, Row, Solution, Transport};

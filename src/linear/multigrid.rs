@@ -4,9 +4,9 @@
 //! same hierarchy. The caller keeps its solution and residual in double precision, and asks for corrections.
 
 use super::Graph;
-use super::aggregation::Network;
+use super::aggregation::WeightedGraph;
 use super::direct::Direct;
-use super::hierarchy::{Descent, Handover, Layer};
+use super::hierarchy::{Agglomeration, CoarseLevel, LocalGraph};
 use super::sliced::{LANES, Lanes, Sliced, TASK};
 use crate::parallel::{self, Halo};
 use fearless_simd::dispatch;
@@ -14,8 +14,8 @@ use fearless_simd::dispatch;
 use std::array::from_fn;
 use std::borrow::Cow;
 
-const COARSEST: usize = 48;
-const MOST_ITERATIONS: usize = 100;
+const MAX_COARSEST_NODES: usize = 48;
+const MAX_ITERATIONS: usize = 100;
 /// Two Jacobi steps at the roots of Chebyshev's polynomial for the eigenvalues 0.4 to 2 of D⁻¹A.
 const DAMPING: [f32; 2] = [0.566, 1.576];
 /// Piecewise constant corrections are too stiff, and fall short by up to a half.
@@ -27,50 +27,59 @@ pub(crate) struct Multigrid {
     coarsest: Option<Direct>,
 }
 
+pub(crate) struct Correction<'a> {
+    /// By node, followed by the halo.
+    pub values: &'a [f32],
+    pub iterations: usize,
+}
+
 struct Level {
     matrix: Sliced,
     halo: Halo,
     parent: Vec<u32>,
     children: Graph,
     child_edges: Graph,
-    handover: Option<Handover>,
+    agglomeration: Option<Agglomeration>,
     /// Whether the next level is so much smaller that two iterations on it are cheap.
-    shrinks_well: bool,
+    uses_k_cycle: bool,
     residual: Vec<Lanes>,
-    image: Vec<Lanes>,
-    /// These have room for the halo.
+    /// The matrix times `direction`.
+    product: Vec<Lanes>,
+    /// These end with the halo.
     solution: Vec<Lanes>,
     direction: Vec<Lanes>,
-    smooth: Vec<Lanes>,
+    preconditioned: Vec<Lanes>,
     spare: Vec<Lanes>,
 }
 
 impl Multigrid {
     /// `strengths` are typical weights of the edges, from which the aggregates are chosen. The copies of the `halo` follow the
     /// rank's own `nodes`.
-    pub fn new((nodes, halo): (usize, &Halo), edges: Vec<[u32; 2]>, strengths: Vec<f64>) -> Self {
-        let (mut layer, mut levels) = (Layer::first(Network { nodes, edges, weights: strengths }, halo), Vec::new());
+    pub fn new(nodes: usize, halo: &Halo, edges: Vec<[u32; 2]>, strengths: Vec<f64>) -> Self {
+        let (mut layer, mut levels) =
+            (LocalGraph::first(WeightedGraph { nodes, edges, weights: strengths }, halo), Vec::new());
         loop {
-            let Descent { coarsening, handover, next, totals } = layer.descend();
+            let CoarseLevel { coarsening, agglomeration, next, totals } = layer.coarsen();
             let matrix = Sliced::new(layer.network.nodes, &layer.network.edges);
             let zeros = |length: usize| vec![[0.0; LANES]; length.div_ceil(LANES)];
             levels.push(Level {
                 children: Graph::of_groups(coarsening.coarse.nodes, &coarsening.parent),
                 child_edges: Graph::of_groups(coarsening.coarse.edges.len(), &coarsening.parent_edge),
                 parent: coarsening.parent,
-                handover,
-                shrinks_well: 3 * totals[1] <= totals[0],
+                agglomeration,
+                uses_k_cycle: 3 * totals[1] <= totals[0],
                 residual: zeros(layer.network.nodes),
-                image: zeros(layer.network.nodes),
+                product: zeros(layer.network.nodes),
                 solution: zeros(layer.length),
                 direction: zeros(layer.length),
-                smooth: zeros(layer.length),
+                preconditioned: zeros(layer.length),
                 spare: zeros(layer.length),
                 halo: layer.halo,
                 matrix,
             });
-            let is_last = |own: &Layer| {
-                !own.halo.ranks.are_several() && (own.network.nodes <= COARSEST || own.network.edges.is_empty())
+            let is_last = |own: &LocalGraph| {
+                !own.halo.ranks.are_several()
+                    && (own.network.nodes <= MAX_COARSEST_NODES || own.network.edges.is_empty())
             };
             match next {
                 Some(next) if !is_last(&next) => layer = next,
@@ -79,37 +88,44 @@ impl Multigrid {
         }
     }
 
-    /// Takes the matrix: the weight of each edge, and each node's weight to a fixed value.
-    pub fn refresh(&mut self, weights: &[f32], anchors: &[f32]) {
-        let (mut weights, mut anchors) = (Cow::from(weights), Cow::from(anchors));
+    /// Takes the matrix: the weight of each edge, and each node's weight to a fixed value. Tells all ranks whether the
+    /// coarsest level could be factorised. If not, the cycles go without it, and converge slowly.
+    #[must_use]
+    pub fn refresh(&mut self, weights: &[f32], boundary_weights: &[f32]) -> bool {
+        let (mut weights, mut boundary_weights) = (Cow::from(weights), Cow::from(boundary_weights));
         for level in &mut self.levels {
-            level.matrix.refresh(&weights, &anchors);
+            level.matrix.refresh(&weights, &boundary_weights);
             let summed = |groups: &Graph, values: &[f32]| {
                 let sum = |group: usize| groups.row(group).iter().map(|&i| values[i as usize]).sum::<f32>();
                 Cow::from(parallel::collect(groups.rows(), sum))
             };
-            (weights, anchors) = (summed(&level.child_edges, &weights), summed(&level.children, &anchors));
-            if let Some(Handover { nodes, edges, kept }) = &level.handover {
+            (weights, boundary_weights) =
+                (summed(&level.child_edges, &weights), summed(&level.children, &boundary_weights));
+            if let Some(Agglomeration { nodes, edges, kept }) = &level.agglomeration {
                 let all = edges.copies(|edge| weights[edge]);
-                (weights, anchors) =
-                    (kept.iter().map(|&edge| all[edge as usize]).collect(), nodes.copies(|node| anchors[node]).into());
+                (weights, boundary_weights) = (
+                    kept.iter().map(|&edge| all[edge as usize]).collect(),
+                    nodes.copies(|node| boundary_weights[node]).into(),
+                );
             }
         }
-        self.coarsest.iter_mut().for_each(|coarsest| coarsest.factorise(&weights, &anchors));
+        let has_failed =
+            self.coarsest.as_mut().is_some_and(|coarsest| !coarsest.factorise(&weights, &boundary_weights));
+        !self.levels[0].halo.ranks.any(has_failed)
     }
 
-    /// Solves for a right-hand side of order one, until the residual has fallen by the factor `reduction`.
-    /// Returns the solution, followed by its halo, and the number of iterations.
-    pub fn solve(&mut self, right: impl Fn(usize) -> f32 + Sync, reduction: f64) -> (&[f32], usize) {
+    /// Solves for a right-hand side of order one, until the residual has fallen by the factor `reduction` or the iterations
+    /// run out. Only the caller's residual, in double precision, can tell whether the result is good enough.
+    pub fn solve(&mut self, rhs: impl Fn(usize) -> f32 + Sync, reduction: f64) -> Correction<'_> {
         let nodes = self.levels[0].parent.len();
-        parallel::fill(&mut self.levels[0].residual.as_flattened_mut()[..nodes], right);
-        let iterations = iterate(&mut self.levels, &mut self.coarsest, reduction, MOST_ITERATIONS);
+        parallel::fill(&mut self.levels[0].residual.as_flattened_mut()[..nodes], rhs);
+        let iterations = iterate(&mut self.levels, &mut self.coarsest, reduction, MAX_ITERATIONS);
         let Level { solution, halo, .. } = &mut self.levels[0];
         let (solution, padded, copies) =
             (solution.as_flattened_mut(), nodes.next_multiple_of(LANES), halo.copy_count());
         halo.refresh(solution);
         solution.copy_within(padded..padded + copies, nodes);
-        (&solution[..nodes + copies], iterations)
+        Correction { values: &solution[..nodes + copies], iterations }
     }
 }
 
@@ -145,14 +161,14 @@ fn set(out: &mut [Lanes], value: impl Fn(usize, &Lanes) -> Lanes + Sync) {
 
 /// One slice of b − A x.
 #[inline(always)]
-fn defect(matrix: &Sliced, right: &[Lanes], index: usize, x: &[Lanes]) -> Lanes {
-    plus(&right[index], -1.0, &matrix.product(index, x))
+fn defect(matrix: &Sliced, rhs: &[Lanes], index: usize, x: &[Lanes]) -> Lanes {
+    plus(&rhs[index], -1.0, &matrix.product(index, x))
 }
 
 /// One slice of x after a Jacobi step.
 #[inline(always)]
-fn relaxed(matrix: &Sliced, right: &[Lanes], index: usize, x: &[Lanes], damping: f32) -> Lanes {
-    plus(&x[index], damping, &times(&matrix.inverse_diagonal[index], &defect(matrix, right, index, x)))
+fn relaxed(matrix: &Sliced, rhs: &[Lanes], index: usize, x: &[Lanes], damping: f32) -> Lanes {
+    plus(&x[index], damping, &times(&matrix.inverse_diagonal[index], &defect(matrix, rhs, index, x)))
 }
 
 #[inline(always)]
@@ -166,7 +182,7 @@ fn plus(a: &Lanes, factor: f32, b: &Lanes) -> Lanes {
 }
 
 /// Conjugate gradients on the first of `levels`, from its `residual` to its `solution`.
-fn iterate(levels: &mut [Level], coarsest: &mut Option<Direct>, reduction: f64, most: usize) -> usize {
+fn iterate(levels: &mut [Level], coarsest: &mut Option<Direct>, reduction: f64, max_iterations: usize) -> usize {
     const ZERO: Lanes = [0.0; LANES];
     let (level, below) = levels.split_first_mut().expect("a hierarchy has a level");
     let (residual, own, ranks) = (&level.residual, level.matrix.slices(), level.halo.ranks);
@@ -175,109 +191,126 @@ fn iterate(levels: &mut [Level], coarsest: &mut Option<Direct>, reduction: f64, 
         [times(&residual[i], &residual[i]), ZERO]
     }));
     let mut curvature = 0.0;
-    for iteration in 0..most {
-        let overlap = level.precondition(below, coarsest);
-        let Level { matrix, halo, residual, solution, direction, image, smooth, .. } = level;
+    for iteration in 0..max_iterations {
+        let dot_product = level.precondition(below, coarsest);
+        let Level { matrix, halo, residual, solution, direction, product, preconditioned, .. } = level;
         if iteration == 0 {
-            std::mem::swap(direction, smooth);
+            std::mem::swap(direction, preconditioned);
         } else {
-            let keep = (-ranks.sum(overlap) / curvature) as f32;
-            set(&mut direction[..own], |i, old| plus(&smooth[i], keep, old));
+            let beta = (-ranks.sum(dot_product) / curvature) as f32;
+            set(&mut direction[..own], |i, old| plus(&preconditioned[i], beta, old));
         }
         halo.refresh(direction.as_flattened_mut());
         let slope;
         [curvature, slope] = ranks.sum(sweep(
-            image,
+            product,
             #[inline(always)]
-            |i, image| {
-                *image = matrix.product(i, direction);
-                [times(image, &direction[i]), times(&residual[i], &direction[i])]
+            |i, product| {
+                *product = matrix.product(i, direction);
+                [times(product, &direction[i]), times(&residual[i], &direction[i])]
             },
         ));
         if !curvature.is_normal() || curvature < 0.0 {
             return iteration;
         }
-        let length = (slope / curvature) as f32;
-        set(&mut solution[..own], |i, old| plus(old, length, &direction[i]));
-        if iteration + 1 == most {
+        let alpha = (slope / curvature) as f32;
+        set(&mut solution[..own], |i, old| plus(old, alpha, &direction[i]));
+        if iteration + 1 == max_iterations {
             break;
         }
         let [left, _] = ranks.sum(sweep(residual, |i, residual| {
-            *residual = plus(residual, -length, &image[i]);
+            *residual = plus(residual, -alpha, &product[i]);
             [times(residual, residual), ZERO]
         }));
         if left <= reduction * reduction * start {
             return iteration + 1;
         }
     }
-    most
+    max_iterations
 }
 
-/// Solves roughly on the first of `levels`, or exactly below the last.
-fn correct<'a>(
+/// Solves roughly on the first of `levels`, or exactly below the last. None if this rank has no such level, or no factor.
+fn coarse_correction<'a>(
     levels: &'a mut [Level],
     coarsest: &'a mut Option<Direct>,
-    right: impl Fn(usize) -> f32 + Sync,
+    rhs: impl Fn(usize) -> f32 + Sync,
     iterations: usize,
-) -> &'a [f32] {
-    let Some(level) = levels.first_mut() else { return coarsest.as_mut().map_or(&[], |direct| direct.solve(right)) };
-    parallel::fill(&mut level.residual.as_flattened_mut()[..level.parent.len()], right);
+) -> Option<&'a [f32]> {
+    let Some(level) = levels.first_mut() else { return coarsest.as_mut()?.solve(rhs) };
+    parallel::fill(&mut level.residual.as_flattened_mut()[..level.parent.len()], rhs);
     iterate(levels, coarsest, 0.25, iterations);
-    levels[0].solution.as_flattened()
+    Some(levels[0].solution.as_flattened())
 }
 
 impl Level {
-    /// One cycle from `residual` to `smooth`. Returns the rank's part of the product of that with the last `image`.
+    /// One cycle from `residual` to `preconditioned`. Returns the rank's part of the dot product of that with the last `product`.
     fn precondition(&mut self, below: &mut [Level], coarsest: &mut Option<Direct>) -> f64 {
-        let Self { matrix, halo, parent, children, handover, shrinks_well, residual, image, smooth, spare, .. } = self;
+        let Self {
+            matrix,
+            halo,
+            parent,
+            children,
+            agglomeration,
+            uses_k_cycle,
+            residual,
+            product,
+            preconditioned,
+            spare,
+            ..
+        } = self;
         let (inverse, own) = (&matrix.inverse_diagonal, matrix.slices());
         set(&mut spare[..own], |i, _| times(&inverse[i], &residual[i]).map(|value| DAMPING[0] * value));
         halo.refresh(spare.as_flattened_mut());
         set(
-            &mut smooth[..own],
+            &mut preconditioned[..own],
             #[inline(always)]
             |i, _| relaxed(matrix, residual, i, spare, DAMPING[1]),
         );
-        halo.refresh(smooth.as_flattened_mut());
+        halo.refresh(preconditioned.as_flattened_mut());
         set(
             &mut spare[..own],
             #[inline(always)]
-            |i, _| defect(matrix, residual, i, smooth),
+            |i, _| defect(matrix, residual, i, preconditioned),
         );
 
         let left = spare.as_flattened();
         let restricted = |node: usize| children.row(node).iter().map(|&child| left[child as usize]).sum::<f32>();
-        let (iterations, mut handed_back) = (if *shrinks_well { 2 } else { 1 }, Vec::new());
-        let correction = if let Some(Handover { nodes, .. }) = handover {
-            let right = nodes.copies(restricted);
-            let solution = correct(below, coarsest, |node| right[node], iterations);
+        let (iterations, mut handed_back) = (if *uses_k_cycle { 2 } else { 1 }, Vec::new());
+        let correction = if let Some(Agglomeration { nodes, .. }) = agglomeration {
+            let rhs = nodes.copies(restricted);
+            let solution = coarse_correction(below, coarsest, |node| rhs[node], iterations);
             handed_back.resize(children.rows(), 0.0);
-            nodes.backward(|node| solution[node], |node, value| handed_back[node] = value);
-            &handed_back
+            nodes.backward(
+                |node| solution.map_or(0.0, |solution| solution[node]),
+                |node, value| handed_back[node] = value,
+            );
+            Some(&handed_back[..])
         } else {
-            correct(below, coarsest, restricted, iterations)
+            coarse_correction(below, coarsest, restricted, iterations)
         };
-        let corrected = &mut smooth.as_flattened_mut()[..parent.len()];
-        let prolong = |first: usize, chunk: &mut [f32]| {
-            for (value, &parent) in chunk.iter_mut().zip(&parent[first..]) {
-                *value += OVER_CORRECTION * correction[parent as usize];
-            }
-        };
-        parallel::chunks_reduce(corrected, TASK * LANES, prolong, |(), ()| ());
+        if let Some(correction) = correction {
+            let corrected = &mut preconditioned.as_flattened_mut()[..parent.len()];
+            let prolong = |first: usize, chunk: &mut [f32]| {
+                for (value, &parent) in chunk.iter_mut().zip(&parent[first..]) {
+                    *value += OVER_CORRECTION * correction[parent as usize];
+                }
+            };
+            parallel::chunks_reduce(corrected, TASK * LANES, prolong, |(), ()| ());
+        }
 
-        halo.refresh(smooth.as_flattened_mut());
+        halo.refresh(preconditioned.as_flattened_mut());
         set(
             &mut spare[..own],
             #[inline(always)]
-            |i, _| relaxed(matrix, residual, i, smooth, DAMPING[1]),
+            |i, _| relaxed(matrix, residual, i, preconditioned, DAMPING[1]),
         );
         halo.refresh(spare.as_flattened_mut());
         sweep(
-            &mut smooth[..own],
+            &mut preconditioned[..own],
             #[inline(always)]
-            |i, smooth| {
-                *smooth = relaxed(matrix, residual, i, spare, DAMPING[0]);
-                [times(smooth, &image[i]), [0.0; LANES]]
+            |i, preconditioned| {
+                *preconditioned = relaxed(matrix, residual, i, spare, DAMPING[0]);
+                [times(preconditioned, &product[i]), [0.0; LANES]]
             },
         )[0]
     }
@@ -302,17 +335,25 @@ mod tests {
         }
         let exact = |node: usize| (0..3).map(|axis| (5.0 * place(node, axis) as f64 / cells[axis] as f64).cos()).sum();
         let exact: Vec<f64> = (0..nodes).map(exact).collect();
-        let mut right = vec![0.0; nodes];
+        let mut rhs = vec![0.0; nodes];
         for (&[a, b], &weight) in edges.iter().zip(&weights) {
             let flow = f64::from(weight) * (exact[a as usize] - exact[b as usize]);
-            right[a as usize] += flow;
-            right[b as usize] -= flow;
+            rhs[a as usize] += flow;
+            rhs[b as usize] -= flow;
         }
-        let mut multigrid = Multigrid::new((nodes, &Halo::default()), edges, geometric);
-        multigrid.refresh(&weights, &vec![0.0; nodes]);
-        let (found, iterations) = multigrid.solve(|node| right[node] as f32, 1e-4);
+        let mut multigrid = Multigrid::new(nodes, &Halo::default(), edges, geometric);
+        assert!(multigrid.refresh(&weights, &vec![0.0; nodes]));
+        let Correction { values: found, iterations } = multigrid.solve(|node| rhs[node] as f32, 1e-4);
         let error = |node: usize| (f64::from(found[node] - found[0]) - (exact[node] - exact[0])).abs();
         (iterations, (0..nodes).map(error).fold(0.0, f64::max))
+    }
+
+    #[test]
+    fn a_matrix_that_is_not_positive_definite_is_reported() {
+        let mut multigrid = Multigrid::new(64, &Halo::default(), (1..64).map(|n| [n - 1, n]).collect(), vec![1.0; 63]);
+        assert!(multigrid.refresh(&[1.0; 63], &[1.0; 64]));
+        assert!(!multigrid.refresh(&[1.0; 63], &[-1.0; 64]));
+        assert!(multigrid.coarsest.unwrap().solve(|_| 1.0).is_none());
     }
 
     #[test]

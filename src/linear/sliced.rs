@@ -1,4 +1,4 @@
-//! A graph Laplacian in single precision, (A x)_i = a_i x_i + Σ_j w_ij (x_i − x_j), stored for vector lanes.
+//! A graph Laplacian in single precision, (A x)_i = a_i x_i + Σ_j w_ij (x_i − x_j), in sliced ELLPACK form.
 //!
 //! Rows come in slices of eight. Where the rows of a slice have their neighbours at common offsets, as in any regular
 //! part of a mesh, each offset is one plain vector load and needs one index in place of eight.
@@ -27,7 +27,7 @@ pub(super) struct Sliced {
     columns: Vec<u32>,
     edges: Vec<[u32; LANES]>,
     weights: Vec<Lanes>,
-    anchors: Vec<Lanes>,
+    boundary_weights: Vec<Lanes>,
     pub inverse_diagonal: Vec<Lanes>,
 }
 
@@ -71,24 +71,25 @@ impl Sliced {
             });
         }
         let zeros = |count| vec![[0.0; LANES]; count];
-        let (weights, anchors, inverse_diagonal) = (zeros(slots.len()), zeros(count), zeros(count));
+        let (weights, boundary_weights, inverse_diagonal) = (zeros(slots.len()), zeros(count), zeros(count));
         slots.shrink_to_fit();
-        Self { slices, columns, edges: slots, weights, anchors, inverse_diagonal }
+        Self { slices, columns, edges: slots, weights, boundary_weights, inverse_diagonal }
     }
 
     pub fn slices(&self) -> usize {
         self.slices.len()
     }
 
-    /// Takes new values: a weight for each edge, and the anchor a_i of each node.
-    pub fn refresh(&mut self, weights: &[f32], anchors: &[f32]) {
+    /// Takes new values: a weight for each edge, and each node's weight a_i to a fixed value.
+    pub fn refresh(&mut self, weights: &[f32], boundary_weights: &[f32]) {
         let edges = &self.edges;
         parallel::fill(&mut self.weights, |slot| edges[slot].map(|e| weights.get(e as usize).copied().unwrap_or(0.0)));
-        self.anchors.as_flattened_mut()[..anchors.len()].copy_from_slice(anchors);
-        let Self { slices, weights, anchors, inverse_diagonal, .. } = self;
+        self.boundary_weights.as_flattened_mut()[..boundary_weights.len()].copy_from_slice(boundary_weights);
+        let Self { slices, weights, boundary_weights, inverse_diagonal, .. } = self;
         parallel::fill(inverse_diagonal, |index| {
             let slots = &weights[slices[index].first_slot as usize..][..slices[index].slots as usize];
-            let diagonal = slots.iter().fold(anchors[index], |sum, weight| from_fn(|lane| sum[lane] + weight[lane]));
+            let diagonal =
+                slots.iter().fold(boundary_weights[index], |sum, weight| from_fn(|lane| sum[lane] + weight[lane]));
             diagonal.map(|value| if value > 0.0 { value.recip() } else { 0.0 })
         });
     }
@@ -99,8 +100,8 @@ impl Sliced {
         let (slice, own, all) = (self.slices[index], x[index], x.as_flattened());
         let weights = &self.weights[slice.first_slot as usize..][..slice.slots as usize];
         let columns = &self.columns[slice.first_column as usize..];
-        let anchor = &self.anchors[index];
-        let mut sum: Lanes = from_fn(|lane| anchor[lane] * own[lane]);
+        let boundary_weight = &self.boundary_weights[index];
+        let mut sum: Lanes = from_fn(|lane| boundary_weight[lane] * own[lane]);
         if slice.regular {
             for (weight, &start) in weights.iter().zip(columns) {
                 let other = &all[start as usize..start as usize + LANES];

@@ -7,10 +7,15 @@
 use super::{Graph, Packed, Quad};
 use crate::parallel::{self, CHUNK, Halo};
 
-const MOST_SWEEPS: usize = 12;
-const MOST_KRYLOV_STEPS: usize = 500;
+const MAX_SWEEPS: usize = 12;
+const MAX_KRYLOV_STEPS: usize = 500;
 /// The square of a relative change that single precision cannot tell from none.
 const ROUND_OFF: f64 = 1e-13;
+
+/// BiCGStab measures the residual, which understates the error, so it aims this much lower.
+const KRYLOV_MARGIN: f32 = 0.1;
+/// Sums of squares below this are lost to underflow, and count as zero.
+const UNDERFLOW: f32 = 1e-30;
 
 /// How the error of a solution is judged.
 #[derive(Clone, Copy, PartialEq)]
@@ -33,15 +38,22 @@ pub(crate) struct Transport<'a, C, T> {
     pub norm: Norm,
 }
 
+#[must_use]
+pub(crate) struct Solution<'x, T> {
+    pub values: &'x [T],
+    /// Whether the error has fallen as far as was asked. It is the same on all ranks.
+    pub has_converged: bool,
+}
+
 impl<C: Packed, T: Packed> Transport<'_, C, T> {
     /// Improves `x`, whose halo and boundary values follow its rows, until its error has fallen by the factor `reduction`.
     /// The solution ends up in `x` or in `spare`.
-    pub fn solve<'x>(&self, mut x: &'x mut [T], mut spare: &'x mut [T], reduction: f64) -> &'x mut [T] {
+    pub fn solve<'x>(&self, mut x: &'x mut [T], mut spare: &'x mut [T], reduction: f64) -> Solution<'x, T> {
         let rows = self.rows.len();
         self.halo.refresh(x);
         spare[rows..].copy_from_slice(&x[rows..]);
         let (mut goal, mut last) = (0.0, 0.0);
-        for sweep in 0..MOST_SWEEPS {
+        for sweep in 0..MAX_SWEEPS {
             let [change, size] = self.sweep(x, spare, sweep % 2 == 1);
             std::mem::swap(&mut x, &mut spare);
             if sweep == 0 {
@@ -50,14 +62,14 @@ impl<C: Packed, T: Packed> Transport<'_, C, T> {
             // What is left is the sum of the changes to come, a geometric series.
             let rate = (change / last).sqrt().min(0.999);
             if change <= ROUND_OFF * size || !change.is_finite() || change * (rate / (1.0 - rate)).powi(2) <= goal {
-                return x;
+                return Solution { values: x, has_converged: change.is_finite() };
             }
             last = change;
         }
-        self.stabilised_gradients(x, 0.1 * reduction as f32);
+        let has_converged = self.bicgstab(x, reduction as f32);
         self.halo.refresh(x);
         self.sweep(x, spare, false);
-        spare
+        Solution { values: spare, has_converged }
     }
 
     /// Returns the squares of the change and of the solution.
@@ -98,8 +110,9 @@ impl<C: Packed, T: Packed> Transport<'_, C, T> {
         terms.fold(Quad::ZERO, |sum, (&other, coefficient)| sum + x[other as usize].unpack() * coefficient.unpack())
     }
 
-    /// Each lane has its own step lengths, and rests once it has converged or broken down.
-    fn stabilised_gradients(&self, x: &mut [T], reduction: f32) {
+    /// Each lane has its own step lengths, and rests once it has converged or broken down. Tells whether every lane's
+    /// residual has fallen by the factor `reduction`.
+    fn bicgstab(&self, x: &mut [T], reduction: f32) -> bool {
         let (rows, count) = (self.rows, self.rows.len());
         let apply = |out: &mut [Quad], x: &mut [Quad]| {
             self.halo.refresh(x);
@@ -109,40 +122,51 @@ impl<C: Packed, T: Packed> Transport<'_, C, T> {
             let own = parallel::sum(count, |i| a[i] * b[i]).to_array().map(f64::from);
             Quad::new(self.halo.ranks.sum(own).map(|lane| lane as f32))
         };
-        let [mut residual, mut image, mut turned] = [(); 3].map(|()| vec![Quad::ZERO; x.len()]);
+        let [mut residual, mut a_direction, mut a_residual] = [(); 3].map(|()| vec![Quad::ZERO; x.len()]);
         parallel::fill(&mut residual[..count], |i| {
             (rows[i][1].unpack() + self.neighbours(x, i)) * rows[i][0].unpack() - x[i].unpack()
         });
         let (shadow, mut direction) = (residual.clone(), residual.clone());
-        let mut overlap = dot(&shadow, &residual);
-        let goal = overlap * (reduction * reduction);
-        let mut active = overlap.simd_gt(Quad::ZERO);
-        for _ in 0..MOST_KRYLOV_STEPS {
+        let mut rho = dot(&shadow, &residual);
+        let aim = KRYLOV_MARGIN * reduction;
+        let (goal, acceptable) = (rho * (aim * aim), rho * (reduction * reduction) + UNDERFLOW);
+        let mut active = rho.simd_gt(Quad::ZERO);
+        for _ in 0..MAX_KRYLOV_STEPS {
             let ratio = |above: Quad, below: Quad| (above / below) & (above / below).is_finite() & active;
-            apply(&mut image, &mut direction);
-            let length = ratio(overlap, dot(&shadow, &image));
-            parallel::update(&mut residual[..count], |i, r| *r -= image[i] * length);
-            apply(&mut turned, &mut residual);
-            let weight = ratio(dot(&turned, &residual), dot(&turned, &turned));
+            apply(&mut a_direction, &mut direction);
+            let alpha = ratio(rho, dot(&shadow, &a_direction));
+            parallel::update(&mut residual[..count], |i, r| *r -= a_direction[i] * alpha);
+            apply(&mut a_residual, &mut residual);
+            let omega = ratio(dot(&a_residual, &residual), dot(&a_residual, &a_residual));
             parallel::update_pair(&mut x[..count], &mut residual[..count], |i, x, r| {
-                *x = T::pack(x.unpack() + direction[i] * length + *r * weight);
-                *r -= turned[i] * weight;
+                *x = T::pack(x.unpack() + direction[i] * alpha + *r * omega);
+                *r -= a_residual[i] * omega;
             });
-            let next = dot(&shadow, &residual);
-            let keep = ratio(next, overlap) * ratio(length, weight);
-            active &= dot(&residual, &residual).simd_gt(goal) & keep.abs().simd_gt(Quad::ZERO);
+            let next_rho = dot(&shadow, &residual);
+            let beta = ratio(next_rho, rho) * ratio(alpha, omega);
+            active &= dot(&residual, &residual).simd_gt(goal) & beta.abs().simd_gt(Quad::ZERO);
             if active.none() {
-                return;
+                break;
             }
-            overlap = next;
-            parallel::update(&mut direction[..count], |i, d| *d = residual[i] + (*d - image[i] * weight) * keep);
+            rho = next_rho;
+            parallel::update(&mut direction[..count], |i, d| *d = residual[i] + (*d - a_direction[i] * omega) * beta);
         }
+        dot(&residual, &residual).simd_le(acceptable).all()
     }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_source_in_a_closed_ring_has_no_solution_and_is_reported() {
+        let links = (0..40_u32).flat_map(|i| [(i + 1) % 40, (i + 39) % 40].map(|other| (i, other, 0)));
+        let (graph, _) = Graph::new(40, links);
+        let (coefficients, rows) = (&[1.0_f32; 80], &[[0.5_f32, 1.0]; 40]);
+        let system = Transport { graph: &graph, halo: &Halo::default(), coefficients, rows, norm: Norm::Absolute };
+        assert!(!system.solve(&mut [0.0; 40], &mut [0.0; 40], 1e-3).has_converged);
+    }
 
     #[test]
     fn pure_diffusion_between_two_fixed_ends_gives_straight_lines_of_any_size() {
@@ -153,7 +177,9 @@ mod tests {
         let system = Transport { graph: &graph, halo: &Halo::default(), coefficients, rows, norm: Norm::Relative };
         let (mut x, mut spare) = ([[1.0, 1e-9]; 42], [[0.0; 2]; 42]);
         x[41] = [42.0, 42e-9];
-        for (i, [large, small]) in system.solve(&mut x, &mut spare, 1e-5)[..40].iter().enumerate() {
+        let solution = system.solve(&mut x, &mut spare, 1e-5);
+        assert!(solution.has_converged);
+        for (i, [large, small]) in solution.values[..40].iter().enumerate() {
             assert!((large / (i + 2) as f32 - 1.0).abs() < 1e-3 && (small * 1e9 / (i + 2) as f32 - 1.0).abs() < 1e-3);
         }
     }

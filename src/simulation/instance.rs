@@ -6,7 +6,7 @@ use super::state::{State, Steps};
 use super::system::models::Models;
 use super::timing::Seconds;
 use super::{Plan, Settings, format};
-use crate::fluid::{Fluid, StepLimit, WaterBudget};
+use crate::fluid::{Fluid, SolverFailure, StepLimit, WaterBudget};
 use crate::grains::Grains;
 use crate::lattice::Lattice;
 use crate::mesh::Mesh;
@@ -35,6 +35,8 @@ pub(crate) struct Simulation {
 pub(crate) struct LastStep {
     pub courant: f64,
     pub pressure_iterations: usize,
+    /// The latest, of this step or an earlier one.
+    pub solver_failure: Option<SolverFailure>,
     pub particle_step: f64,
     /// The share by which the flow would have changed during a flight, had it not been frozen for the last round.
     pub flow_change: f64,

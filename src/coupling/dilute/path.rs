@@ -10,7 +10,7 @@ use super::flow::Water;
 use super::leap::Leap;
 use super::rebound::{Rebound, stokes_factor};
 use crate::geometry::Vec3;
-use crate::grains::{TrackedParticle, Hit, Target};
+use crate::grains::{Hit, Target, TrackedParticle};
 use crate::wear::Impact;
 use serde::{Deserialize, Serialize};
 

@@ -36,7 +36,13 @@ impl Rebound {
     }
 
     /// `roughness` is the standard deviation of the slope. `draw` picks the random numbers: a seed, the grain and the step.
-    pub fn on_rough_wall(&self, grain: &mut TrackedParticle, normal: &Vec3, roughness: f64, [seed, number, step]: [u64; 3]) {
+    pub fn on_rough_wall(
+        &self,
+        grain: &mut TrackedParticle,
+        normal: &Vec3,
+        roughness: f64,
+        [seed, number, step]: [u64; 3],
+    ) {
         let heading = (self.wall_velocity - grain.velocity).normalize();
         let most_facing = (heading.dot(normal) + 4.0 * roughness).min(1.0);
         for counter in (step * TRIES..(step + 1) * TRIES).take_while(|_| roughness > 0.0) {

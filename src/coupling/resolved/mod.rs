@@ -7,7 +7,7 @@ pub(crate) use lattice::LUBRICATION_CELLS;
 
 use super::drag::Drag;
 use crate::geometry::Vec3;
-use crate::grains::{Grains, FluidLoad};
+use crate::grains::{FluidLoad, Grains};
 use crate::lattice::Wrench;
 use serde::{Deserialize, Serialize};
 use std::f64::consts::PI;

@@ -104,7 +104,7 @@ impl Resolved {
             return;
         }
         let up = fluid.body_acceleration().try_normalize(0.0).unwrap_or_default();
-        let (pulls, mut next) = (fluid.pulls_on_spheres(), vec![Exchanged::default(); grains.len()]);
+        let (pulls, mut next) = (fluid.sphere_loads(), vec![Exchanged::default(); grains.len()]);
         grains.update_fluid_loads(&mut next, |grains, grain, wet| {
             let (last, round) = (self.find(grains.id(grain)).copied().unwrap_or_default(), fluid.surroundings(grain));
             let enclosed = Wrench::from_columns(&[grains.velocity(grain), grains.spin(grain)]);
@@ -114,8 +114,8 @@ impl Resolved {
             let inside = round.inner_density * held.unwrap_or(whole);
             let change = (enclosed - last.enclosed) * (inside / step);
             let refund = change.column(0) - inside * fluid.body_acceleration();
-            let force = pulls[grain][0] + refund;
-            let torque = pulls[grain][1] + change.column(1) * gyration(grains, grain) + round.offset.cross(&refund);
+            let force = pulls[grain].force + refund;
+            let torque = pulls[grain].torque + change.column(1) * gyration(grains, grain) + round.offset.cross(&refund);
             let lag = last.lag.next(force - wet.force);
             let shares = match grains.is_fixed(grain) {
                 true => [1.0; 2],

@@ -84,7 +84,7 @@ impl Rig {
         grains.advance(step / count, count as usize).unwrap();
         coupling.locate(grains);
         coupling.gather_reaction(fluid, grains, step);
-        fluid.advance(step, Some(coupling.exchange())).unwrap();
+        assert_eq!(fluid.advance(step, Some(coupling.exchange())).unwrap().failure, None);
         coupling.correct_grains(fluid, grains, step);
         self.steps += 1;
     }

@@ -41,7 +41,7 @@ fn a_breaking_dam_keeps_its_water_and_gains_no_energy() {
     run(&mut fluid, 1.5, 0.5, |fluid| {
         let budget = fluid.water_budget();
         assert!(((budget.held + budget.outflow - budget.inflow) / (0.146 * 0.292 * 0.01) - 1.0).abs() < 1e-10);
-        assert!(fluid.water_fraction().unwrap().iter().all(|share| (0.0..=1.0).contains(share)));
+        assert!(fluid.water_fraction().unwrap().iter().all(|fraction| (0.0..=1.0).contains(fraction)));
         assert!(energy(fluid) < 1.001 * start);
         fastest = fastest.max(top_speed(fluid));
     });
@@ -50,23 +50,23 @@ fn a_breaking_dam_keeps_its_water_and_gains_no_energy() {
     assert!(fastest < 2.0 * 2.0 * (9.81_f64 * 0.292).sqrt());
 }
 
-/// The period of a standing wave, and the share of its height that is left after ten of them.
+/// The period of a standing wave, and the fraction of its height that is left after ten of them.
 fn slosh(turbulence: &str) -> (f64, f64) {
     let mesh = "domain = { min = [0, 0, 0], max = [0.5, 0.01, 0.4], cells = [32, 1, 32] }
         boundary.default = { type = 'slip' }";
     let mut fluid = build(&(water(turbulence, [1.0, 1.0, 0.25]) + mesh));
     let mesh = fluid.model.mesh.clone();
-    for (share, centre) in fluid.state.water_fraction.iter_mut().zip(&mesh.cell_centre) {
-        *share = (0.5 + (0.25 + 0.015 * (PI * centre.x / 0.5).cos() - centre.z) / 0.0125).clamp(0.0, 1.0);
+    for (fraction, centre) in fluid.state.water_fraction.iter_mut().zip(&mesh.cell_centre) {
+        *fraction = (0.5 + (0.25 + 0.015 * (PI * centre.x / 0.5).cos() - centre.z) / 0.0125).clamp(0.0, 1.0);
     }
-    fluid.model.stencil.extend(&mut fluid.state.water_fraction);
+    fluid.model.stencil.apply_zero_gradient(&mut fluid.state.water_fraction);
     let lean = |fluid: &Fluid| -> f64 {
         fluid
             .water_fraction()
             .unwrap()
             .iter()
             .zip(&mesh.cell_centre)
-            .map(|(share, centre)| share * (0.25 - centre.x))
+            .map(|(fraction, centre)| fraction * (0.25 - centre.x))
             .sum()
     };
     let (start, mut peak) = (lean(&fluid), (0.0, 0.0));

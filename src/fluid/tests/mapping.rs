@@ -54,7 +54,7 @@ fn mapping_a_breaking_dam_keeps_its_water_and_its_momentum_and_leaves_no_diverge
         let Fluid { model, state, .. } = &tank.fluid;
         assert!((tank.fluid.water_volume() / water - 1.0).abs() < 1e-13);
         assert!((momentum(&tank.fluid) - before).norm() < 1e-12 * before.norm());
-        assert!(state.water_fraction.iter().all(|share| (0.0..=1.0 + 1e-12).contains(share)));
+        assert!(state.water_fraction.iter().all(|fraction| (0.0..=1.0 + 1e-12).contains(fraction)));
         let largest = state.flux.iter().fold(0.0, |largest: f64, flux| largest.max(flux.abs()));
         assert!((0..model.stencil.cells).all(|cell| model.stencil.outflow(cell, &state.flux).abs() < 1e-6 * largest));
     }

@@ -3,11 +3,15 @@
 mod free_surface;
 mod mapping;
 mod single_fluid;
+mod solvers;
 
 use super::*;
-use crate::mesh::DomainSettings;
+use crate::geometry::Vec3;
+use crate::mesh::{DomainSettings, Mesh};
 use serde::Deserialize;
 use std::collections::HashMap;
+use std::path::Path;
+use std::sync::Arc;
 
 /// The tables of a case that make a fluid.
 #[derive(Deserialize)]
@@ -64,7 +68,7 @@ fn run(fluid: &mut Fluid, duration: f64, courant: f64, mut watch: impl FnMut(&Fl
     while left > 1e-12 * duration {
         let grown = if fluid.state.last_step > 0.0 { 1.2 * fluid.state.last_step } else { f64::MAX };
         let step = left / (left / fluid.step_limit(courant).step.min(grown)).ceil().max(1.0);
-        fluid.advance(step, None).unwrap();
+        assert_eq!(fluid.advance(step, None).unwrap().failure, None);
         left -= step;
         watch(fluid);
     }

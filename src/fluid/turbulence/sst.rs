@@ -9,17 +9,15 @@
 //! In and just above a bed of grains, ω has the
 //! further source β k/(√β* κ² y²), which keeps the eddies to the size κ y, as at a rough wall.
 
-use super::wall_law::{KARMAN, WallFlow};
-use crate::fluid::Exchange;
-use crate::fluid::boundary::Condition;
-use crate::fluid::carrier::Carrier;
+use super::inputs::TurbulenceInputs;
+use crate::fluid::boundary::{Condition, KARMAN, NearWall};
+use crate::fluid::exchange::Exchange;
+use crate::fluid::flow_terms::FlowTerms;
+use crate::fluid::fv::{FIXED, ScalarFields, ScalarTransport, Workspace, sum_of_lanes, to_single};
 use crate::fluid::model::Model;
 use crate::fluid::state::State;
-use crate::fluid::stencil::{narrow, widen};
-use crate::fluid::surface::Surface;
-use crate::fluid::tensor::sum_of_lanes;
-use crate::fluid::workspace::Workspace;
-use crate::linear::{Norm, Packed, Quad, Row, Transport};
+use crate::fluid::vof::FreeSurface;
+use crate::linear::{Norm, Packed, Row, Solution};
 use crate::mesh::wall_distance;
 use crate::parallel;
 
@@ -41,41 +39,51 @@ const VISCOUS_OMEGA: [f64; 2] = [0.4, 2.0];
 const BUFFER: f64 = 6.0;
 
 /// k and ω of fluid at rest, and of what enters through an open boundary.
-const QUIET: [f64; 2] = [1e-6, 1.0];
-const LEAST: [f64; 2] = [1e-16, 1e-8];
-/// Inside an immersed body, where it wipes k out.
+const AMBIENT: [f64; 2] = [1e-6, 1.0];
+const FLOOR: [f64; 2] = [1e-16, 1e-8];
+/// Inside an immersed body, where it destroys k.
 const SOLID_OMEGA: f64 = 1e5;
 const REDUCTION: f64 = 1e-2;
-/// As the rate of loss of ω, this says that a wall sets it, to the value of its gain.
-const FIXED: f32 = -1.0;
 
 /// Values of k and of ω, which are solved together.
 type Pair = [f32; 2];
 
+/// What the wall function sets in a cell at a wall.
+#[derive(Clone, Copy, Default)]
+struct WallValues {
+    omega: f64,
+    /// Of k.
+    production: f64,
+    strain: f64,
+    /// On the wall's face, where it gives the wall law's stress.
+    eddy_viscosity: f64,
+}
+
 /// What a cell's equations need, from the start of the step.
-struct Local {
-    /// F₁.
-    blend: f64,
+struct CellTerms {
+    /// The blending function F₁.
+    f1: f64,
     strain_squared: f64,
     /// The ω below which the eddy viscosity stops growing.
     limiter: f64,
     /// The factor by which irrotational strain lowers the eddy viscosity.
     irrotational: f64,
     cross_diffusion: f64,
-    /// ω and the production of k, where a wall sets them.
-    wall: Option<[f64; 2]>,
+
+    wall: Option<WallValues>,
     /// The ω of the largest eddy that fits in a bed, over √k.
     confinement: f64,
 }
 
 pub(in crate::fluid) struct Sst {
     wall_distance: Vec<f32>,
-    walls: Vec<[f64; 4]>,
+    /// By boundary face. Zero where that is no wall.
+    walls: Vec<WallValues>,
 }
 
 #[inline(always)]
-fn blended(pair: [f64; 2], blend: f64) -> f64 {
-    pair[1] + blend * (pair[0] - pair[1])
+fn blended(pair: [f64; 2], f1: f64) -> f64 {
+    pair[1] + f1 * (pair[0] - pair[1])
 }
 
 /// tanh of a number that is not negative, by a Padé approximant good to 1e-4.
@@ -86,10 +94,10 @@ fn tanh(x: f64) -> f64 {
     (above / (135_135.0 + square * (62_370.0 + square * (3150.0 + 28.0 * square)))).min(1.0)
 }
 
-/// k and ω of a stream with a given fluctuation and eddy size.
-fn stream(fluctuation: f64, eddy_size: f64) -> [f64; 2] {
-    let k = (1.5 * fluctuation * fluctuation).max(LEAST[0]);
-    [k, (k.sqrt() / (ROOT_ROOT_BETA * eddy_size)).max(LEAST[1])]
+/// k and ω of a stream with a given velocity fluctuation and length scale.
+fn from_length_scale(fluctuation: f64, length_scale: f64) -> [f64; 2] {
+    let k = (1.5 * fluctuation * fluctuation).max(FLOOR[0]);
+    [k, (k.sqrt() / (ROOT_ROOT_BETA * length_scale)).max(FLOOR[1])]
 }
 
 impl Sst {
@@ -101,7 +109,7 @@ impl Sst {
             } else {
                 wall_distance(&model.mesh, walls).into_iter().map(|distance| distance as f32).collect()
             },
-            walls: vec![[0.0; 4]; stencil.faces.len() - stencil.interior],
+            walls: vec![WallValues::default(); stencil.faces.len() - stencil.interior],
         }
     }
 
@@ -111,32 +119,23 @@ impl Sst {
         let (mesh, ranks) = (&model.mesh, model.mesh.ranks());
         let size = ranks.max(size).min(ranks.sum(mesh.cell_volume[..mesh.owned()].iter().sum::<f64>()).cbrt());
         let speed = speed.max(10.0 * (model.drive.norm() * size).sqrt());
-        let [k, omega] = Some(stream(0.05 * speed, 0.14 * size)).filter(|start| start[0] > QUIET[0]).unwrap_or(QUIET);
+        let [k, omega] =
+            Some(from_length_scale(0.05 * speed, 0.14 * size)).filter(|start| start[0] > AMBIENT[0]).unwrap_or(AMBIENT);
         let values = model.stencil.values();
         (state.k, state.omega, state.eddy_viscosity) = (vec![k; values], vec![omega; values], vec![k / omega; values]);
     }
 
-    pub fn advance(
-        &mut self,
-        (model, carrier): (&Model, &Carrier),
-        state: &mut State,
-        room: &mut Workspace,
-        (surface, exchange): (Option<&Surface>, Option<&Exchange>),
-        step: f64,
-    ) {
-        let (stencil, cells, values) = (&model.stencil, model.stencil.cells, model.stencil.values());
+    /// Tells whether the equations have converged.
+    pub fn advance(&mut self, inputs: &TurbulenceInputs, state: &mut State, workspace: &mut Workspace) -> bool {
+        let TurbulenceInputs { model, flow_terms, surface, exchange, step } = *inputs;
+        let (Model { mesh, stencil, properties, .. }, cells) = (model, model.stencil.cells);
         self.apply_boundaries(model, state);
-        let (pairs, rows, coefficients) =
-            room.lend::<Pair, Row<Pair>, Pair>([2 * values + cells, cells, stencil.graph.others.len()]);
-        let (fields, rest) = pairs.split_at_mut(values);
-        let (diffusivities, limits) = rest.split_at_mut(values);
-        // Nothing diffuses through the boundary, where the face's weight is zero too.
-        diffusivities[cells..].fill([0.0; 2]);
-        parallel::fill_triple(rows, &mut diffusivities[..cells], limits, |cell| {
-            let local = self.local(model, carrier, state, exchange, cell);
+        let (fields, limits) = ScalarFields::<Pair>::lend(workspace, stencil);
+        parallel::fill_triple(fields.sources, &mut fields.diffusivities[..cells], limits, |cell| {
+            let local = self.cell_terms(model, flow_terms, state, exchange, cell);
             let viscosity = model.properties.kinematic_viscosity(state.water(cell));
             let diffusivity = |sigma: [f64; 2]| {
-                (state.porosity[cell] * (viscosity + blended(sigma, local.blend) * state.eddy_viscosity[cell])) as f32
+                (state.porosity[cell] * (viscosity + blended(sigma, local.f1) * state.eddy_viscosity[cell])) as f32
             };
             let sources = sources(model, state, surface, &local, cell);
             (
@@ -145,33 +144,34 @@ impl Sst {
                 [local.irrotational as f32, local.limiter as f32],
             )
         });
-        let halo = &model.mesh.halo;
-        halo.refresh(diffusivities);
-        halo.refresh(limits);
-        parallel::fill(fields, |index| match rows.get(index) {
+        mesh.halo.refresh(limits);
+        let sources = &*fields.sources;
+        parallel::fill(fields.values, |index| match sources.get(index) {
             Some(&[[_, FIXED], [_, omega]]) => [state.k[index] as f32, omega],
             _ => [state.k[index] as f32, state.omega[index] as f32],
         });
-        assemble((model, carrier), state, (fields, diffusivities), (coefficients, rows), step);
-        let system = Transport {
-            graph: &stencil.graph,
-            halo,
-            coefficients,
-            rows: &rows[..model.mesh.owned()],
+        let transport = ScalarTransport {
+            mesh,
+            stencil,
+            face_fluxes: &flow_terms.face_fluxes,
+            step,
             norm: Norm::Relative,
+            reduction: model.reduction(REDUCTION),
         };
-        let new = system.solve(fields, diffusivities, model.reduction(REDUCTION));
+        let mass = |cell: usize| properties.density(state.water(cell)) * state.porosity[cell] * mesh.cell_volume[cell];
+        let Solution { values: new, has_converged } = transport.solve(fields, mass);
 
         let State { k, omega, eddy_viscosity, .. } = state;
         parallel::update_pair(&mut k[..cells], &mut omega[..cells], |cell, k, omega| {
-            for (old, new, least) in [(k, new[cell][0], LEAST[0]), (omega, new[cell][1], LEAST[1])] {
+            for (old, new, floor) in [(k, new[cell][0], FLOOR[0]), (omega, new[cell][1], FLOOR[1])] {
                 // Only the Krylov solver can undershoot, and then the old value is the better guide.
-                *old = if f64::from(new) < least { (0.1 * *old).max(least) } else { new.into() };
+                *old = if f64::from(new) < floor { (0.1 * *old).max(floor) } else { new.into() };
             }
         });
         parallel::fill(&mut eddy_viscosity[..cells], |cell| {
             k[cell] * eddy_time(omega[cell], limits[cell].map(f64::from))
         });
+        has_converged
     }
 
     /// Sets the boundary values of k, ω and the walls' eddy viscosity, and what each wall asks of its cell.
@@ -180,22 +180,20 @@ impl Sst {
         let faces = &stencil.faces[stencil.interior..];
         let old = &*state;
         parallel::fill(&mut self.walls, |index| {
-            let earlier = old.eddy_viscosity[faces[index].far as usize];
-            let Some((flow, viscosity)) = WallFlow::at(model, old, index, earlier) else { return [0.0; 4] };
-            let (cell, distance) = (faces[index].owner as usize, widen(&faces[index].span).norm());
-            at_wall((flow, viscosity, distance), old.k[cell])
+            let earlier = old.eddy_viscosity[faces[index].neighbour as usize];
+            let near_wall = model.near_wall(old, index, earlier);
+            near_wall.map_or_else(WallValues::default, |own| wall_function(own, old.k[faces[index].owner as usize]))
         });
         for (index, face) in faces.iter().enumerate() {
-            let (cell, far) = face.sides();
-            [state.k[far], state.omega[far]] = match boundaries.conditions[index] {
+            let (cell, neighbour) = face.sides();
+            [state.k[neighbour], state.omega[neighbour]] = match boundaries.conditions[index] {
                 Condition::Inlet { inlet, .. } => {
-                    let [intensity, eddy_size] =
-                        boundaries.inlets[inlet].turbulence(model.mesh.on_hull(stencil.interior + index));
-                    stream(intensity * state.velocity[far].norm(), eddy_size)
+                    let inflow = boundaries.inlets[inlet].turbulence(model.mesh.on_hull(stencil.interior + index));
+                    from_length_scale(inflow.intensity * state.velocity[neighbour].norm(), inflow.length_scale)
                 }
-                Condition::Open { .. } if state.flux[stencil.interior + index] < 0.0 => QUIET,
+                Condition::Open { .. } if state.flux[stencil.interior + index] < 0.0 => AMBIENT,
                 Condition::Wall { .. } => {
-                    state.eddy_viscosity[far] = self.walls[index][3];
+                    state.eddy_viscosity[neighbour] = self.walls[index].eddy_viscosity;
                     [state.k[cell], state.omega[cell]]
                 }
                 _ => [state.k[cell], state.omega[cell]],
@@ -204,38 +202,38 @@ impl Sst {
     }
 
     #[inline(always)]
-    fn local(
+    fn cell_terms(
         &self,
         model: &Model,
-        carrier: &Carrier,
+        flow_terms: &FlowTerms,
         state: &State,
         exchange: Option<&Exchange>,
         cell: usize,
-    ) -> Local {
-        let (stencil, gradient) = (&model.stencil, &carrier.gradient[cell]);
+    ) -> CellTerms {
+        let (stencil, gradient) = (&model.stencil, &flow_terms.gradient[cell]);
         let (k, omega) = (state.k[cell], state.omega[cell]);
         let [mut strain_squared, spin_squared] = gradient.strain_and_spin().map(f64::from);
         let irrotational = LAMBDA_2 * BETA[1] / (BETA_STAR * GAMMA[1]) * strain_squared / (spin_squared + 1e-30);
         let irrotational = if state.water_fraction.is_empty() { 1.0 } else { irrotational.clamp(1.0, 1e6) };
 
-        let mut wall = None;
+        let mut wall: Option<WallValues> = None;
         let beside = stencil.graph.row(cell).iter().filter_map(|&other| (other as usize).checked_sub(stencil.cells));
         // The wall that asks for the largest ω is the nearest.
-        if let Some(nearest) = beside.map(|index| &self.walls[index]).max_by(|a, b| a[0].total_cmp(&b[0]))
-            && nearest[0] > 0.0
+        if let Some(nearest) = beside.map(|index| &self.walls[index]).max_by(|a, b| a.omega.total_cmp(&b.omega))
+            && nearest.omega > 0.0
         {
-            (wall, strain_squared) = (Some([nearest[0], nearest[1]]), nearest[2] * nearest[2]);
+            (wall, strain_squared) = (Some(*nearest), nearest.strain * nearest.strain);
         }
 
         let (mut distance, mut confinement) = (f64::from(self.wall_distance[cell]), 0.0);
         if !model.bodies.is_empty() {
             distance = distance.min(model.bodies.wall_distance(cell));
             if model.bodies.is_solid(cell) {
-                (wall, strain_squared) = (Some([SOLID_OMEGA, 0.0]), 0.0);
-            } else if model.bodies.is_skin(stencil, cell) {
-                let own = at_wall(WallFlow::on_body(model, state, cell), k);
-                if wall.is_none_or(|wall| wall[0] < own[0]) {
-                    (wall, strain_squared) = (Some([own[0], own[1]]), own[2] * own[2]);
+                (wall, strain_squared) = (Some(WallValues { omega: SOLID_OMEGA, ..WallValues::default() }), 0.0);
+            } else if model.bodies.is_at_surface(stencil, cell) {
+                let own = wall_function(model.bodies.near_wall(&model.mesh, &model.properties, state, cell), k);
+                if wall.is_none_or(|wall| wall.omega < own.omega) {
+                    (wall, strain_squared) = (Some(own), own.strain * own.strain);
                 }
             }
         }
@@ -247,36 +245,32 @@ impl Sst {
         let slopes = sum_of_lanes(of_k * of_omega);
         let (per_omega, per_distance) = (omega.recip(), distance.recip());
         let cross = 2.0 * SIGMA_OMEGA[1] * f64::from(slopes) * per_omega;
-        let eddies = k.sqrt() * per_omega * per_distance / BETA_STAR;
+        let turbulent = k.sqrt() * per_omega * per_distance / BETA_STAR;
         let viscous =
             500.0 * model.properties.kinematic_viscosity(state.water(cell)) * per_omega * per_distance.powi(2);
-        let crossing = 4.0 * SIGMA_OMEGA[1] * k * per_distance.powi(2) / cross.max(1e-10);
-        let blend = tanh(eddies.max(viscous).min(crossing).powi(4));
-        let limiter = strain_squared.sqrt() * tanh((2.0 * eddies).max(viscous).powi(2)) * A1.recip();
-        Local {
-            blend,
-            strain_squared,
-            limiter,
-            irrotational,
-            cross_diffusion: (1.0 - blend) * cross,
-            wall,
-            confinement,
-        }
+        let cross_limit = 4.0 * SIGMA_OMEGA[1] * k * per_distance.powi(2) / cross.max(1e-10);
+        let f1 = tanh(turbulent.max(viscous).min(cross_limit).powi(4));
+        let limiter = strain_squared.sqrt() * tanh((2.0 * turbulent).max(viscous).powi(2)) * A1.recip();
+        CellTerms { f1, strain_squared, limiter, irrotational, cross_diffusion: (1.0 - f1) * cross, wall, confinement }
     }
 }
 
-/// ω, the production of k and the strain in a cell at a wall, and the eddy viscosity that gives the wall's stress.
-fn at_wall((flow, viscosity, distance): (WallFlow, f64, f64), k: f64) -> [f64; 4] {
-    let friction = flow.distance * viscosity / distance;
+fn wall_function(NearWall { law, viscosity, distance }: NearWall, k: f64) -> WallValues {
+    let friction_velocity = law.y_plus * viscosity / distance;
     // At a stagnation point the shear vanishes and the turbulence does not.
-    let scale = friction.max(ROOT_ROOT_BETA * k.sqrt());
+    let scale = friction_velocity.max(ROOT_ROOT_BETA * k.sqrt());
     let viscous = 6.0 * viscosity / (BETA[0] * distance * distance);
     let logarithmic = scale / (BETA_STAR.sqrt() * KARMAN * distance);
-    let strain = friction * friction / viscosity * flow.slope;
-    let share = flow.distance.powi(2) / (flow.distance.powi(2) + BUFFER.powi(2));
-    let viscous = viscous * (VISCOUS_OMEGA[0] + share * (VISCOUS_OMEGA[1] - VISCOUS_OMEGA[0]));
+    let strain = friction_velocity * friction_velocity / viscosity * law.slope;
+    let fraction = law.y_plus.powi(2) / (law.y_plus.powi(2) + BUFFER.powi(2));
+    let viscous = viscous * (VISCOUS_OMEGA[0] + fraction * (VISCOUS_OMEGA[1] - VISCOUS_OMEGA[0]));
     let omega = (viscous * viscous.sqrt() + logarithmic * logarithmic.sqrt()).powf(2.0 / 3.0);
-    [omega, friction * friction * (1.0 - flow.slope) * strain, strain, viscosity * (flow.stress_ratio - 1.0)]
+    WallValues {
+        omega,
+        production: friction_velocity * friction_velocity * (1.0 - law.slope) * strain,
+        strain,
+        eddy_viscosity: viscosity * (law.stress_ratio - 1.0),
+    }
 }
 
 /// ν_t / k.
@@ -285,57 +279,23 @@ fn eddy_time(omega: f64, [irrotational, limiter]: [f64; 2]) -> f64 {
     (omega * irrotational).max(limiter).recip()
 }
 
-/// A cell's rates of loss, and its gains per unit mass.
+/// A cell's implicit sinks, and its sources per unit mass.
 #[inline(always)]
-fn sources(model: &Model, state: &State, surface: Option<&Surface>, local: &Local, cell: usize) -> Row<Pair> {
-    let (k, omega) = (state.k[cell], local.wall.map_or(state.omega[cell], |wall| wall[0]));
+fn sources(model: &Model, state: &State, surface: Option<&FreeSurface>, local: &CellTerms, cell: usize) -> Row<Pair> {
+    let (k, omega) = (state.k[cell], local.wall.map_or(state.omega[cell], |wall| wall.omega));
     let time = eddy_time(omega, [local.irrotational, local.limiter]);
-    let shear = local.wall.map_or(k * time * local.strain_squared, |wall| wall[1]);
-    let sinking = surface.map_or(0.0, |surface| -surface.gradient(cell).dot(&narrow(&model.gravity.up)));
-    let stratified = f64::from(sinking).max(0.0) * model.gravity.strength * model.properties.density_jump();
+    let shear = local.wall.map_or(k * time * local.strain_squared, |wall| wall.production);
+    let stable_gradient = surface.map_or(0.0, |surface| -surface.gradient(cell).dot(&to_single(&model.gravity.up)));
+    let stratified = f64::from(stable_gradient).max(0.0) * model.gravity.strength * model.properties.density_jump();
     let damping = BUOYANCY * time * stratified / model.properties.density(state.water(cell));
-    let (k_loss, k_gain) = ((BETA_STAR * omega + damping) as f32, shear.min(10.0 * BETA_STAR * k * omega) as f32);
+    let (k_sink, k_source) = ((BETA_STAR * omega + damping) as f32, shear.min(10.0 * BETA_STAR * k * omega) as f32);
     if local.wall.is_some() {
-        return [[k_loss, FIXED], [k_gain, omega as f32]];
+        return [[k_sink, FIXED], [k_source, omega as f32]];
     }
-    let (beta, cross) = (blended(BETA, local.blend), local.cross_diffusion);
-    let most = 10.0 * BETA_STAR * omega * omega.max(local.limiter);
-    let production = blended(GAMMA, local.blend) * local.strain_squared.min(most);
+    let (beta, cross) = (blended(BETA, local.f1), local.cross_diffusion);
+    let max_production = 10.0 * BETA_STAR * omega * omega.max(local.limiter);
+    let production = blended(GAMMA, local.f1) * local.strain_squared.min(max_production);
     // The destruction is linearised by Newton's rule, which holds at any step.
-    let gain = production + beta * (omega * omega + local.confinement.powi(2) * k) + cross.max(0.0);
-    [[k_loss, (2.0 * beta * omega + (-cross).max(0.0) / omega) as f32], [k_gain, gain as f32]]
-}
-
-/// Adds inertia, upwind convection and diffusion to rows that hold the sources.
-fn assemble(
-    (model, carrier): (&Model, &Carrier),
-    state: &State,
-    (old, diffusivities): (&[Pair], &[Pair]),
-    (coefficients, rows): (&mut [Pair], &mut [Row<Pair>]),
-    step: f64,
-) {
-    let Model { mesh, stencil, properties, .. } = model;
-    let (faces, passages, rate) = (&stencil.faces[..], &carrier.passages[..], step.recip() as f32);
-    stencil.graph.assemble(coefficients, rows, &|cell, coefficients, row| {
-        let ([loss, gain], own) = (*row, diffusivities[cell].unpack());
-        let is_free = [1.0, f32::from(loss[1] != FIXED)].unpack();
-        let (mut diagonal, mut outflow) = (Quad::ZERO, 0.0);
-        for (link, coefficient) in stencil.links(cell).zip(coefficients) {
-            let (passage, face, sign) = (&passages[link.face], &faces[link.face], link.sign as f32);
-            let (other, leaving) = (diffusivities[link.other].unpack(), sign * passage.mass_flux);
-            let diffusivity = other + (own - other) * (0.5 + sign * (face.weight - 0.5));
-            let entering = if leaving < 0.0 { -leaving } else { 0.0 };
-            let both = (diffusivity * (passage.density * face.conductance) + entering) * is_free;
-            *coefficient = Pair::pack(both);
-            diagonal += both;
-            outflow += leaving;
-        }
-        let mass = (properties.density(state.water(cell)) * state.porosity[cell] * mesh.cell_volume[cell]) as f32;
-        let inertia = (mass * rate + outflow).max(1e-3 * mass * rate);
-        let inverse = Quad::ONE / (diagonal + inertia + loss.unpack() * mass);
-        *row = [Pair::pack(inverse), Pair::pack(old[cell].unpack() * inertia + gain.unpack() * mass)];
-        if loss[1] == FIXED {
-            (row[0][1], row[1][1]) = (1.0, gain[1]);
-        }
-    });
+    let omega_source = production + beta * (omega * omega + local.confinement.powi(2) * k) + cross.max(0.0);
+    [[k_sink, (2.0 * beta * omega + (-cross).max(0.0) / omega) as f32], [k_source, omega_source as f32]]
 }

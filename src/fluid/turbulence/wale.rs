@@ -5,9 +5,9 @@
 //! S is the symmetric part of g = ∇u, Sᵈ the traceless symmetric part of g², and Δ the cube root of the cell's volume. It
 //! is zero in plain shear. So a wall takes the stress of the wall law, and a bed's edge the mixing length κ y, up to Δ.
 
-use super::wall_law::{KARMAN, WallFlow};
-use crate::fluid::Exchange;
-use crate::fluid::carrier::Carrier;
+use crate::fluid::boundary::KARMAN;
+use crate::fluid::exchange::Exchange;
+use crate::fluid::flow_terms::FlowTerms;
 use crate::fluid::model::Model;
 use crate::fluid::state::State;
 use crate::geometry::{Mat3, Vec3};
@@ -20,7 +20,9 @@ const C_K: f64 = 0.094;
 /// The waves that start a periodic flow off, and the most of them that fit across the domain.
 const WAVES: usize = 24;
 const HIGHEST_WAVE: f64 = 4.0;
-const STIRRING: f64 = 0.15;
+const PERTURBATION: f64 = 0.15;
+/// From this solid fraction on, a bed's mixing length has wholly replaced the model.
+const MIXING_LENGTH_SOLID: f64 = 0.05;
 
 /// ν_t / (C_w Δ)².
 fn rate(gradient: &Mat3) -> f64 {
@@ -30,21 +32,21 @@ fn rate(gradient: &Mat3) -> f64 {
     traceless.powi(3) / (strain.powi(5) + traceless.powi(2) * traceless.sqrt() + f64::MIN_POSITIVE)
 }
 
-pub(super) fn update(model: &Model, carrier: &Carrier, state: &mut State, exchange: Option<&Exchange>) {
+pub(super) fn update(model: &Model, flow_terms: &FlowTerms, state: &mut State, exchange: Option<&Exchange>) {
     let (stencil, mut eddy_viscosity) = (&model.stencil, std::mem::take(&mut state.eddy_viscosity));
     let (inside, outside) = eddy_viscosity.split_at_mut(stencil.cells);
     parallel::fill(inside, |cell| {
-        let (gradient, size) = (carrier.gradient[cell].matrix(), model.mesh.cell_volume[cell].cbrt());
+        let (gradient, size) = (flow_terms.gradient[cell].matrix(), model.mesh.cell_volume[cell].cbrt());
         let resolved = (C_W * size).powi(2) * rate(&gradient);
         let Some(distance) = exchange.and_then(|exchange| exchange.bed_distance(cell)) else { return resolved };
-        let share = ((1.0 - state.porosity[cell]) / 0.05).min(1.0);
+        let fraction = ((1.0 - state.porosity[cell]) / MIXING_LENGTH_SOLID).min(1.0);
         let mixed =
-            (KARMAN * distance * share).min(size).powi(2) * (2.0 * gradient.symmetric_part().norm_squared()).sqrt();
-        resolved + share * (mixed - resolved)
+            (KARMAN * distance * fraction).min(size).powi(2) * (2.0 * gradient.symmetric_part().norm_squared()).sqrt();
+        resolved + fraction * (mixed - resolved)
     });
     parallel::update(outside, |index, eddy_viscosity| {
-        if let Some((flow, viscosity)) = WallFlow::at(model, state, index, *eddy_viscosity) {
-            *eddy_viscosity = viscosity * (flow.stress_ratio - 1.0);
+        if let Some(wall) = model.near_wall(state, index, *eddy_viscosity) {
+            *eddy_viscosity = wall.viscosity * (wall.law.stress_ratio - 1.0);
         }
     });
     state.eddy_viscosity = eddy_viscosity;
@@ -54,17 +56,17 @@ pub(in crate::fluid) fn subgrid_energy(eddy_viscosity: f64, cell_volume: f64) ->
     (eddy_viscosity / (C_K * cell_volume.cbrt())).powi(2)
 }
 
-/// A disturbance at a point, as a share of the speed. Without one, a flow that has no inlet would stay laminar.
-pub(in crate::fluid) fn stirring(point: &Vec3, size: &Vec3) -> Vec3 {
+/// A disturbance at a point, as a fraction of the speed. Without one, a flow that has no inlet would stay laminar.
+pub(in crate::fluid) fn initial_perturbation(point: &Vec3, size: &Vec3) -> Vec3 {
     // Multiples of irrational numbers scatter the waves.
     let scattered = |wave: usize, roots: [f64; 3]| Vec3::from(roots).map(|root| (wave as f64 * root.sqrt()).fract());
     let wave = |wave: usize| {
-        let counts = scattered(wave, [2.0, 3.0, 5.0]).map(|share| (HIGHEST_WAVE * (2.0 * share - 1.0)).round());
+        let counts = scattered(wave, [2.0, 3.0, 5.0]).map(|fraction| (HIGHEST_WAVE * (2.0 * fraction - 1.0)).round());
         let (number, draw) = (counts.component_div(size), scattered(wave, [7.0, 11.0, 13.0]).add_scalar(-0.5));
         let direction = number.cross(&draw).try_normalize(0.0).unwrap_or_default();
         direction * (TAU * (number.dot(point) + 7.0 * draw.x)).sin()
     };
-    (1..=WAVES).map(wave).sum::<Vec3>() * (STIRRING * (2.0 / WAVES as f64).sqrt())
+    (1..=WAVES).map(wave).sum::<Vec3>() * (PERTURBATION * (2.0 / WAVES as f64).sqrt())
 }
 
 #[cfg(test)]

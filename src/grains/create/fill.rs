@@ -44,8 +44,9 @@ impl Fill {
         let region = Region::new(region, surroundings.folder).map_err(|error| error.under("fill"))?;
         let diameter =
             settings.diameter.as_ref().ok_or(InputError::at_key("diameter", "is missing: a `fill` needs it"))?;
-        let sizes =
-            Sizes::new(diameter, surroundings.folder).map_err(|error| error.under("diameter"))?.scaled(own.coarse_graining);
+        let sizes = Sizes::new(diameter, surroundings.folder)
+            .map_err(|error| error.under("diameter"))?
+            .scaled(own.coarse_graining);
         let ((min, max), domain) = (region.bounds(), Bounds { min: surroundings.bounds.0, max: surroundings.bounds.1 });
         let bounds = Bounds { min, max }.intersection(&domain);
         let outside = "lies outside the domain; check its units";

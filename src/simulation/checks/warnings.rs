@@ -181,6 +181,7 @@ pub(crate) fn of_step(simulation: &Simulation, given: &[String]) -> Vec<String> 
         |warning: &String| !given.iter().any(|old| old.split(" at time").next() == warning.split(" at time").next());
     [
         outrun_step,
+        failed_solver,
         choked_stream,
         unsteady_round,
         unfinished_flights,
@@ -224,6 +225,11 @@ fn choked_stream(simulation: &Simulation) -> Option<String> {
     Some(format!(
         "`particles.{group}.inject` fell behind its rate at time {time} s, for want of room; widen its region"
     ))
+}
+
+fn failed_solver(simulation: &Simulation) -> Option<String> {
+    let failure = simulation.last_step.solver_failure?;
+    Some(format!("{} at time {} s; {}", failure.cause(), number(simulation.time()), failure.remedy()))
 }
 
 /// A fixed step that suited the start may not suit the flow that develops.

@@ -61,6 +61,7 @@ impl Simulation {
         for _ in 0..parts {
             let report = self.advance(&part).map_err(|fault| self.diverged(stride, &fault))?;
             (self.last_step.courant, self.last_step.pressure_iterations) = (report.courant, report.pressure_iterations);
+            self.last_step.solver_failure = report.failure.or(self.last_step.solver_failure);
             self.steps.fluid += u64::from(self.fluid().is_some());
             self.seconds.add_fluid(&report.seconds);
         }

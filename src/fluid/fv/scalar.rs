@@ -1,0 +1,102 @@
+//! The transport of scalars φ, up to four side by side, with a source G and an implicit sink L:
+//!
+//! ∂(ρεφ)/∂t + ∇·(ρεuφ) = ∇·(ρΓ∇φ) + ρε (G − Lφ)
+//!
+//! It is implicit Euler in time and upwind in space, so a positive field stays positive. A boundary value enters only with
+//! the flow: nothing diffuses through the boundary.
+
+use super::face_flux::FaceFlux;
+use super::stencil::Stencil;
+use super::workspace::Workspace;
+use crate::linear::{Norm, Packed, Quad, Row, Solution, Transport};
+use crate::mesh::Mesh;
+
+/// In place of a cell's L, this fixes its value at its G.
+pub(in crate::fluid) const FIXED: f32 = -1.0;
+/// A cell's old mass counts as at least this fraction of its new one, which keeps the diagonal dominant.
+const MIN_OLD_MASS: f32 = 1e-3;
+
+/// The arrays of one solution, which the caller fills. `T` holds one number for each scalar.
+pub(in crate::fluid) struct ScalarFields<'w, T> {
+    /// The old φ, with its halo and boundary values.
+    pub values: &'w mut [T],
+    /// Γ, with the porosity in it, by cell. The boundary's places that follow need not be filled.
+    pub diffusivities: &'w mut [T],
+    /// L and G, by cell.
+    pub sources: &'w mut [Row<T>],
+    coefficients: &'w mut [T],
+}
+
+impl<'w, T: Packed> ScalarFields<'w, T> {
+    /// Also lends one more value for each cell, which the solution leaves alone.
+    pub fn lend(workspace: &'w mut Workspace, stencil: &Stencil) -> (Self, &'w mut [T]) {
+        let (cells, length) = (stencil.cells, stencil.values());
+        let (fields, sources, coefficients) =
+            workspace.lend::<T, Row<T>, T>([2 * length + cells, cells, stencil.graph.others.len()]);
+        let (values, rest) = fields.split_at_mut(length);
+        let (diffusivities, extra) = rest.split_at_mut(length);
+        (Self { values, diffusivities, sources, coefficients }, extra)
+    }
+}
+
+pub(in crate::fluid) struct ScalarTransport<'a> {
+    pub mesh: &'a Mesh,
+    pub stencil: &'a Stencil,
+    pub face_fluxes: &'a [FaceFlux],
+    pub step: f64,
+    pub norm: Norm,
+    /// The factor by which the error is to fall.
+    pub reduction: f64,
+}
+
+impl ScalarTransport<'_> {
+    /// `mass` gives a cell's ρεV at the end of the step.
+    pub fn solve<'w, T: Packed>(
+        &self,
+        mut fields: ScalarFields<'w, T>,
+        mass: impl Fn(usize) -> f64 + Sync,
+    ) -> Solution<'w, T> {
+        let halo = &self.mesh.halo;
+        // A boundary face's interpolation weight is zero, so it takes this diffusivity.
+        fields.diffusivities[self.stencil.cells..].fill(T::pack(Quad::ZERO));
+        halo.refresh(fields.diffusivities);
+        self.assemble(&mut fields, mass);
+        let ScalarFields { values, diffusivities: spare, sources: rows, coefficients } = fields;
+        let system = Transport {
+            graph: &self.stencil.graph,
+            halo,
+            coefficients,
+            rows: &rows[..self.mesh.owned()],
+            norm: self.norm,
+        };
+        system.solve(values, spare, self.reduction)
+    }
+
+    /// Turns the sources into the rows of the matrix, by adding inertia, convection and diffusion.
+    fn assemble<T: Packed>(&self, fields: &mut ScalarFields<T>, mass: impl Fn(usize) -> f64 + Sync) {
+        let Self { stencil, face_fluxes, .. } = *self;
+        let (old, diffusivities) = (&*fields.values, &*fields.diffusivities);
+        let (faces, rate) = (&stencil.faces[..], self.step.recip() as f32);
+        stencil.graph.assemble(fields.coefficients, fields.sources, &|cell, coefficients, row| {
+            let (sink, source, own) = (row[0].unpack(), row[1].unpack(), diffusivities[cell].unpack());
+            let (is_fixed, is_free) = (sink.simd_eq(Quad::splat(FIXED)), sink.simd_ne(Quad::splat(FIXED)));
+            let (coupled, mut diagonal, mut outflow) = (Quad::ONE & is_free, Quad::ZERO, 0.0);
+            for (link, coefficient) in stencil.links(cell).zip(coefficients) {
+                let (flux, face, sign) = (&face_fluxes[link.face], &faces[link.face], link.sign as f32);
+                let (other, leaving) = (diffusivities[link.other].unpack(), sign * flux.mass_flux);
+                let diffusivity = other + (own - other) * (0.5 + sign * (face.weight - 0.5));
+                let entering = if leaving < 0.0 { -leaving } else { 0.0 };
+                let both = (diffusivity * (flux.density * face.conductance) + entering) * coupled;
+                *coefficient = T::pack(both);
+                diagonal += both;
+                outflow += leaving;
+            }
+            let mass = mass(cell) as f32;
+            let inertia = (mass * rate + outflow).max(MIN_OLD_MASS * mass * rate);
+            let inverse = Quad::ONE / (diagonal + inertia + sink * mass);
+            let rhs = old[cell].unpack() * inertia + source * mass;
+            let choose = |fixed: Quad, free: Quad| T::pack((fixed & is_fixed) | (free & is_free));
+            *row = [choose(Quad::ONE, inverse), choose(source, rhs)];
+        });
+    }
+}

@@ -1,0 +1,80 @@
+//! What a step tells of itself: its cost, and whether it can be trusted.
+
+use super::step_limit::max_courant_rate;
+use crate::fluid::model::Model;
+use crate::fluid::state::State;
+use crate::geometry::Vec3;
+
+/// No flow that this solver suits comes near this speed, in m/s.
+const RUNAWAY_SPEED: f64 = 1e4;
+/// Beyond this Courant number the free surface cannot be kept in bounds.
+const RUNAWAY_COURANT: f64 = 50.0;
+
+#[derive(Debug, Clone, Copy, Default)]
+pub(crate) struct StepReport {
+    pub courant: f64,
+    pub pressure_iterations: usize,
+    /// The first linear solver that failed. It is the same on all ranks.
+    pub failure: Option<SolverFailure>,
+    pub seconds: Seconds,
+}
+
+/// Of wall time.
+#[derive(Debug, Clone, Copy, Default)]
+pub(crate) struct Seconds {
+    pub momentum: f64,
+    pub pressure: f64,
+    pub free_surface: f64,
+    pub turbulence: f64,
+}
+
+/// A linear solver has stopped short of its tolerance. The step goes on with the best that it found.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) enum SolverFailure {
+    Momentum,
+    Turbulence,
+    Pressure,
+    /// The coarsest level of the pressure's multigrid.
+    Factorisation,
+}
+
+impl SolverFailure {
+    pub fn cause(self) -> &'static str {
+        match self {
+            Self::Momentum => "the momentum equation did not converge",
+            Self::Turbulence => "the equations of k and omega did not converge",
+            Self::Pressure => "the pressure equation did not converge to `fluid.tolerance`",
+            Self::Factorisation => "the coarsest level of the pressure equation could not be factorised",
+        }
+    }
+
+    pub fn remedy(self) -> &'static str {
+        match self {
+            Self::Momentum | Self::Turbulence => "lower `time.courant` or `time.step`",
+            Self::Pressure => "look for very thin or skewed cells, or raise the tolerance",
+            Self::Factorisation => "look for cells with next to no volume, or faces with next to no area",
+        }
+    }
+}
+
+/// A field has left all physical bounds.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Divergence {
+    pub field: &'static str,
+    pub place: Vec3,
+}
+
+/// The Courant number of the last step, or the first field that has run away.
+pub(super) fn check_bounds(model: &Model, state: &State) -> Result<f64, Divergence> {
+    let within = |field: &'static str, (size, place): (f64, Vec3), most: f64| match size < most {
+        true => Ok(size),
+        false => Err(Divergence { field, place }),
+    };
+    if !state.k.is_empty() {
+        within("k", model.mesh.largest(|cell| state.k[cell] + 0.0 * state.omega[cell]), RUNAWAY_SPEED.powi(2))?;
+    }
+    within("velocity", model.mesh.largest(|cell| state.velocity[cell].norm_squared()), RUNAWAY_SPEED.powi(2))?;
+    let (rate, place) = max_courant_rate(model, state);
+    let most = if state.water_fraction.is_empty() { f64::INFINITY } else { RUNAWAY_COURANT };
+    within("velocity", (rate * state.last_step, place), most)
+}
