@@ -16,11 +16,11 @@ pub(crate) enum Lift {
 }
 
 impl Lift {
-    /// Lift over drag, in a gust of u′/u*.
-    pub(super) fn ratio(self, gust: f64, coefficient: f64) -> f64 {
+    /// Lift over drag, at a velocity fluctuation of u′/u*.
+    pub(super) fn ratio(self, fluctuation: f64, coefficient: f64) -> f64 {
         match self {
             Self::None => 0.0,
-            Self::Zanke => coefficient * gust * gust,
+            Self::Zanke => coefficient * fluctuation * fluctuation,
             Self::Chepil => 0.85,
         }
     }

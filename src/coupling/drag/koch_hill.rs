@@ -1,6 +1,6 @@
 //! G = ε² (F₀ + ½ F₃ Re), from lattice Boltzmann runs of random arrays (Koch and Hill 2001).
 //!
-//! It is meant for beds. For a lone grain it is 21 % high at Re 100, and 87 % at Re 400.
+//! It is meant for beds. For an isolated grain it is 21 % high at Re 100, and 87 % at Re 400.
 
 pub(super) fn factor(porosity: f64, reynolds: f64) -> f64 {
     let solid = 1.0 - porosity;

@@ -82,7 +82,7 @@ mod tests {
     }
 
     #[test]
-    fn a_lone_grain_without_slip_has_stokes_drag() {
+    fn an_isolated_grain_without_slip_has_stokes_drag() {
         for drag in [KochHill, SchillerNaumann, Gidaspow, Beetstra, Tenneti] {
             assert!((drag.factor(1.0, 0.0) - 1.0).abs() < 1e-9, "{drag:?}");
         }

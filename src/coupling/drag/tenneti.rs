@@ -4,7 +4,7 @@
 
 pub(super) fn factor(porosity: f64, reynolds: f64) -> f64 {
     let (solid, square) = (1.0 - porosity, porosity * porosity);
-    let lone = super::schiller_naumann::factor(porosity, reynolds);
+    let isolated = super::schiller_naumann::factor(porosity, reynolds);
     let inertial = solid.powi(3) * reynolds * (0.95 * square + 0.61 * solid.powi(3));
-    (lone + 5.81 * solid) / porosity + 0.48 * solid.cbrt() / square + inertial
+    (isolated + 5.81 * solid) / porosity + 0.48 * solid.cbrt() / square + inertial
 }

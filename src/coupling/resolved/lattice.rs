@@ -4,16 +4,17 @@
 //! F Δt = −Σ J + Δ(ρ V v + ½ J_last) − ρ V a Δt        J = Σ B Σ c Ω
 //! ```
 //! J is what a grain's cells gave the fluid in a step. The fluid inside the grain must be carried along, and the second
-//! term refunds that (Feng and Michaelides 2009); with its half of the last J, the sum is the trapezoidal rule, in which
-//! the force's flutter from step to step cancels. The third is the buoyancy: a is gravity and all else that drives the
+//! term gives that back (Feng and Michaelides 2009); with its half of the last J, the sum is the trapezoidal rule, in which
+//! the force's oscillation from step to step cancels. The third is the buoyancy: a is gravity and all else that drives the
 //! fluid. The torque follows likewise. So the momentum of the grains and the fluid between them is conserved.
 
-use super::{Exchanged, Resolved, gyration, load_alone};
+use super::history::{Exchanged, Resolved};
+use super::sphere::{gyration, load_as_isolated};
 use crate::grains::Grains;
 use crate::lattice::{Lattice, Sphere, Wrench};
 use crate::parallel;
 
-/// The lattice misses the resistance of a gap that is narrower than so many cells (Nguyen and Ladd 2002).
+/// The lattice misses the lubrication in a gap that is narrower than so many cells (Nguyen and Ladd 2002).
 pub(crate) const LUBRICATION_CELLS: f64 = 2.0 / 3.0;
 
 impl Resolved {
@@ -47,13 +48,14 @@ impl Resolved {
         let (lift, viscosity) =
             (-lattice.acceleration - lattice.hydrostatic_gravity, scales.density * scales.viscosity);
         self.grains.resize(grains.len(), Exchanged::default());
-        grains.update_fluid_loads(&mut self.grains, |grains, grain, wet| {
-            let ([all, last], mass) = (given[grain], displaced(grains, grain));
+        grains.update_fluid_loads(&mut self.grains, |grains, grain, load| {
+            let [all, last] = given[grain];
+            let mass = displaced(grains, grain);
             let motion = Wrench::from_columns(&[grains.velocity(grain), grains.spin(grain) * gyration(grains, grain)]);
             let enclosed = motion * mass + last / 2.0;
-            let load = (enclosed - before[grain] - all) / duration;
-            (wet.force, wet.drag, wet.viscosity) = (load.column(0) + lift * mass, 0.0, viscosity as f32);
-            Exchanged { id: grains.id(grain), enclosed, torque: load.column(1).into(), ..Exchanged::default() }
+            let wrench = (enclosed - before[grain] - all) / duration;
+            (load.force, load.drag, load.viscosity) = (wrench.column(0) + lift * mass, 0.0, viscosity as f32);
+            Exchanged { id: grains.id(grain), enclosed, torque: wrench.column(1).into(), ..Exchanged::default() }
         });
         let turn =
             |grain: usize| self.grains[grain].torque * (duration / (grains.mass(grain) * gyration(grains, grain)));
@@ -64,12 +66,13 @@ impl Resolved {
     /// Loads the grains as if each were alone in a still fluid, and leaves the lattice as it is.
     pub fn load_as_isolated(lattice: &Lattice, grains: &mut Grains) {
         let scales = lattice.scales();
-        grains.update_fluid_loads(&mut vec![(); grains.len()], |grains, grain, wet| {
-            load_alone(
+        grains.update_fluid_loads(&mut vec![(); grains.len()], |grains, grain, load| {
+            load_as_isolated(
                 grains,
                 grain,
-                wet,
-                [scales.density, scales.density * scales.viscosity],
+                load,
+                scales.density,
+                scales.density * scales.viscosity,
                 &lattice.hydrostatic_gravity,
             );
         });

@@ -1,103 +1,10 @@
 //! Grains that are larger than the cells, so that every force follows from the flow round them.
 
+mod history;
+mod lag;
 mod lattice;
+mod sphere;
 mod volumes;
 
+pub(crate) use history::Resolved;
 pub(crate) use lattice::LUBRICATION_CELLS;
-
-use super::drag::Drag;
-use crate::geometry::Vec3;
-use crate::grains::{FluidLoad, Grains};
-use crate::lattice::Wrench;
-use serde::{Deserialize, Serialize};
-use std::f64::consts::PI;
-use volumes::Lag;
-
-/// What is kept of each grain's last exchange, in the order of their ids. Checkpoints hold it by the names of its fields.
-#[derive(Debug, Clone, Default, Serialize, Deserialize)]
-pub(crate) struct Resolved {
-    grains: Vec<Exchanged>,
-    /// The migration of the grains up to which it has followed them.
-    #[serde(skip)]
-    followed: Option<u64>,
-}
-
-#[derive(Debug, Clone, Copy, Default, Serialize, Deserialize)]
-struct Exchanged {
-    id: u64,
-    /// On a lattice, ρ V v + ½ J_last. In finite volumes, the velocity and the spin.
-    enclosed: Wrench,
-    torque: Vec3,
-    #[serde(default)]
-    lag: Lag,
-}
-
-impl Resolved {
-    /// Of the fluid on a grain, in the last exchange.
-    pub fn torque(&self, id: u64) -> Vec3 {
-        self.find(id).map_or_else(Vec3::zeros, |own| own.torque)
-    }
-
-    pub fn forget(&mut self) {
-        self.grains.clear();
-    }
-
-    /// For grains that have been built anew.
-    pub fn unplaced(self) -> Self {
-        Self { followed: None, ..self }
-    }
-
-    /// Adds the grains of another rank.
-    pub fn take_in(&mut self, share: Self) {
-        self.grains.extend(share.grains);
-        self.grains.sort_by_key(|own| own.id);
-    }
-
-    /// Sends what is kept of grains that have changed ranks after them. Neither rank knows the other, so they meet at a third,
-    /// which the id names.
-    pub fn follow(&mut self, grains: &Grains) {
-        let (ranks, [migration, _]) = (grains.ranks(), grains.migrations());
-        if !ranks.are_several() || self.followed.replace(migration) == Some(migration) {
-            return;
-        }
-        let mut ids: Vec<u64> = (0..grains.len()).map(|grain| grains.id(grain)).collect();
-        ids.sort_unstable();
-        let (meeting, mut sought) = (|id: u64| (id % ranks.count as u64) as usize, vec![Vec::new(); ranks.count]);
-        ids.iter().filter(|&&id| self.find(id).is_none()).for_each(|&id| sought[meeting(id)].push(id));
-        let mut lost = vec![None; ranks.count];
-        for own in self.grains.extract_if(.., |own| ids.binary_search(&own.id).is_err()) {
-            lost[meeting(own.id)].get_or_insert_with(Self::default).grains.push(own);
-        }
-        let mut office = Self::default();
-        ranks.exchange_values(lost).into_iter().for_each(|own| office.take_in(own));
-        let found = |ids: Vec<u64>| {
-            (!ids.is_empty()).then(|| Self {
-                grains: ids.iter().filter_map(|&id| office.find(id)).copied().collect(),
-                followed: None,
-            })
-        };
-        ranks
-            .exchange_values(ranks.exchange(sought).into_iter().map(found).collect())
-            .into_iter()
-            .for_each(|own| self.take_in(own));
-    }
-
-    fn find(&self, id: u64) -> Option<&Exchanged> {
-        let place = self.grains.get(id as usize).filter(|own| own.id == id);
-        place.or_else(|| Some(&self.grains[self.grains.binary_search_by_key(&id, |own| own.id).ok()?]))
-    }
-}
-
-/// The square of the radius of gyration.
-fn gyration(grains: &Grains, grain: usize) -> f64 {
-    0.1 * grains.diameter(grain).powi(2)
-}
-
-/// Loads a grain as if it were alone in a still fluid, which bears the given gravity.
-fn load_alone(grains: &Grains, grain: usize, wet: &mut FluidLoad, [density, viscosity]: [f64; 2], gravity: &Vec3) {
-    let own = grains.substance(grain);
-    let reynolds = grains.velocity(grain).norm() * own.diameter * density / viscosity;
-    wet.force = -gravity * (density * own.volume);
-    wet.drag = 3.0 * PI * viscosity * own.diameter * own.fraction * Drag::SchillerNaumann.factor(1.0, reynolds);
-    wet.viscosity = viscosity as f32;
-}

@@ -71,7 +71,7 @@ fn momentum_holds_in_a_periodic_box_under_each_force() {
         let error = (of_fluid + of_grains(&rig) - start).norm() / start.norm();
         println!("{turbulence}, {coupling}: {error:.1e}");
         assert!(of_fluid.x > 0.15 * start.x && error < 1e-7);
-        let is_lifted = rig.grains.fluid_loads().iter().any(|wet| wet.lift.norm() > 0.0);
+        let is_lifted = rig.grains.fluid_loads().iter().any(|load| load.lift.norm() > 0.0);
         assert_eq!(is_lifted, coupling.contains("lift") || coupling.contains("added_mass"));
     }
 }
@@ -93,7 +93,7 @@ fn momentum_holds_under_the_layer_over_a_bed() {
         let (start, mut is_lifted) = (of_fluid(&rig), false);
         for _ in 0..20 {
             rig.step(5e-4);
-            is_lifted |= rig.grains.fluid_loads().iter().any(|wet| wet.lift.norm() > 0.0);
+            is_lifted |= rig.grains.fluid_loads().iter().any(|load| load.lift.norm() > 0.0);
         }
         let of_grains: f64 = (0..rig.grains.len()).map(|n| rig.grains.velocity(n).x * rig.grains.mass(n)).sum();
         assert!(is_lifted && of_grains > 0.02 * start);

@@ -9,8 +9,9 @@ fn terminal_speed(drag: Drag, diameter: f64) -> f64 {
     (0..200).fold(0.1, |speed, _| (speed * weight * mobility(speed)).sqrt())
 }
 
+/// A regression test: the self-disturbance correction was calibrated on such grains and cells, so this is no validation.
 #[test]
-fn a_lone_grain_settles_at_the_speed_of_its_drag_law_on_fine_and_coarse_cells() {
+fn regression_an_isolated_grain_settles_at_the_speed_of_its_drag_law_on_fine_and_coarse_cells() {
     let laws = [("koch-hill", Drag::KochHill), ("schiller-naumann", Drag::SchillerNaumann)];
     for ((name, drag), diameter, cell, [across, down]) in [
         (&laws[0], 2e-3, 3.0, [6, 20]),
@@ -39,6 +40,16 @@ fn a_lone_grain_settles_at_the_speed_of_its_drag_law_on_fine_and_coarse_cells() 
     }
 }
 
+/// Ergun's (1952) pressure gradient in water, at a superficial speed.
+fn ergun(diameter: f64, porosity: f64, speed: f64) -> f64 {
+    let solid = 1.0 - porosity;
+    (150.0 * 1e-3 * solid / diameter + 1.75 * 1000.0 * speed) * solid * speed / (porosity.powi(3) * diameter)
+}
+
+/// A known miss: the drop from end to end of a bed 24 grains deep is 7 to 18 % too small. The kernel blurs both ends into
+/// a looser bed, which resists less. This bound keeps the miss from growing, and is no tolerance of a right answer.
+const KNOWN_SHORTFALL: f64 = 0.19;
+
 #[test]
 fn a_packed_bed_drops_the_pressure_of_its_drag_law_on_cells_of_half_to_four_diameters() {
     let (diameter, speed, porosity) = (2e-3, 0.02, 1.0 - PI / 6.0);
@@ -63,8 +74,14 @@ fn a_packed_bed_drops_the_pressure_of_its_drag_law_on_cells_of_half_to_four_diam
                 rig.over_cells(|cell| inside(cell) * value(cell)) / rig.over_cells(inside)
             };
             let drop = |from: f64, to: f64| mean(from, &|cell| pressure[cell]) - mean(to, &|cell| pressure[cell]);
-            let gradient = 18e-3 * (1.0 - porosity) * drag.factor(porosity, speed * diameter * 1e6) * speed
-                / (porosity * diameter).powi(2);
+            // In a bed, Gidaspow's law is Ergun's.
+            let gradient = match drag {
+                Drag::Gidaspow => ergun(diameter, porosity, speed),
+                _ => {
+                    18e-3 * (1.0 - porosity) * drag.factor(porosity, speed * diameter * 1e6) * speed
+                        / (porosity * diameter).powi(2)
+                }
+            };
             let inner = drop(0.041, 0.055) / ((layer(0.055) - layer(0.041)) as f64 * 0.096 / cells[2] as f64);
             let whole = drop(0.001, 0.095) / 0.048;
             println!(
@@ -73,6 +90,7 @@ fn a_packed_bed_drops_the_pressure_of_its_drag_law_on_cells_of_half_to_four_diam
                 100.0 * (whole / gradient - 1.0)
             );
             assert!((inner / gradient - 1.0).abs() < 0.03);
+            assert!((-KNOWN_SHORTFALL..0.03).contains(&(whole / gradient - 1.0)));
             let flow = |z: f64| mean(z, &|cell| rig.fluid.velocity()[cell].z * rig.fluid.porosity()[cell]);
             let worst = (0..96).map(|mm| (flow((f64::from(mm) + 0.5) * 1e-3) / speed - 1.0).abs()).fold(0.0, f64::max);
             println!("  the flow through a layer is off by at most {:.1} %", 100.0 * worst);
@@ -81,42 +99,70 @@ fn a_packed_bed_drops_the_pressure_of_its_drag_law_on_cells_of_half_to_four_diam
     }
 }
 
-/// The mean drag and lift on the top layer of a fixed bed, and on a buried one, under a frozen, uniform flow.
-fn loads_on_a_bed(coupling: &str) -> [(f64, f64); 2] {
+/// Means, over Stokes's drag at the same slip.
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
+struct MeanLoad {
+    drag: f64,
+    lift: f64,
+}
+
+#[derive(Debug, Default)]
+struct BedLoads {
+    top: MeanLoad,
+    buried: MeanLoad,
+}
+
+/// The loads on two layers of a fixed bed, under a frozen, uniform flow.
+fn loads_on_a_bed(turbulence: &str, coupling: &str) -> BedLoads {
     let text = format!(
-        "fluid = {{ density = 1000, viscosity = 1e-3, initial_velocity = [0.299, 0, 0], frozen = true }}\n{}
+        "fluid = {{ density = 1000, viscosity = 1e-3, initial_velocity = [0.299, 0, 0], turbulence = '{turbulence}', frozen = true }}\n{}
         coupling = {{ correlation_time = 1e-6, {coupling} }}
         domain = {{ min = [0, 0, 0], max = [0.04, 0.02, 0.03], cells = [4, 1, 30], periodic = ['x', 'y'] }}",
         group(true)
     );
     let mut rig = Rig::new(&text, &lattice([20, 10, 6], 2e-3, 2e-3));
-    let mut sums = [(0.0, 0.0); 2];
+    let mut sums = BedLoads::default();
     for _ in 0..200 {
         rig.step(1e-3);
-        for (grain, wet) in rig.grains.fluid_loads().iter().enumerate() {
-            if let Some(layer) =
-                [5, 2].iter().position(|&layer| layer == (rig.grains.position(grain).z / 2e-3) as usize)
-            {
-                let slip = wet.fluid_velocity.x;
-                let stokes = 3e-3 * PI * 2e-3 * 4e4;
-                sums[layer] = (sums[layer].0 + wet.drag / stokes, sums[layer].1 + wet.lift.z / slip / stokes);
-            }
+        for (grain, load) in rig.grains.fluid_loads().iter().enumerate() {
+            let mean = match (rig.grains.position(grain).z / 2e-3) as usize {
+                5 => &mut sums.top,
+                2 => &mut sums.buried,
+                _ => continue,
+            };
+            let stokes = 3e-3 * PI * 2e-3 * 4e4;
+            mean.drag += load.drag / stokes;
+            mean.lift += load.lift.z / load.fluid_velocity.x / stokes;
         }
     }
     sums
 }
 
 #[test]
-fn the_surface_of_a_bed_feels_the_gusts_and_lift_of_zanke_and_chepil_and_its_depth_does_not() {
-    let [plain, chepil, zanke] = ["lift = 'none'", "lift = 'chepil'", "lift = 'zanke'"].map(loads_on_a_bed);
+fn in_laminar_flow_the_surface_of_a_bed_feels_the_fluctuations_and_lift_of_zanke_and_chepil_and_its_depth_does_not() {
+    let [plain, chepil, zanke] =
+        ["lift = 'none'", "lift = 'chepil'", "lift = 'zanke'"].map(|own| loads_on_a_bed("laminar", own));
     println!("{plain:?} {chepil:?} {zanke:?}");
     // At this slip k = 70, where U⁺ = 8.5428 and σ⁺ = 1.8024. The means follow from the moments of a normal number.
-    let (gust, rms) = (1.8024_f64 / 8.5428, 1.8024_f64);
+    let (intensity, rms) = (1.8024_f64 / 8.5428, 1.8024_f64);
     let drag = Drag::KochHill.factor(0.5, 0.5 * 70.0 * 8.5428);
-    assert!((zanke[0].0 / (drag * (1.0 + gust * gust)) - 1.0).abs() < 0.01);
-    assert!((zanke[0].1 / (0.4 * rms * rms * drag * (1.0 + 3.0 * gust * gust)) - 1.0).abs() < 0.03);
-    assert!((chepil[0].1 / chepil[0].0 - 0.85).abs() < 1e-6);
-    assert_eq!((plain[0].1, zanke[1], chepil[1]), (0.0, plain[1], plain[1]));
+    assert!((zanke.top.drag / (drag * (1.0 + intensity * intensity)) - 1.0).abs() < 0.01);
+    assert!((zanke.top.lift / (0.4 * rms * rms * drag * (1.0 + 3.0 * intensity * intensity)) - 1.0).abs() < 0.03);
+    assert!((chepil.top.lift / chepil.top.drag - 0.85).abs() < 1e-6);
+    assert_eq!((plain.top.lift, zanke.buried, chepil.buried), (0.0, plain.buried, plain.buried));
+}
+
+#[test]
+fn under_the_layer_over_a_bed_the_surface_feels_the_lift_of_zanke_and_chepil_and_its_depth_does_not() {
+    let [plain, chepil, zanke] =
+        ["lift = 'none'", "lift = 'chepil'", "lift = 'zanke'"].map(|own| loads_on_a_bed("k-omega-sst", own));
+    println!("{plain:?} {chepil:?} {zanke:?}");
+    assert_within(chepil.top.lift / chepil.top.drag, 0.85, 0.01);
+    // On a fully rough bed, Zanke has U⁺ = 8.5 and σ⁺ = 1.8.
+    let (intensity, rms) = (1.8_f64 / 8.5, 1.8_f64);
+    let ratio = 0.4 * rms * rms * (1.0 + 3.0 * intensity * intensity) / (1.0 + intensity * intensity);
+    assert_within(zanke.top.lift / zanke.top.drag, ratio, 0.05);
+    assert_eq!([plain.top.lift, chepil.buried.lift, zanke.buried.lift], [0.0; 3]);
 }
 
 #[test]

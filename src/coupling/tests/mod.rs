@@ -6,12 +6,17 @@ mod options;
 mod parcels;
 
 use super::*;
-use crate::fluid::BoundaryKind;
 use crate::fluid::tests::Tables;
+use crate::fluid::{BoundaryKind, Fluid, Obstacles};
+use crate::geometry::Vec3;
+use crate::grains::Grains;
 use crate::grains::{self, Barrier, BarrierKind, ContactSettings, GroupSettings, MaterialSettings, Surroundings};
+use crate::mesh::Mesh;
 use crate::mesh::{Locator, Patch};
 use indexmap::IndexMap;
 use serde::Deserialize;
+use std::f64::consts::PI;
+use std::sync::Arc;
 
 const WATER: &str = "fluid = { density = 1000, viscosity = 1e-3 }";
 const GLASS: &str = "material.glass = { density = 2500, youngs_modulus = 1e6, poisson_ratio = 0.3, restitution = 0.5, \
@@ -122,7 +127,7 @@ fn group(fixed: bool) -> String {
 }
 
 #[track_caller]
-fn assert_within(found: f64, expected: f64, share: f64) {
+fn assert_within(found: f64, expected: f64, tolerance: f64) {
     println!("{found:.4e} against {expected:.4e}");
-    assert!((found / expected - 1.0).abs() < share, "{found:e} is not within {share} of {expected:e}");
+    assert!((found / expected - 1.0).abs() < tolerance, "{found:e} is not within {tolerance} of {expected:e}");
 }

@@ -5,7 +5,7 @@ use super::*;
 const BOX: &str = "domain = { min = [0, 0, 0], max = [0.04, 0.04, 0.04], cells = [4, 4, 4] }";
 const STILL: &str = "fluid = { density = 1000, viscosity = 1e-3, frozen = true }";
 
-fn lone(fluid: &str, coupling: &str, row: [f64; 7]) -> Rig {
+fn isolated(fluid: &str, coupling: &str, row: [f64; 7]) -> Rig {
     Rig::new(
         &format!("{fluid}\n{BOX}\n{}\ncoupling = {{ drag = 'schiller-naumann', {coupling} }}", group(false)),
         &[row],
@@ -16,7 +16,7 @@ fn lone(fluid: &str, coupling: &str, row: [f64; 7]) -> Rig {
 fn added_mass_slows_a_released_grain_by_half_the_fluid_that_it_displaces() {
     for (coupling, inertia) in [("added_mass = false", 2500.0), ("added_mass = true", 3000.0)] {
         let fluid = format!("gravity = [0, 0, -9.81]\n{WATER}");
-        let mut rig = lone(&fluid, coupling, [0.02, 0.02, 0.02, 2e-3, 0.0, 0.0, 0.0]);
+        let mut rig = isolated(&fluid, coupling, [0.02, 0.02, 0.02, 2e-3, 0.0, 0.0, 0.0]);
         rig.run(1e-4, 10);
         assert_within(-rig.grains.velocity(0).z, 1500.0 / inertia * 9.81 * 1e-3, 0.01);
     }
@@ -41,7 +41,7 @@ fn a_crowd_of_light_grains_rises_steadily_with_added_mass() {
 
 /// A grain of 0.1 mm that spins at 10 rad/s about z, so that its Reynolds numbers are small.
 fn spinning(coupling: &str, speed: f64) -> Rig {
-    let mut rig = lone(STILL, coupling, [0.02, 0.02, 0.02, 1e-4, speed, 0.0, 0.0]);
+    let mut rig = isolated(STILL, coupling, [0.02, 0.02, 0.02, 1e-4, speed, 0.0, 0.0]);
     rig.grains.add_spin(&[Vec3::z() * 10.0]);
     rig
 }
@@ -73,11 +73,11 @@ fn a_grain_that_lags_a_shear_flow_is_lifted_as_saffman_found() {
 }
 
 #[test]
-fn a_film_takes_the_speed_of_cox_and_brenner_from_a_grain_that_nears_a_wall() {
-    // From the film's reach of R/4 to the roughness of R/500, with air's density so that the drag is slight.
+fn lubrication_takes_the_speed_of_cox_and_brenner_from_a_grain_that_nears_a_wall() {
+    // From lubrication's reach of R/4 to the roughness of R/500, with air's density so that the drag is slight.
     let fluid = "fluid = { density = 1, viscosity = 2e-3, frozen = true }";
     let speeds = ["lubrication = false", "lubrication = true"].map(|coupling| {
-        let mut rig = lone(fluid, coupling, [0.02, 0.02, 1.3e-3, 2e-3, 0.0, 0.0, -0.1]);
+        let mut rig = isolated(fluid, coupling, [0.02, 0.02, 1.3e-3, 2e-3, 0.0, 0.0, -0.1]);
         while rig.grains.position(0).z > 1.002e-3 {
             rig.step(2e-6);
         }
@@ -89,12 +89,16 @@ fn a_film_takes_the_speed_of_cox_and_brenner_from_a_grain_that_nears_a_wall() {
 
 #[test]
 fn eddies_spread_fine_grains_as_they_do_momentum_at_any_step() {
-    let eddies = dispersion::Eddies { speed: 0.1, speed_gradient: Vec3::zeros(), viscosity: 1e-4 };
+    let eddies = dispersion::LocalTurbulence { rms_velocity: 0.1, rms_gradient: Vec3::zeros(), eddy_viscosity: 1e-4 };
     for step in [2e-3, 5e-2] {
         let steps = (0.5 / step) as u64;
         let travel = |grain: u64| {
             let mut state = [0.0; 3];
-            (0..steps).map(|n| eddies.advance(&mut state, [0.0, 0.0, step], [1, grain, n]) * step).sum::<Vec3>()
+            (0..steps)
+                .map(|n| {
+                    eddies.advance(&mut state, 0.0, 0.0, step, dispersion::Draw { seed: 1, id: grain, step: n }) * step
+                })
+                .sum::<Vec3>()
         };
         // Taylor's 2 ν_t (t − T) along each axis.
         let variance = (0..2000).map(|grain| travel(grain).norm_squared()).sum::<f64>() / 6000.0;

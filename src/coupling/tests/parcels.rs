@@ -1,6 +1,7 @@
 //! A parcel, or a clump, must act as the grains that it stands for.
 
 use super::*;
+use crate::coupling::unresolved::backflow;
 
 fn settling_speed(grain: &str, size: f64) -> f64 {
     let text = format!(
@@ -50,7 +51,7 @@ fn a_bed_of_parcels_rests_at_a_step_far_longer_than_its_grains_would_allow() {
     let of_grains = backflow::step_limit(
         &rig.grains,
         |grain| rig.coupling.host_cell(&rig.grains, grain).porosity,
-        backflow::MOST_GAIN,
+        backflow::MAX_GAIN,
         |_| true,
     )
     .step;

@@ -1,9 +1,10 @@
 //! The edge of a bed, where it passes a grain.
 
-use super::averaging::Averaging;
+use crate::coupling::unresolved::averaging::Averaging;
 use crate::geometry::Vec3;
 use std::f64::consts::PI;
 
+/// The solid fraction of a bed.
 pub(super) const BED_SOLID: f64 = 0.6;
 /// In a laminar flow a grain starts to count as part of the surface, and does so fully, at these steepnesses...
 const SURFACE_SLOPE: [f64; 2] = [0.3, 0.7];
@@ -11,9 +12,9 @@ const SURFACE_SLOPE: [f64; 2] = [0.3, 0.7];
 const SURFACE_SOLID: [f64; 2] = [0.1, 0.25];
 
 #[derive(Default)]
-pub(super) struct Edge {
+pub(in crate::coupling) struct Edge {
     /// From 0 to 1: how far the grain is part of the surface.
-    pub share: f64,
+    pub weight: f64,
     /// Out of the bed.
     pub normal: Vec3,
     /// From 0 to 1: how far the grain meets the `seepage` in the pores, and not all the water under its kernel.
@@ -25,9 +26,9 @@ pub(super) struct Edge {
 
 /// The flow at a grain in the layer over a bed, which the cells are too coarse to show.
 #[derive(Clone, Copy)]
-pub(super) struct Layer {
+pub(in crate::coupling) struct Layer {
     /// From 0 to 1: how far the grain is in it, and neither buried nor above it.
-    pub share: f64,
+    pub weight: f64,
     /// The solid fraction around the grain.
     pub solid: f64,
     /// Of the stress on the bed.
@@ -43,10 +44,10 @@ pub(super) struct Layer {
 
 impl Edge {
     /// In a laminar flow, which has no layer.
-    pub fn plain(averaging: &Averaging, cell: usize, solid: f64, porosity_gradient: Vec3) -> Self {
+    pub fn laminar(averaging: &Averaging, cell: usize, solid: f64, porosity_gradient: Vec3) -> Self {
         let Some(normal) = porosity_gradient.try_normalize(1e-30) else { return Self::default() };
         let steepness = steepness(&porosity_gradient, blur(averaging, cell, &normal));
-        Self { share: ramp(steepness, SURFACE_SLOPE) * ramp(solid, SURFACE_SOLID), normal, ..Self::default() }
+        Self { weight: ramp(steepness, SURFACE_SLOPE) * ramp(solid, SURFACE_SOLID), normal, ..Self::default() }
     }
 }
 
@@ -54,10 +55,10 @@ impl Edge {
 #[inline]
 pub(super) fn blur(averaging: &Averaging, cell: usize, normal: &Vec3) -> f64 {
     // Cell means, their differences and the footprint add about two thirds of a cell's square to the variance.
-    (averaging.width.powi(2) + 2.0 / 3.0 * averaging.sides.extent(cell, normal).powi(2)).sqrt()
+    (averaging.width.powi(2) + 2.0 / 3.0 * averaging.faces.extent(cell, normal).powi(2)).sqrt()
 }
 
-/// A gradient of the porosity, as a share of the steepest that a bed's edge has after smoothing.
+/// A gradient of the porosity, as a fraction of the steepest that a bed's edge has after smoothing.
 #[inline]
 pub(super) fn steepness(gradient: &Vec3, blur: f64) -> f64 {
     gradient.norm() * blur * (2.0 * PI).sqrt() / BED_SOLID
@@ -65,7 +66,7 @@ pub(super) fn steepness(gradient: &Vec3, blur: f64) -> f64 {
 
 /// Smoothly from 0 to 1.
 #[inline]
-pub(super) fn ramp(value: f64, [from, to]: [f64; 2]) -> f64 {
+pub(in crate::coupling) fn ramp(value: f64, [from, to]: [f64; 2]) -> f64 {
     let along = ((value - from) / (to - from)).clamp(0.0, 1.0);
     along * along * (3.0 - 2.0 * along)
 }

@@ -1,6 +1,6 @@
-//! The frozen flow as a grain reads it: linear within each cell, which is known by the planes of its faces.
+//! The frozen flow as a tracked particle reads it: linear within each cell, which is known by the planes of its faces.
 
-use crate::coupling::dispersion::Eddies;
+use crate::coupling::dispersion::LocalTurbulence;
 use crate::fluid::Fluid;
 use crate::geometry::{Mat3, Vec3};
 use crate::grains::Trajectories;
@@ -8,11 +8,11 @@ use crate::mesh::{Jagged, Mesh};
 use crate::parallel;
 
 /// A step never crosses more cells than this, so a longer walk is going round in circles.
-const LONGEST_WALK: usize = 16;
+const MAX_WALK: usize = 16;
 
 pub(super) struct FrozenFlow {
     pub cells: Vec<Cell>,
-    sides: Jagged<Side>,
+    faces: Jagged<CellFace>,
     /// The cells from this one on are other ranks'.
     owned: usize,
 }
@@ -23,20 +23,20 @@ pub(super) struct Cell {
     /// From the centre to the nearest boundary or wall.
     pub clearance: f64,
     /// Absent in a dry run.
-    pub water: Option<Water>,
+    pub fluid: Option<CellFluid>,
 }
 
 #[derive(Clone)]
-pub(super) struct Water {
+pub(super) struct CellFluid {
     pub velocity: Vec3,
     pub gradient: Mat3,
     pub density: f64,
     pub viscosity: f64,
-    pub eddies: Eddies,
+    pub turbulence: LocalTurbulence,
 }
 
 #[derive(Clone, Copy)]
-struct Side {
+struct CellFace {
     /// The outward normal, over the face's distance from the cell's centre.
     reach: Vec3,
     beyond: Beyond,
@@ -53,7 +53,7 @@ impl FrozenFlow {
     /// `is_closed` tells the patches that no fluid passes.
     pub fn new(mesh: &Mesh, fluid: Option<&Fluid>, flights: &Trajectories, is_closed: &[bool]) -> Self {
         let plain_faces = mesh.interior_faces() - mesh.periodic_shift.len();
-        let side = |cell: usize, face: usize| {
+        let cell_face = |cell: usize, face: usize| {
             let patch = mesh.patches.iter().position(|patch| !patch.planar && patch.faces.contains(&face));
             let beyond = match patch {
                 _ if face < plain_faces => Beyond::Cell(mesh.owner[face] + mesh.neighbour[face] - cell as u32),
@@ -61,54 +61,58 @@ impl FrozenFlow {
                 _ => Beyond::Other,
             };
             let area = mesh.face_area[face];
-            Side { reach: area / area.dot(&(mesh.face_centre(face) - mesh.cell_centre[cell])), beyond }
+            CellFace { reach: area / area.dot(&(mesh.face_centre(face) - mesh.cell_centre[cell])), beyond }
         };
         let all = parallel::collect(mesh.cells(), |cell| {
-            mesh.cell_faces.row(cell).iter().map(|&face| side(cell, face as usize)).collect::<Vec<_>>()
+            mesh.cell_faces.row(cell).iter().map(|&face| cell_face(cell, face as usize)).collect::<Vec<_>>()
         });
-        let sides = Jagged { starts: mesh.cell_faces.starts.clone(), items: all.concat() };
-        let water = |fluid: &Fluid, cell: usize| {
-            let eddy_speed = |cell: usize| (2.0 / 3.0 * fluid.eddy_energy_in(cell)).sqrt();
-            let (speed, density) = (eddy_speed(cell), fluid.density_in(cell));
-            let rise = |(side, &face): (&Side, &u32)| match side.beyond {
+        let faces = Jagged { starts: mesh.cell_faces.starts.clone(), items: all.concat() };
+        let cell_fluid = |fluid: &Fluid, cell: usize| {
+            let rms_velocity = |cell: usize| (2.0 / 3.0 * fluid.eddy_energy_in(cell)).sqrt();
+            let (speed, density) = (rms_velocity(cell), fluid.density_in(cell));
+            let rise = |(cell_face, &face): (&CellFace, &u32)| match cell_face.beyond {
                 Beyond::Cell(other) => {
-                    side.reach.normalize()
-                        * (mesh.face_area[face as usize].norm() * (eddy_speed(other as usize) - speed))
+                    cell_face.reach.normalize()
+                        * (mesh.face_area[face as usize].norm() * (rms_velocity(other as usize) - speed))
                 }
                 _ => Vec3::zeros(),
             };
-            let rises: Vec3 = sides.row(cell).iter().zip(mesh.cell_faces.row(cell)).map(rise).sum();
+            let rises: Vec3 = faces.row(cell).iter().zip(mesh.cell_faces.row(cell)).map(rise).sum();
             let viscosity = fluid.eddy_viscosity().map_or(0.0, |field| field[cell]);
-            Water {
+            CellFluid {
                 velocity: fluid.velocity()[cell],
                 gradient: fluid.velocity_gradient_in(cell),
                 density,
                 viscosity: fluid.viscosity_at(density),
-                eddies: Eddies { speed, speed_gradient: rises / (2.0 * mesh.cell_volume[cell]), viscosity },
+                turbulence: LocalTurbulence {
+                    rms_velocity: speed,
+                    rms_gradient: rises / (2.0 * mesh.cell_volume[cell]),
+                    eddy_viscosity: viscosity,
+                },
             }
         };
         let cells = parallel::collect(mesh.cells(), |cell| {
             let centre = mesh.cell_centre[cell];
-            Cell { centre, clearance: flights.clearance(&centre), water: fluid.map(|fluid| water(fluid, cell)) }
+            Cell { centre, clearance: flights.clearance(&centre), fluid: fluid.map(|fluid| cell_fluid(fluid, cell)) }
         });
-        Self { cells, sides, owned: mesh.owned() }
+        Self { cells, faces, owned: mesh.owned() }
     }
 
     /// How many half-widths of a cell the faster of two velocities crosses in a second, and the same for an acceleration in
     /// a second squared.
     #[inline]
-    pub fn rates(&self, cell: usize, [own, fluid]: [&Vec3; 2], acceleration: &Vec3) -> [f64; 2] {
-        self.sides.row(cell).iter().fold([0.0; 2], |[speed, quickening], Side { reach, .. }| {
+    pub fn rates(&self, cell: usize, own: &Vec3, fluid: &Vec3, acceleration: &Vec3) -> [f64; 2] {
+        self.faces.row(cell).iter().fold([0.0; 2], |[speed, acceleration_rate], CellFace { reach, .. }| {
             let rate = reach.dot(own).abs().max(reach.dot(fluid).abs());
-            [speed.max(rate), quickening.max(reach.dot(acceleration).abs())]
+            [speed.max(rate), acceleration_rate.max(reach.dot(acceleration).abs())]
         })
     }
 
     /// No fluid passes a wall, so its velocity towards one fades between the cell's centre and the wall.
     #[inline]
     pub fn confined(&self, cell: usize, offset: &Vec3, velocity: Vec3) -> Vec3 {
-        let walls = self.sides.row(cell).iter().filter(|side| side.beyond == Beyond::Wall);
-        walls.fold(velocity, |velocity, Side { reach, .. }| {
+        let walls = self.faces.row(cell).iter().filter(|cell_face| cell_face.beyond == Beyond::Wall);
+        walls.fold(velocity, |velocity, CellFace { reach, .. }| {
             velocity - reach * (reach.dot(&velocity) / reach.norm_squared() * reach.dot(offset).clamp(0.0, 1.0))
         })
     }
@@ -116,13 +120,13 @@ impl FrozenFlow {
     /// The cell that holds a point near `cell`, or the last before the boundary, or the first of another rank.
     #[inline]
     pub fn walk(&self, mut cell: usize, point: &Vec3) -> usize {
-        for _ in 0..LONGEST_WALK {
+        for _ in 0..MAX_WALK {
             let (offset, mut furthest) = (point - self.cells[cell].centre, (1.0, cell));
-            for side in self.sides.row(cell) {
-                if let Beyond::Cell(other) = side.beyond
-                    && side.reach.dot(&offset) > furthest.0
+            for cell_face in self.faces.row(cell) {
+                if let Beyond::Cell(other) = cell_face.beyond
+                    && cell_face.reach.dot(&offset) > furthest.0
                 {
-                    furthest = (side.reach.dot(&offset), other as usize);
+                    furthest = (cell_face.reach.dot(&offset), other as usize);
                 }
             }
             if std::mem::replace(&mut cell, furthest.1) == cell || cell >= self.owned {

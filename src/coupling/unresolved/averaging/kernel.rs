@@ -1,29 +1,24 @@
 //! Carries values between grains and cells with one kernel, whose width does not depend on the mesh.
 //!
-//! Spreading shares a grain over its footprint and then diffuses it (Capecelatro and Desjardins 2013). Gathering is the
+//! Spreading distributes a grain over its footprint and then diffuses it (Capecelatro and Desjardins 2013). Gathering is the
 //! exact transpose, so what the grains take is what the cells give. Both work only on the cells that the grains reach.
 
-use super::footprints::Footprints;
-use super::sides::{NONE, Sides};
+use super::faces::{CellFaces, NONE};
+use super::field::Field;
+use super::footprints::{Footprints, Place};
 use crate::fluid::Obstacles;
-use crate::geometry::Vec3;
+
 use crate::mesh::Mesh;
 use crate::parallel::{self, CHUNK, Halo};
+use bytemuck::Pod;
 use nalgebra::SVector;
 use std::cell::Cell;
 use std::sync::Arc;
 
-/// Values on the cells in reach, by slot.
-#[derive(Default)]
-pub(super) struct Field<const N: usize> {
-    pub values: Vec<SVector<f64, N>>,
-    spare: Vec<SVector<f64, N>>,
-}
-
-pub(super) struct Averaging {
+pub(in crate::coupling) struct Averaging {
     /// The kernel's standard deviation.
     pub width: f64,
-    pub sides: Sides,
+    pub faces: CellFaces,
     pub footprints: Footprints,
     /// The cells in reach, in rising order.
     pub cells: Vec<u32>,
@@ -40,7 +35,7 @@ impl Averaging {
         let slots = vec![NONE; mesh.cells()];
         Self {
             width,
-            sides: Sides::new(mesh, obstacles, width),
+            faces: CellFaces::new(mesh, obstacles, width),
             footprints: Footprints::default(),
             cells: Vec::new(),
             slots,
@@ -50,10 +45,10 @@ impl Averaging {
         }
     }
 
-    /// `place` gives a grain's position, and a guess of its host cell. Tells whether anything has changed.
-    pub fn locate(&mut self, grains: usize, place: impl Fn(usize) -> (Vec3, u32) + Sync) -> bool {
-        let changed = self.footprints.update(&self.sides, grains, place);
-        let changed = self.sides.mesh.ranks().any(changed);
+    /// Finds the footprints. Tells whether anything has changed.
+    pub fn locate(&mut self, grains: usize, place: impl Fn(usize) -> Place + Sync) -> bool {
+        let changed = self.footprints.update(&self.faces, grains, place);
+        let changed = self.faces.mesh.ranks().any(changed);
         if changed {
             self.find_reach();
         }
@@ -61,7 +56,7 @@ impl Averaging {
     }
 
     fn find_reach(&mut self) {
-        let (cells, slots, mesh) = (&mut self.cells, &mut self.slots, &self.sides.mesh);
+        let (cells, slots, mesh) = (&mut self.cells, &mut self.slots, &self.faces.mesh);
         cells.drain(..).for_each(|cell| slots[cell as usize] = NONE);
         let marks = Cell::from_mut(&mut slots[..]).as_slice_of_cells();
         let enter = |cells: &mut Vec<u32>, cell: u32| {
@@ -70,8 +65,8 @@ impl Averaging {
             }
         };
         let is_in = |cell: usize| u8::from(marks[cell].get() != NONE);
-        let shares = self.footprints.batches.iter().flat_map(|batch| &batch.shares.items);
-        shares.for_each(|share| enter(cells, share.cell));
+        let weights = self.footprints.batches.iter().flat_map(|batch| &batch.weights.items);
+        weights.for_each(|entry| enter(cells, entry.cell));
 
         let (mut done, mut sweeps) = (0, 0);
         for sweep in 0.. {
@@ -85,9 +80,9 @@ impl Averaging {
             }
             for index in std::mem::replace(&mut done, cells.len())..done {
                 let (cell, is_own) = (cells[index] as usize, (cells[index] as usize) < mesh.owned());
-                for side in self.sides.of_cell.row(cell).iter().filter(|side| is_own && side.sweeps > sweep) {
-                    sweeps = side.sweeps.max(sweeps);
-                    enter(cells, side.other);
+                for face in self.faces.of_cell.row(cell).iter().filter(|face| is_own && face.sweeps > sweep) {
+                    sweeps = face.sweeps.max(sweeps);
+                    enter(cells, face.other);
                 }
             }
         }
@@ -118,7 +113,7 @@ impl Averaging {
     }
 
     /// Sets `field` to the grains' `amount` per volume.
-    pub fn spread<const N: usize>(&self, field: &mut Field<N>, amount: impl Fn(usize) -> SVector<f64, N> + Sync) {
+    pub fn spread<T: Pod, const N: usize>(&self, field: &mut Field<T, N>, amount: impl Fn(usize) -> T + Sync) {
         field.values.clear();
         field.values.resize(self.cells.len(), SVector::zeros());
         // A cell sums its grains in their order however the cells are split, so the split may follow the threads.
@@ -130,61 +125,55 @@ impl Averaging {
             for (number, batch) in
                 batches.filter(|(_, batch)| batch.cells.start < own.end && own.start < batch.cells.end)
             {
-                for grain in 0..batch.shares.rows() {
+                for grain in 0..batch.weights.rows() {
                     let mut known = None;
-                    for share in batch.shares.row(grain).iter().filter(|share| own.contains(&share.cell)) {
-                        let amount = *known.get_or_insert_with(|| amount(number * CHUNK + grain));
-                        values[self.slot(share.cell as usize) - part * length] += amount * share.weight;
+                    for entry in batch.weights.row(grain).iter().filter(|entry| own.contains(&entry.cell)) {
+                        let amount: SVector<f64, N> =
+                            *known.get_or_insert_with(|| bytemuck::cast(amount(number * CHUNK + grain)));
+                        values[self.slot(entry.cell as usize) - part * length] += amount * entry.weight;
                     }
                 }
             }
-            let volumes = &self.sides.mesh.cell_volume;
+            let volumes = &self.faces.mesh.cell_volume;
             values.iter_mut().zip(cells).for_each(|(value, &cell)| *value *= volumes[cell as usize].recip());
         });
         self.halo.accumulate(&mut field.values);
         self.halo.refresh(&mut field.values);
-        (0..self.sweeps).for_each(|sweep| self.diffuse(field, sweep));
+        (0..self.sweeps).for_each(|sweep| self.diffuse(&mut field.values, &mut field.spare, sweep));
     }
 
-    /// Makes `field` ready to tell each grain its mean of `value(slot, cell)`.
-    pub fn prepare<const N: usize>(
-        &self,
-        field: &mut Field<N>,
-        value: impl Fn(usize, usize) -> SVector<f64, N> + Sync,
-    ) {
+    /// Smooths `field`, so that `gather` gives each grain its mean of `value(slot, cell)`.
+    pub fn prepare<T: Pod, const N: usize>(&self, field: &mut Field<T, N>, value: impl Fn(usize, usize) -> T + Sync) {
         self.tabulate(field, value);
-        (0..self.sweeps).rev().for_each(|sweep| self.diffuse(field, sweep));
+        (0..self.sweeps).rev().for_each(|sweep| self.diffuse(&mut field.values, &mut field.spare, sweep));
     }
 
     /// The same, for a mean over the footprint alone.
-    pub fn tabulate<const N: usize>(
-        &self,
-        field: &mut Field<N>,
-        value: impl Fn(usize, usize) -> SVector<f64, N> + Sync,
-    ) {
+    pub fn tabulate<T: Pod, const N: usize>(&self, field: &mut Field<T, N>, value: impl Fn(usize, usize) -> T + Sync) {
         field.values.resize(self.cells.len(), SVector::zeros());
-        parallel::fill(&mut field.values[..self.owned], |slot| value(slot, self.cells[slot] as usize));
+        parallel::fill(&mut field.values[..self.owned], |slot| bytemuck::cast(value(slot, self.cells[slot] as usize)));
         self.halo.refresh(&mut field.values);
     }
 
     #[inline(always)]
-    pub fn gather<const N: usize>(&self, field: &Field<N>, grain: usize) -> SVector<f64, N> {
-        let shares = self.footprints.of(grain).iter();
-        shares.fold(SVector::zeros(), |sum, share| sum + field.values[self.slot(share.cell as usize)] * share.weight)
+    pub fn gather<T: Pod, const N: usize>(&self, field: &Field<T, N>, grain: usize) -> T {
+        let weights = self.footprints.of(grain).iter();
+        let sum: SVector<f64, N> = weights
+            .fold(SVector::zeros(), |sum, entry| sum + field.values[self.slot(entry.cell as usize)] * entry.weight);
+        bytemuck::cast(sum)
     }
 
-    fn diffuse<const N: usize>(&self, field: &mut Field<N>, sweep: u16) {
-        let Field { values, spare } = field;
+    fn diffuse<const N: usize>(&self, values: &mut Vec<SVector<f64, N>>, spare: &mut Vec<SVector<f64, N>>, sweep: u16) {
         spare.resize(values.len(), SVector::zeros());
         parallel::fill(&mut spare[..self.owned], |slot| {
             let (cell, own) = (self.cells[slot] as usize, values[slot]);
             let mut gain = SVector::zeros();
-            for side in self.sides.of_cell.row(cell).iter().filter(|side| side.sweeps > sweep) {
-                if let Some(other) = values.get(self.slot(side.other as usize)) {
-                    gain += (other - own) * f64::from(side.exchange);
+            for face in self.faces.of_cell.row(cell).iter().filter(|face| face.sweeps > sweep) {
+                if let Some(other) = values.get(self.slot(face.other as usize)) {
+                    gain += (other - own) * f64::from(face.exchange);
                 }
             }
-            own + gain * self.sides.mesh.cell_volume[cell].recip()
+            own + gain * self.faces.mesh.cell_volume[cell].recip()
         });
         self.halo.refresh(spare);
         std::mem::swap(values, spare);

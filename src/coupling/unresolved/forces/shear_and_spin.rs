@@ -14,7 +14,7 @@ use crate::geometry::Vec3;
 use std::f64::consts::PI;
 
 /// The greatest s, at which C is Saffman's own 1. Mei fitted it up to 0.4.
-const MOST_SHEAR: f64 = 1.0 / (0.3314 * 0.3314);
+const MAX_SHEAR: f64 = 1.0 / (0.3314 * 0.3314);
 
 pub(super) struct Sphere {
     pub diameter: f64,
@@ -25,9 +25,9 @@ pub(super) struct Sphere {
 
 fn saffman_factor(reynolds: f64, shear_reynolds: f64) -> f64 {
     if reynolds > 40.0 {
-        return 0.0524 * (shear_reynolds / 2.0).min(MOST_SHEAR * reynolds).sqrt();
+        return 0.0524 * (shear_reynolds / 2.0).min(MAX_SHEAR * reynolds).sqrt();
     }
-    let floor = 0.3314 * (shear_reynolds / (2.0 * reynolds)).min(MOST_SHEAR).sqrt();
+    let floor = 0.3314 * (shear_reynolds / (2.0 * reynolds)).min(MAX_SHEAR).sqrt();
     (1.0 - floor) * (-reynolds / 10.0).exp() + floor
 }
 

@@ -1,4 +1,4 @@
-//! The faces of each cell, as the planes that a grain is shared across and the passages that its share diffuses through.
+//! The faces of each cell, as the planes that cut a grain's footprint and the links through which it diffuses.
 
 use crate::fluid::Obstacles;
 use crate::geometry::Vec3;
@@ -8,14 +8,14 @@ use std::sync::Arc;
 
 /// In place of a cell.
 pub(super) const NONE: u32 = u32::MAX;
-/// The most that a cell gives away in one sweep. Near 1, a checkerboard would survive.
-const MOST_GIVEN: f64 = 0.75;
+/// The largest diffusion number of one sweep. Near 1, a checkerboard would survive.
+const MAX_DIFFUSION_NUMBER: f64 = 0.75;
 /// Cells thinner than about a tenth of a grain would need more, and are smoothed less than was asked.
-const MOST_SWEEPS: f64 = 200.0;
-const LONGEST_WALK: usize = 12;
+const MAX_SWEEPS: f64 = 200.0;
+const MAX_WALK: usize = 12;
 
 #[derive(Clone, Copy, Default)]
-pub(super) struct Side {
+pub(in crate::coupling) struct CellFace {
     /// The outward normal over the face's reach, which is the distance to the nearer of the two centres.
     normal: Vector3<f32>,
     /// How deep the cell's centre lies, in reaches.
@@ -25,12 +25,12 @@ pub(super) struct Side {
     pub exchange: f32,
     pub sweeps: u16,
     /// Whether it lies in the plane of an earlier side, as those towards finer cells do.
-    pub repeats: bool,
+    pub is_coplanar: bool,
     /// Times `normal` and the difference across the face, its part in the cell's gradient.
     slope: f32,
 }
 
-impl Side {
+impl CellFace {
     /// How far behind the face a point lies, in reaches, given its offset from the cell's centre.
     #[inline(always)]
     pub fn depth(&self, offset: &Vector3<f32>) -> f32 {
@@ -38,9 +38,9 @@ impl Side {
     }
 }
 
-pub(super) struct Sides {
+pub(in crate::coupling) struct CellFaces {
     pub mesh: Arc<Mesh>,
-    pub of_cell: Jagged<Side>,
+    pub of_cell: Jagged<CellFace>,
     /// How many reaches from a grain its cells are looked for. Past a pointed cell's tip, the next may be in reach again.
     pub search: f32,
     /// Whether each cell lies in an immersed wall.
@@ -50,7 +50,7 @@ pub(super) struct Sides {
     periods: Vec<[Vec3; 2]>,
 }
 
-impl Sides {
+impl CellFaces {
     /// `width` is the standard deviation of the whole kernel.
     pub fn new(mesh: Arc<Mesh>, obstacles: &Obstacles, width: f64) -> Self {
         let interior = mesh.interior_faces();
@@ -67,25 +67,25 @@ impl Sides {
         let openness =
             |face: usize| f64::from(!cells(face).iter().any(|&cell| is_solid.get(cell as usize) == Some(&true)));
         // The footprint's own triangular kernel has the variance reach² / 6.
-        let demand = |face: usize| {
+        let diffusion = |face: usize| {
             0.5 * openness(face) * (width * width - reach(face).powi(2) / 6.0).max(0.0) * mesh.face_area[face].norm()
                 / span(face)
         };
         let mut needed = vec![0.0; mesh.cells()];
         for face in 0..interior {
-            let demand = demand(face) / MOST_GIVEN;
-            cells(face).iter().for_each(|&cell| needed[cell as usize] += demand / mesh.cell_volume[cell as usize]);
+            let diffusion = diffusion(face) / MAX_DIFFUSION_NUMBER;
+            cells(face).iter().for_each(|&cell| needed[cell as usize] += diffusion / mesh.cell_volume[cell as usize]);
         }
-        let sides = (0..mesh.flow_faces).flat_map(|face| {
+        let faces = (0..mesh.flow_faces).flat_map(|face| {
             let ([owner, far], depths, reach, area) = (cells(face), depths(face), reach(face), mesh.face_area[face]);
             let needed = needed.get(far as usize).map_or(0.0, |far| far.max(needed[owner as usize]).ceil());
-            let side = |cell: u32, other: u32, sign: f64, depth: f64| Side {
+            let side = |cell: u32, other: u32, sign: f64, depth: f64| CellFace {
                 normal: (area.normalize() * (sign / reach)).cast(),
                 centre_depth: (depth / reach) as f32,
                 other,
-                repeats: false,
-                exchange: if needed > 0.0 { (demand(face) / needed) as f32 } else { 0.0 },
-                sweeps: needed.min(MOST_SWEEPS) as u16,
+                is_coplanar: false,
+                exchange: if needed > 0.0 { (diffusion(face) / needed) as f32 } else { 0.0 },
+                sweeps: needed.min(MAX_SWEEPS) as u16,
                 slope: (openness(face) * area.norm() * reach * depth / (span(face) * mesh.cell_volume[cell as usize]))
                     as f32,
             };
@@ -97,11 +97,11 @@ impl Sides {
             .iter()
             .filter(|period| mesh.has_faces_across(period))
             .map(|period| [*period, period / period.norm_squared()]);
-        let mut of_cell = Jagged::grouped(mesh.cells(), sides);
+        let mut of_cell = Jagged::grouped(mesh.cells(), faces);
         for cell in 0..mesh.hexahedra.len() {
-            let sides = of_cell.row_mut(cell);
-            for n in 1..sides.len() {
-                sides[n].repeats = sides[..n].iter().any(|side| side.normal.angle(&sides[n].normal) < 0.3);
+            let faces = of_cell.row_mut(cell);
+            for n in 1..faces.len() {
+                faces[n].is_coplanar = faces[..n].iter().any(|side| side.normal.angle(&faces[n].normal) < 0.3);
             }
         }
         let is_hexahedral = !mesh.ranks().any(!mesh.is_hexahedral());
@@ -137,7 +137,7 @@ impl Sides {
     }
 
     fn walk(&self, mut cell: u32, point: &Vec3) -> Option<u32> {
-        for _ in 0..LONGEST_WALK {
+        for _ in 0..MAX_WALK {
             if cell as usize >= self.of_cell.rows() {
                 break;
             }
@@ -164,7 +164,7 @@ impl Sides {
     /// The extent of a cell along a unit vector.
     pub fn extent(&self, cell: usize, direction: &Vec3) -> f64 {
         let direction = direction.cast();
-        let ahead = |side: &Side| side.normal.dot(&direction).abs() / side.centre_depth.max(1.0);
+        let ahead = |side: &CellFace| side.normal.dot(&direction).abs() / side.centre_depth.max(1.0);
         2.0 / f64::from(self.of_cell.row(cell).iter().map(ahead).fold(f32::MIN_POSITIVE, f32::max))
     }
 }

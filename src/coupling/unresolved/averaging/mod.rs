@@ -1,0 +1,11 @@
+//! Volume averaging, from the grains to the cells and back.
+
+mod faces;
+mod field;
+mod footprints;
+mod kernel;
+
+pub(super) use faces::CellFaces;
+pub(super) use field::Field;
+pub(super) use footprints::Place;
+pub(super) use kernel::Averaging;
