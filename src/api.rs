@@ -4,6 +4,7 @@ use crate::case::{self, Error};
 use crate::coupling::{Drag, OwnDrag};
 use crate::fluid::Fluid;
 use crate::geometry::Vec3;
+use crate::output::DerivedFields;
 use crate::simulation;
 use std::path::Path;
 use std::sync::Arc;
@@ -129,16 +130,7 @@ impl Simulation {
             return Some(lattice.collect(|centre, cell| lattice.scalar(field, centre, cell)));
         }
         let fluid = self.inner.fluid()?;
-        let field = match name {
-            "pressure" => return Some(fluid.pressure()),
-            "porosity" => return Some(fluid.open_fractions().unwrap_or_else(|| fluid.porosity().to_vec())),
-            "water_fraction" => return fluid.water_through_bodies().or(fluid.water_fraction().map(<[f64]>::to_vec)),
-            "k" => fluid.k(),
-            "omega" => fluid.omega(),
-            "eddy_viscosity" => fluid.eddy_viscosity(),
-            _ => None,
-        };
-        field.map(<[f64]>::to_vec)
+        DerivedFields::of(fluid).view(fluid, true).scalar(name).map(<[f64]>::to_vec)
     }
 
     /// The grains that are in the domain, in the order of their ids.

@@ -12,11 +12,18 @@ const BETWEEN_REDRAWS: Duration = Duration::from_millis(200);
 /// Plain lines come at each twentieth of the run, but neither oftener nor more seldom than these.
 const BETWEEN_LINES: [Duration; 2] = [Duration::from_secs(1), Duration::from_secs(60)];
 
+#[derive(Clone, Copy)]
+struct Moment {
+    instant: Instant,
+    /// The simulated time.
+    time: f64,
+}
+
 pub(super) struct Progress {
     bar: Option<ProgressBar>,
-    /// The wall time and the simulated time at which this process took up the run, and of the last showing.
-    start: (Instant, f64),
-    shown: Option<(Instant, f64)>,
+    /// When this process took up the run.
+    start: Moment,
+    shown: Option<Moment>,
     stage: Option<String>,
 }
 
@@ -29,7 +36,7 @@ impl Progress {
             ProgressBar::with_draw_target(Some(BAR_LENGTH as u64), ProgressDrawTarget::stdout()).with_style(style)
         });
         let bar = bar.filter(|bar| !bar.is_hidden());
-        Self { bar, start: (Instant::now(), simulation.time()), shown: None, stage: None }
+        Self { bar, start: Moment { instant: Instant::now(), time: simulation.time() }, shown: None, stage: None }
     }
 
     pub fn show(&mut self, simulation: &Simulation, warnings: &[String]) {
@@ -45,15 +52,15 @@ impl Progress {
                 None => say(&line),
             }
         }
-        let is_due = self.shown.is_none_or(|(instant, shown)| match (&self.bar, instant.elapsed()) {
+        let is_due = self.shown.is_none_or(|Moment { instant, time: shown }| match (&self.bar, instant.elapsed()) {
             (Some(_), waited) => waited >= BETWEEN_REDRAWS,
             (None, waited) => waited >= BETWEEN_LINES[usize::from(time - shown < end / 20.0)],
         });
         if !is_due {
             return;
         }
-        self.shown = Some((Instant::now(), time));
-        let left = self.start.0.elapsed().as_secs_f64() * (end - time) / (time - self.start.1);
+        self.shown = Some(Moment { instant: Instant::now(), time });
+        let left = self.start.instant.elapsed().as_secs_f64() * (end - time) / (time - self.start.time);
         let line = format!(
             "{:3.0} %  time {} s  {} left  {}",
             100.0 * time / end,

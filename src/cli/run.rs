@@ -16,7 +16,7 @@ pub(super) fn command(args: &CaseArgs, output: Option<PathBuf>, existing: Existi
     let interrupted = signals::listen()?;
     let case = args.load()?;
     let results = output.unwrap_or_else(|| case.plan.folder.join("results"));
-    let summary = complete(&case, (&results, existing, args.reference.as_deref()), &interrupted, true)?;
+    let summary = complete(&case, &results, existing, args.reference.as_deref(), &interrupted, true)?;
     let (time, took) = (format::number(summary.time), format::duration(summary.seconds.total));
     if summary.status == Status::Interrupted {
         say(&format!("interrupted at time {time} s, with a checkpoint; go on with --resume"));
@@ -30,17 +30,19 @@ pub(super) fn command(args: &CaseArgs, output: Option<PathBuf>, existing: Existi
     Ok(Exit::Done)
 }
 
-/// Runs a case into a folder of results. One of several runs is not `talkative`, and shows its progress only on a terminal.
+/// Runs a case into a folder of results. One of several runs is not `verbose`, and shows its progress only on a terminal.
 pub(super) fn complete(
     case: &Case,
-    (results, existing, reference): (&Path, Existing, Option<&Path>),
+    results: &Path,
+    existing: Existing,
+    reference: Option<&Path>,
     interrupted: &AtomicBool,
-    talkative: bool,
+    verbose: bool,
 ) -> Result<Summary, Error> {
     let run = Run::open(ranks::plan(case)?, results, existing, reference).map_err(|stop| case.explain(stop))?;
     run.warnings.iter().for_each(|warning| warn(warning));
-    run.notes.iter().filter(|_| talkative).for_each(|note| say(note));
-    let mut progress = (talkative || std::io::stdout().is_terminal()).then(|| Progress::new(run.simulation()));
+    run.notes.iter().filter(|_| verbose).for_each(|note| say(note));
+    let mut progress = (verbose || std::io::stdout().is_terminal()).then(|| Progress::new(run.simulation()));
     let summary = run.complete(interrupted, |simulation, warnings| match &mut progress {
         Some(progress) => progress.show(simulation, warnings),
         None => warnings.iter().for_each(|warning| warn(warning)),

@@ -5,9 +5,8 @@ use super::console::{complain, say};
 use super::exit::Exit;
 use super::{ranks, run, signals};
 use crate::case::{Case, Error, split_key};
-use crate::output::{Sweep, Varied};
+use crate::output::{MemberStatus, Sweep, Varied};
 use crate::simulation::{Existing, Status, differences, discard_results};
-use std::io::ErrorKind;
 use std::path::PathBuf;
 use std::sync::atomic::{AtomicBool, Ordering};
 
@@ -38,9 +37,9 @@ pub(super) fn command(args: &SweepArgs) -> Result<Exit, Error> {
     let (interrupted, ranks) = (signals::listen()?, ranks::own());
     let mut sweep = args.plan()?;
     let write = |sweep: &Sweep| {
-        ranks.on_first(|| sweep.write(&args.plot)).map_err(|error| match error.cause.kind() {
-            ErrorKind::AlreadyExists => Error::Input(error.to_string()),
-            _ => Error::Failed(error.to_string()),
+        ranks.on_first(|| sweep.write(&args.plot)).map_err(|error| match error.is_bad_input() {
+            true => Error::Input(error.to_string()),
+            false => Error::Failed(error.to_string()),
         })
     };
     write(&sweep)?;
@@ -56,7 +55,7 @@ pub(super) fn command(args: &SweepArgs) -> Result<Exit, Error> {
         }
         let assignments = sweep.assignments(&sweep.members[number].values);
         let (member, folder) = (&mut sweep.members[number], &sweep.folder);
-        let is_kept = member.status == "finished";
+        let is_kept = member.status == MemberStatus::Finished;
         say(&format!(
             "{} of {count}: {}{}",
             number + 1,
@@ -67,18 +66,18 @@ pub(super) fn command(args: &SweepArgs) -> Result<Exit, Error> {
             continue;
         }
         match args.run(&assignments, folder.join(&member.folder), &interrupted) {
-            Ok(Status::Interrupted) => (member.status, exit) = ("interrupted", Exit::Interrupted),
+            Ok(Status::Interrupted) => (member.status, exit) = (MemberStatus::Interrupted, Exit::Interrupted),
             Ok(_) => _ = ranks.is_first().then(|| member.read_results(folder)),
             Err(error) => {
                 complain(&error);
                 member.message = error.to_string().lines().next().unwrap_or_default().to_owned();
-                (member.status, exit) = ("failed", Exit::Failed);
+                (member.status, exit) = (MemberStatus::Failed, Exit::Failed);
             }
         }
         write(&sweep)?;
     }
     write(&sweep)?.iter().flatten().for_each(|line| say(line));
-    let finished = sweep.members.iter().filter(|member| member.status == "finished").count();
+    let finished = sweep.members.iter().filter(|member| member.status == MemberStatus::Finished).count();
     let table = sweep.folder.join(Sweep::TABLE);
     say(&format!("{finished} of {count} runs have finished; see {} and {}", table.display(), Sweep::PLOT));
     if exit == Exit::Interrupted {
@@ -139,14 +138,14 @@ impl SweepArgs {
                 return Err(Error::Input(format!("{} was run with another `{key}`; {message}", results.display())));
             }
             if ranks.of_first(|| changed.is_empty() && member.read_results(&sweep.folder)) {
-                member.status = "finished";
+                member.status = MemberStatus::Finished;
             }
         }
         Ok(sweep)
     }
 
     fn run(&self, assignments: &[String], results: PathBuf, interrupted: &AtomicBool) -> Result<Status, Error> {
-        let place = (results.as_path(), Existing::Resume, self.case.reference.as_deref());
-        run::complete(&self.load(assignments)?, place, interrupted, false).map(|summary| summary.status)
+        let (case, reference) = (self.load(assignments)?, self.case.reference.as_deref());
+        run::complete(&case, &results, Existing::Resume, reference, interrupted, false).map(|summary| summary.status)
     }
 }

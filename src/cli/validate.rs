@@ -107,7 +107,7 @@ fn run(args: &CaseArgs, interrupted: &AtomicBool) -> Result<Summary, Error> {
     let case = args.load()?;
     let suffix = args.variant.as_ref().map_or(String::new(), |name| format!("-{}", name.replace(['/', '\\'], "_")));
     let results = args.case.join("results").join(format!("validation{suffix}"));
-    super::run::complete(&case, (&results, Existing::Replace, args.reference.as_deref()), interrupted, false)
+    super::run::complete(&case, &results, Existing::Replace, args.reference.as_deref(), interrupted, false)
 }
 
 fn row(case: &str, comparison: &Comparison, seconds: f64) -> [String; 7] {

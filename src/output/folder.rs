@@ -16,7 +16,7 @@ const LIST: &str = ".thalweg-files";
 
 #[derive(Debug, thiserror::Error, Deserialize)]
 #[error("cannot write {}: {cause}", path.display())]
-#[serde(from = "Told")]
+#[serde(from = "SentError")]
 pub(crate) struct OutputError {
     pub path: PathBuf,
     pub cause: io::Error,
@@ -31,27 +31,37 @@ pub(crate) enum ResultsError {
     Output(#[from] OutputError),
 }
 
-/// An error as one rank tells another: the path, whether a file was in the way, and the cause.
-type Told = (String, bool, String);
+/// An error as one rank sends it to another.
+#[derive(Serialize, Deserialize)]
+struct SentError {
+    path: String,
+    is_bad_input: bool,
+    cause: String,
+}
 
 impl Serialize for OutputError {
     fn serialize<S: serde::Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {
-        (self.path.to_string_lossy(), self.cause.kind() == ErrorKind::AlreadyExists, self.cause.to_string())
-            .serialize(out)
+        let (path, cause) = (self.path.to_string_lossy().into_owned(), self.cause.to_string());
+        SentError { path, is_bad_input: self.is_bad_input(), cause }.serialize(out)
     }
 }
 
-impl From<Told> for OutputError {
-    fn from((path, is_in_way, cause): Told) -> Self {
+impl From<SentError> for OutputError {
+    fn from(SentError { path, is_bad_input, cause }: SentError) -> Self {
         Self {
             path: path.into(),
-            cause: io::Error::new(if is_in_way { ErrorKind::AlreadyExists } else { ErrorKind::Other }, cause),
+            cause: io::Error::new(if is_bad_input { ErrorKind::AlreadyExists } else { ErrorKind::Other }, cause),
         }
     }
 }
 
 impl OutputError {
-    pub(super) fn at(path: &Path) -> impl Fn(io::Error) -> Self {
+    /// A file of the user's that stands in the way is a fault of the command, and not a failure of the run.
+    pub fn is_bad_input(&self) -> bool {
+        self.cause.kind() == ErrorKind::AlreadyExists
+    }
+
+    pub fn at(path: &Path) -> impl Fn(io::Error) -> Self {
         move |cause| Self { path: path.to_owned(), cause }
     }
 }
@@ -80,7 +90,7 @@ impl Folder {
     }
 
     /// For a rank that is not the first, and writes only what that has claimed for it.
-    pub fn of_helper(root: &Path) -> Self {
+    pub fn of_other_rank(root: &Path) -> Self {
         Self { root: root.to_owned(), list: LIST, own: BTreeSet::new() }
     }
 

@@ -7,6 +7,7 @@
 
 mod chart;
 mod compare;
+mod fields;
 mod figures;
 mod folder;
 mod log;
@@ -25,16 +26,17 @@ mod vtk;
 mod writer;
 
 pub(crate) use compare::{CompareArgs, CompareSettings, Comparison, Verdict, compare_command};
+pub(crate) use fields::DerivedFields;
 pub(crate) use figures::{duration, rounded};
 pub(crate) use folder::{CASE, Folder, OutputError, ResultsError, SUMMARY};
 pub(crate) use plan::Plan;
 pub(crate) use report::{REPORT, write_report};
-pub(crate) use sample::{Memories, SampleSettings};
+pub(crate) use sample::{SampleSettings, SampleStates};
 pub(crate) use schedule::next_multiple;
 pub(crate) use settings::OutputSettings;
 pub(crate) use setup::Setup;
 pub(crate) use snapshot::{FluidView, GrainView, LatticeView, Needs, Snapshot, WallFace};
-pub(crate) use sweep::{Sweep, Varied};
+pub(crate) use sweep::{MemberStatus, Sweep, Varied};
 pub(crate) use writer::Output;
 
 use folder::HISTORY;

@@ -51,7 +51,7 @@ impl SampleFile {
         Ok(Self { path: path.to_owned(), columns, rows })
     }
 
-    /// Those after `time`.
+    /// The columns after `time`.
     pub fn columns(&self) -> Vec<&str> {
         self.columns[1..].iter().map(String::as_str).collect()
     }

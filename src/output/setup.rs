@@ -14,16 +14,16 @@ use std::path::Path;
 #[derive(Clone, Copy)]
 pub(crate) struct Setup<'a> {
     pub mesh: &'a Mesh,
-    /// On the first rank, the mesh of which that is a part.
+    /// On the first rank, the undivided mesh.
     pub whole_mesh: &'a Mesh,
     pub ranks: Ranks,
-    /// Whether they follow the grains.
+    /// Whether the cells change during the run, to follow the grains.
     pub cells_change: bool,
     pub gravity: Vec3,
     pub fluid: bool,
     /// Of the fluid, or of the water.
     pub density: f64,
-    /// If the fluid is one.
+    /// Present if the fluid is a lattice.
     pub lattice: Option<Grid>,
     pub free_surface: bool,
     pub turbulence: bool,

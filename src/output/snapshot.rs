@@ -20,7 +20,7 @@ pub(crate) struct Snapshot<'a> {
     /// The surfaces that grains strike.
     pub walls: &'a [WallFace],
     pub wear: Option<&'a Wear>,
-    /// Of some dilute grains: places, each with the speed there.
+    /// The trajectories of some dilute grains: points, each with the speed there.
     pub paths: Option<&'a [Vec<(Vec3, f64)>]>,
 }
 
@@ -74,13 +74,13 @@ pub(crate) struct LatticeView<'a> {
 /// Values by grain, in any order.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct GrainView<'a> {
-    /// Each has the values of its own grains.
+    /// Each rank has the values of its own grains.
     pub ranks: Ranks,
     pub id: &'a [u64],
     pub group: &'a [u32],
     pub position: &'a [Vec3],
     pub diameter: &'a [f64],
-    /// A sphere of a clump has its share of these.
+    /// A sphere of a clump has its part of these.
     pub volume: &'a [f64],
     pub mass: &'a [f64],
     /// The id of each sphere's clump. Absent in a run without clumps.
@@ -111,7 +111,7 @@ pub(crate) struct Needs {
     pub fluid: bool,
     /// The arrays by grain.
     pub grains: bool,
-    /// Those that tell the shape of a bed or a body, in one place.
+    /// The arrays that give the shape of a bed or a body, gathered on the first rank.
     pub all_grains: bool,
     /// The walls, and the arrays that only frames show.
     pub frame: bool,
@@ -124,20 +124,7 @@ pub(crate) struct Needs {
     pub bodies: bool,
 }
 
-impl<'a> FluidView<'a> {
-    /// The scalar field that results call `name`. Porosity is absent where it is 1 throughout.
-    pub(super) fn scalar(&self, name: &str) -> Option<&'a [f64]> {
-        match name {
-            "pressure" => Some(self.pressure),
-            "porosity" => self.porosity,
-            "water_fraction" => self.water_fraction,
-            "k" => self.k,
-            "omega" => self.omega,
-            "eddy_viscosity" => self.eddy_viscosity,
-            _ => None,
-        }
-    }
-
+impl FluidView<'_> {
     pub(super) fn porosity_at(&self, cell: usize) -> f64 {
         self.porosity.map_or(1.0, |porosity| porosity[cell])
     }

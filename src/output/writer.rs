@@ -4,7 +4,7 @@ use super::log::Log;
 use super::sample::Cadence;
 use super::vtk::Frames;
 use super::{
-    Comparison, Folder, HISTORY, Memories, Needs, OutputError, OutputSettings, Plan, Snapshot, sample, schedule,
+    Comparison, Folder, HISTORY, Needs, OutputError, OutputSettings, Plan, SampleStates, Snapshot, sample, schedule,
 };
 
 const PARAVIEW_SCRIPT: &str = "open_in_paraview.py";
@@ -49,21 +49,21 @@ impl Output {
 
     /// Takes the samples of a plan that was made for the mesh as it has moved.
     pub fn resample(&mut self, plan: Plan) {
-        let memories = self.memories();
+        let sample_states = self.sample_states();
         self.plan.samples = plan.samples;
-        self.recall(memories);
+        self.restore_samples(sample_states);
     }
 
     /// What a checkpoint must hold for the samples to go on.
-    pub fn memories(&self) -> Memories {
-        self.plan.samples.iter().map(|sample| (sample.name.clone(), sample.memory.clone())).collect()
+    pub fn sample_states(&self) -> SampleStates {
+        self.plan.samples.iter().map(|sample| (sample.name.clone(), sample.state.clone())).collect()
     }
 
     /// A sample whose keys have changed starts anew.
-    pub fn recall(&mut self, mut memories: Memories) {
+    pub fn restore_samples(&mut self, mut sample_states: SampleStates) {
         for sample in &mut self.plan.samples {
-            if let Some(memory) = memories.remove(&sample.name).filter(|memory| memory.keys == sample.memory.keys) {
-                sample.memory = memory;
+            if let Some(state) = sample_states.remove(&sample.name).filter(|state| state.keys == sample.state.keys) {
+                sample.state = state;
             }
         }
     }
@@ -91,7 +91,7 @@ impl Output {
     pub fn record(&mut self, snapshot: &Snapshot, last: bool) -> Result<(), OutputError> {
         let time = snapshot.time;
         if self.is_frame_due(time, last) {
-            self.frames.write((self.plan.ranks, &mut self.folder), snapshot, &self.plan.settings)?;
+            self.frames.write(self.plan.ranks, &mut self.folder, snapshot, &self.plan.settings)?;
         }
         self.plan.samples.iter_mut().for_each(|sample| sample.watch(snapshot, self.previous.unwrap_or(time)));
         let due = self.plan.samples.iter().zip(1..).filter(|(sample, _)| self.is_due(sample.cadence, time, last));

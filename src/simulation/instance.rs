@@ -1,11 +1,14 @@
 //! The simulation: its case, its models and its clock.
 
 use super::clock::Clock;
-use super::partition::Sharing;
+use super::partition::Partitioning;
+use super::setup::mesh::Meshes;
 use super::state::{State, Steps};
 use super::system::models::Models;
+use super::system::step::ParticleSteps;
 use super::timing::Seconds;
 use super::{Plan, Settings, format};
+use crate::coupling::Tracker;
 use crate::fluid::{Fluid, SolverFailure, StepLimit, WaterBudget};
 use crate::grains::Grains;
 use crate::lattice::Lattice;
@@ -16,10 +19,10 @@ use std::sync::Arc;
 
 pub(crate) struct Simulation {
     pub(super) plan: Plan,
-    /// With finite volumes on several ranks, this is the rank's part, and the next is a hull.
+    /// With finite volumes on several ranks, this is the rank's subdomain, and the reference mesh holds only the boundary.
     pub(super) mesh: Arc<Mesh>,
     /// The mesh before wear moved it, or its cells followed the grains.
-    pub(super) drawn: Arc<Mesh>,
+    pub(super) reference_mesh: Arc<Mesh>,
     /// The stage whose settings the models have.
     pub(super) stage: Option<usize>,
     pub(super) models: Models,
@@ -27,7 +30,7 @@ pub(crate) struct Simulation {
     pub(super) steps: Steps,
     pub(super) last_step: LastStep,
     pub(super) seconds: Seconds,
-    pub(super) sharing: Sharing,
+    pub(super) partitioning: Partitioning,
 }
 
 /// What the log and the history tell of the last step.
@@ -38,11 +41,11 @@ pub(crate) struct LastStep {
     /// The latest, of this step or an earlier one.
     pub solver_failure: Option<SolverFailure>,
     pub particle_step: f64,
-    /// The share by which the flow would have changed during a flight, had it not been frozen for the last round.
+    /// The fraction by which the flow would have changed along a trajectory, had it not been frozen for the tracking.
     pub flow_change: f64,
     /// Absent if the step is fixed.
     pub limit: Option<StepLimit>,
-    /// Whether a lattice was due to be looked at.
+    /// Whether a survey of the lattice's whole flow was due.
     pub is_surveyed: bool,
 }
 
@@ -64,8 +67,8 @@ impl Simulation {
     }
 
     /// Whether a run with a later end would have passed through this very state.
-    pub(super) fn is_on_track(&self) -> bool {
-        self.clock.closing_on.is_none()
+    pub(super) fn is_independent_of_end(&self) -> bool {
+        self.clock.shortened_for.is_none()
     }
 
     pub fn stage_name(&self) -> Option<&str> {
@@ -77,16 +80,24 @@ impl Simulation {
     }
 
     pub fn lattice(&self) -> Option<&Lattice> {
-        self.models.lattice.as_ref()
+        self.models.system.lattice()
     }
 
     /// In finite volumes.
     pub fn fluid(&self) -> Option<&Fluid> {
-        self.models.fluid.as_ref()
+        self.models.system.fluid()
     }
 
     pub fn grains(&self) -> Option<&Grains> {
-        self.models.grains.as_ref()
+        self.models.system.grains()
+    }
+
+    pub(super) fn tracker(&self) -> Option<&Tracker> {
+        self.models.system.tracker()
+    }
+
+    pub(super) fn meshes(&self) -> Meshes {
+        Meshes { current: self.mesh.clone(), reference: self.reference_mesh.clone() }
     }
 
     pub(super) fn wear(&self) -> Option<&Wear> {
@@ -106,6 +117,11 @@ impl Simulation {
         self.fluid().map(Fluid::water_budget).or(self.lattice().map(Lattice::budget).map(of_lattice))
     }
 
+    pub(super) fn count_particle_steps(&mut self, taken: ParticleSteps) {
+        self.last_step.particle_step = taken.length;
+        self.steps.particle += taken.count;
+    }
+
     pub(super) fn particles(&self) -> usize {
         self.grains().map_or(0, Grains::total)
     }
@@ -120,7 +136,7 @@ impl Simulation {
         format!("{title}{parts}, to time {} s", format::number(self.end()))
     }
 
-    /// The rank's share. What all ranks have alike is in that of the first.
+    /// The rank's part of the state. What all ranks have in common is in the first rank's part.
     pub fn state(&self) -> State<'_> {
         let is_first = self.plan.ranks.is_first();
         State {
@@ -130,10 +146,10 @@ impl Simulation {
             numbering: self.mesh.numbering().cloned(),
             grains: self.grains().map(Grains::state),
             wear: self.wear().filter(|_| is_first).map(Wear::state),
-            round: self.models.dilute.as_ref().filter(|_| is_first).map(|dilute| dilute.last_record.clone()),
+            tracking: self.tracker().filter(|_| is_first).map(|dilute| dilute.last_record.clone()),
             lattice: self.lattice().map(|lattice| lattice.state().clone()),
-            resolved: self.models.resolved.clone(),
-            adaptation: self.models.adaptation.clone(),
+            resolved: self.models.system.resolved_coupling().cloned(),
+            adaptation: self.models.system.adaptation().cloned(),
         }
     }
 

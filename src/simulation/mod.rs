@@ -1,6 +1,6 @@
 //! Builds the parts of a case, runs its stages, and owns the step and the checkpoint.
 //!
-//! From the bottom up: `plan`, `setup`, `checkpoint`, `system`, `instance`, `mpi`, `checks`, `stepping`, `results`, `run`.
+//! From the bottom up: `plan`, `setup`, `checkpoint`, `system`, `instance`, `mpi`, `checks`, `stepping`, `recording`, `run`.
 
 mod checkpoint;
 mod checks;
@@ -10,7 +10,7 @@ mod instance;
 mod mpi;
 mod partition;
 mod plan;
-mod results;
+mod recording;
 mod review;
 mod run;
 mod setup;
@@ -23,9 +23,9 @@ mod timing;
 pub(crate) use instance::Simulation;
 pub(crate) use plan::settings::{Settings, StageSettings};
 pub(crate) use plan::stages::Plan;
-pub(crate) use results::as_run::differences;
-pub(crate) use results::folder::{Existing, discard_results, is_results_folder};
-pub(crate) use results::summary::{Status, Summary};
+pub(crate) use recording::as_run::differences;
+pub(crate) use recording::folder::{Existing, discard_results, is_results_folder};
+pub(crate) use recording::summary::{Status, Summary};
 pub(crate) use review::Review;
 pub(crate) use run::Run;
 pub(crate) use stop::Stop;

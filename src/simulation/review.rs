@@ -1,7 +1,8 @@
 //! The report of `thalweg check`.
 
 use super::checks::lattice;
-use super::format::{number, place};
+use super::format::number;
+use super::format::place;
 use super::setup::immersed::cells_per_diameter;
 use super::setup::memory;
 use super::{Plan, Simulation, Stop, format};
@@ -26,7 +27,7 @@ impl Review {
         let mut simulation = Simulation::new(plan, &mut warnings)?;
         warnings.extend(simulation.plan_output(reference)?.warnings());
         let (quality, mut steps) = (Quality::new(simulation.mesh()), Vec::new());
-        simulation.rehearse(|staged| steps.extend(time_steps(staged)))?;
+        simulation.visit_stages(|staged| steps.extend(time_steps(staged)))?;
         let sections = vec![
             ("Mesh", mesh(&simulation, &quality)),
             ("Boundaries", boundaries(&simulation, &quality)),
@@ -114,8 +115,8 @@ fn grains(simulation: &Simulation, grains: &Grains, quality: &Quality) -> Vec<St
         lines.push(format!("{name}: {count} of {}, diameter {sizes} m, {} kg{fixed}", group.material, number(mass)));
         let held = members().filter(|&grain| !group.fixed && grains.is_fixed(grain)).count();
         lines.extend(group.hold.as_ref().map(|_| format!("  {held} of them are held")));
-        if let Some(coarseness) = group.coarse_graining.map(|own| own.0).filter(|&own| own > 1.0) {
-            lines.push(format!("  these are parcels, each of {} real grains", number(coarseness.powi(3))));
+        if let Some(factor) = group.coarse_graining.map(|own| own.0).filter(|&own| own > 1.0) {
+            lines.push(format!("  these are parcels, each of {} real grains", number(factor.powi(3))));
         }
         if let Some(clump) = &group.clump {
             lines.push(format!("  these are the spheres of clumps, {} in each", clump.spheres.len()));
@@ -159,7 +160,7 @@ fn wear(simulation: &Simulation) -> Vec<String> {
     let sheets =
         wear.sheets.iter().map(|own| format!("{}: {}", own.surface.name, format::count(own.tallies.len(), "face")));
     let (end, length) = (simulation.end(), settings.length(simulation.end()));
-    let rounds = format::count(((end - settings.start.0) / length + 1e-9) as usize, "round");
+    let rounds = format::count(((end - settings.start.0) / length + 1e-9) as usize, "morphological step");
     let service = format::duration(settings.service_time.map_or(length, |time| time.0));
     let walls = if settings.recede { "recede after each" } else { "keep their shape" };
     let dilute = simulation.plan.base.dilute.as_ref().map(|own| format!("dilute: {} grains in each", own.grains));

@@ -2,6 +2,7 @@
 
 use crate::lattice::Scalar;
 use crate::output::Setup;
+use crate::output::fields::{FIELDS, Field, Model};
 
 pub(crate) const AXES: [&str; 3] = ["x", "y", "z"];
 pub(crate) const VELOCITY: [&str; 3] = ["velocity_x", "velocity_y", "velocity_z"];
@@ -16,8 +17,10 @@ pub(crate) fn scalar_fields(setup: &Setup) -> Vec<&'static str> {
     if setup.lattice.is_some() {
         return Scalar::all(setup.turbulence).into_iter().map(Scalar::name).collect();
     }
-    let mut names = vec!["pressure", "porosity"];
-    names.extend(setup.free_surface.then_some("water_fraction"));
-    names.extend(["k", "omega", "eddy_viscosity"].into_iter().filter(|_| setup.turbulence));
-    names
+    let is_present = |field: &&Field| match field.model {
+        Model::Fluid => true,
+        Model::FreeSurface => setup.free_surface,
+        Model::Turbulence => setup.turbulence,
+    };
+    FIELDS.iter().filter(is_present).map(|field| field.name).collect()
 }

@@ -7,17 +7,17 @@ use super::flow::level::WaterLevel;
 use super::flow::permeability::{self, Permeability};
 use super::flow::probe::Probes;
 use super::flow::wake::{self, Coefficients, Shedding, WakeLength};
-use super::flow::walls::{self, Bearer, Surfaces};
+use super::flow::walls::{self, ForceTarget, Surfaces};
 use super::grains::assembly::{self, Assembly};
 use super::grains::bed::Bed;
 use super::grains::run_out::{self, RunOut};
 use super::grains::scour::{self, Scour};
 use super::grains::transport;
-use super::memory::Memory;
 use super::selection::arguments::direction;
 use super::settings::{Kind, Phase, SampleSettings};
+use super::state::SampleState;
 use super::wear::body::{self, Body};
-use super::wear::scar::Scar;
+use super::wear::scar::WearScar;
 use crate::geometry::Vec3;
 use crate::input::{InputError, require};
 use crate::output::{Needs, Setup, Snapshot};
@@ -33,7 +33,7 @@ pub(crate) enum Instrument {
     GrainFront(transport::Front),
     RunOut(RunOut),
     Permeability(Permeability),
-    Force(Bearer),
+    Force(ForceTarget),
     Coefficients(Coefficients),
     Shedding(Shedding),
     WakeLength(WakeLength),
@@ -41,7 +41,7 @@ pub(crate) enum Instrument {
     WaterFront(Vec3),
     Phase(Phase),
     Mean(bulk::Mean),
-    Scar(Scar),
+    WearScar(WearScar),
     BodyProfile(Body),
     BodyMap(Body),
     Damage(Body),
@@ -84,7 +84,7 @@ impl Instrument {
             Kind::GrainFront => Self::GrainFront(transport::Front::new(settings, setup)?),
             Kind::RunOut => Self::RunOut(RunOut::new(settings, setup)?),
             Kind::Permeability => Self::Permeability(Permeability::new(settings, setup)?),
-            Kind::Force => Self::Force(Bearer::new(settings, setup)?),
+            Kind::Force => Self::Force(ForceTarget::new(settings, setup)?),
             Kind::ForceCoefficients => Self::Coefficients(Coefficients::new(settings, setup)?),
             Kind::Strouhal => Self::Shedding(Shedding::new(settings, setup)?),
             Kind::WakeLength => Self::WakeLength(WakeLength::new(settings, setup)?),
@@ -93,8 +93,8 @@ impl Instrument {
             Kind::Phase => Self::Phase(settings.phase.unwrap_or(Phase::Water)),
             Kind::Mean => Self::Mean(bulk::Mean::new(setup)),
             Kind::WearProfile if is_of_body => Self::BodyProfile(Body::new(settings, setup)?),
-            Kind::WearProfile => Self::Scar(Scar::rings(settings, setup)?),
-            Kind::WearLine => Self::Scar(Scar::line(settings, setup)?),
+            Kind::WearProfile => Self::WearScar(WearScar::rings(settings, setup)?),
+            Kind::WearLine => Self::WearScar(WearScar::line(settings, setup)?),
             Kind::WearMap => Self::BodyMap(Body::new(settings, setup)?),
             Kind::Damage => Self::Damage(Body::new(settings, setup)?),
             Kind::Stress => Self::Stress(Assembly::new(settings, setup)?),
@@ -103,7 +103,7 @@ impl Instrument {
         })
     }
 
-    /// Those after `time`.
+    /// The columns after `time`.
     pub fn columns(&self) -> Vec<&'static str> {
         match self {
             Self::Probes(probes) => probes.columns(),
@@ -114,7 +114,7 @@ impl Instrument {
             Self::Layers(layers) => layers.columns(),
             Self::GrainFlux(flux) => flux.columns(),
             Self::WallStress(_) => walls::STRESS_COLUMNS.to_vec(),
-            Self::Force(bearer) => bearer.columns(),
+            Self::Force(target) => target.columns(),
             Self::Coefficients(_) => wake::COEFFICIENT_COLUMNS.to_vec(),
             Self::Shedding(_) => wake::SHEDDING_COLUMNS.to_vec(),
             Self::WakeLength(_) => vec!["wake_length"],
@@ -123,7 +123,7 @@ impl Instrument {
             Self::WaterFront(_) | Self::GrainFront(_) => vec!["front"],
             Self::Phase(_) => [&["volume", "centroid_x", "centroid_y", "centroid_z"], &VELOCITY[..]].concat(),
             Self::Mean(mean) => mean.columns(),
-            Self::Scar(scar) => scar.columns(),
+            Self::WearScar(scar) => scar.columns(),
             Self::BodyProfile(_) => vec!["radius", "depth"],
             Self::BodyMap(_) => vec!["x", "y", "z", "depth"],
             Self::Damage(_) => body::DAMAGE_COLUMNS.to_vec(),
@@ -143,10 +143,10 @@ impl Instrument {
             Self::GrainFlux(_) | Self::Energy(_) => Needs { grains: true, ..none },
             Self::Stress(_) | Self::Coordination(_) => Needs { grains: true, fabric: true, ..none },
             Self::Damage(_) => Needs { bodies: true, ..none },
-            Self::Scar(_) => none,
-            Self::Force(bearer) => bearer.needs(),
+            Self::WearScar(_) => none,
+            Self::Force(target) => target.needs(),
             Self::Coefficients(Coefficients { stream, .. }) | Self::Shedding(Shedding { stream, .. }) => {
-                stream.bearer.needs()
+                stream.target.needs()
             }
             Self::WallStress(_) => Needs { stresses: true, ..none },
             Self::Mean(_) | Self::Layers(_) | Self::Permeability(_) => Needs { fluid: true, grains: true, ..none },
@@ -155,32 +155,32 @@ impl Instrument {
     }
 
     /// None if the state has nothing for it to read.
-    pub fn read(&self, snapshot: &Snapshot, memory: &Memory) -> Option<Vec<f64>> {
+    pub fn read(&self, snapshot: &Snapshot, state: &SampleState) -> Option<Vec<f64>> {
         let (mesh, fluid, grains) = (snapshot.mesh, snapshot.fluid.as_ref(), &snapshot.grains.unwrap_or_default());
         let two_fluids = fluid.and_then(|fluid| Some((fluid, fluid.water_fraction?)));
         let lattice = snapshot.lattice.map(|view| view.lattice);
         match self {
             Self::Probes(probes) => Some(probes.measure(snapshot)),
-            Self::RunOut(heap) => Some(heap.measure(grains, memory.first_length)),
+            Self::RunOut(heap) => Some(heap.measure(grains, state.first_length)),
             Self::Permeability(bed) => lattice.map(|lattice| bed.measure(lattice, grains)),
             Self::WaterLevel(level) => two_fluids.map(|(_, water)| level.measure(mesh, water)),
             Self::BedProfile(bed) => Some(bed.profile(mesh, grains)),
             Self::BedMap(bed) => Some(bed.points(mesh, grains)),
-            Self::Scour(scour) => Some(scour.measure(snapshot, memory.datum.as_ref())),
+            Self::Scour(scour) => Some(scour.measure(snapshot, state.datum.as_ref())),
             Self::Layers(layers) => Some(layers.measure(snapshot)),
             Self::GrainFlux(flux) => Some(flux.measure(grains)),
             Self::GrainFront(front) => Some(front.measure(grains)),
-            Self::Force(bearer) => Some(bearer.measure(snapshot)),
+            Self::Force(target) => Some(target.measure(snapshot)),
             Self::Coefficients(coefficients) => Some(coefficients.measure(snapshot)),
-            Self::Shedding(shedding) => Some(shedding.measure(&memory.lifts)),
+            Self::Shedding(shedding) => Some(shedding.measure(&state.lifts)),
             Self::WakeLength(wake) => Some(wake.speeds(snapshot)),
             Self::WallStress(surfaces) => Some(surfaces.stress(snapshot)),
             Self::WaterFront(direction) => two_fluids.map(|(_, water)| vec![bulk::front(mesh, water, direction)]),
             Self::Phase(phase) => two_fluids.map(|(fluid, water)| bulk::phase(mesh, fluid, water, *phase)),
             Self::Mean(mean) => Some(mean.measure(snapshot)),
-            Self::Scar(scar) => snapshot.wear.map(|wear| scar.measure(wear)),
-            Self::BodyProfile(body) => memory.outline.as_ref().map(|outline| body.profile(outline, grains)),
-            Self::BodyMap(body) => memory.outline.as_ref().map(|outline| body.map(outline, grains)),
+            Self::WearScar(scar) => snapshot.wear.map(|wear| scar.measure(wear)),
+            Self::BodyProfile(body) => state.outline.as_ref().map(|outline| body.profile(outline, grains)),
+            Self::BodyMap(body) => state.outline.as_ref().map(|outline| body.map(outline, grains)),
             Self::Damage(body) => Some(body.damage(grains)),
             Self::Stress(assembly) => Some(assembly.stress(grains)),
             Self::Coordination(assembly) => Some(assembly.links(grains)),

@@ -5,16 +5,16 @@ mod dimensions;
 mod flow;
 mod grains;
 mod instrument;
-mod memory;
 mod sampler;
 mod selection;
 mod settings;
+mod state;
 #[cfg(test)]
 mod tests;
 mod wear;
 
 pub(super) use columns::{AXES, file};
 pub(super) use dimensions::dimension;
-pub(crate) use memory::Memories;
 pub(super) use sampler::{Cadence, Sample};
 pub(crate) use settings::SampleSettings;
+pub(crate) use state::SampleStates;

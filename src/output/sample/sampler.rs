@@ -2,8 +2,8 @@
 
 use super::flow::wake::WakeLength;
 use super::instrument::Instrument;
-use super::memory::Memory;
 use super::settings::{Kind, SampleSettings};
+use super::state::SampleState;
 use crate::input::InputError;
 use crate::output::{Needs, Setup, Snapshot};
 
@@ -16,10 +16,10 @@ pub(crate) enum Cadence {
 
 pub(crate) struct Sample {
     pub name: String,
-    /// Those after `time`.
+    /// The columns after `time`.
     pub columns: Vec<&'static str>,
     pub cadence: Cadence,
-    pub memory: Memory,
+    pub state: SampleState,
     average_from: Option<f64>,
     instrument: Instrument,
 }
@@ -34,8 +34,8 @@ impl Sample {
             settings.at.is_some() || matches!(settings.kind, Kind::Force | Kind::ForceCoefficients | Kind::GrainFlux);
         let usual = if is_brief && settings.average_from.is_none() { Cadence::Steps } else { Cadence::Frames };
         let cadence = settings.every.map_or(usual, |every| Cadence::Every(every.0));
-        let (memory, average_from) = (Memory::new(settings.keys()), settings.average_from.map(|from| from.0));
-        Ok(Self { name: name.to_owned(), columns, cadence, memory, average_from, instrument })
+        let (state, average_from) = (SampleState::new(settings.keys()), settings.average_from.map(|from| from.0));
+        Ok(Self { name: name.to_owned(), columns, cadence, state, average_from, instrument })
     }
 
     pub fn needs(&self) -> Needs {
@@ -45,9 +45,9 @@ impl Sample {
     /// Whether it must see the state at `time`, though no row is due.
     pub fn is_watching(&self, time: f64) -> bool {
         match &self.instrument {
-            Instrument::Scour(scour) => scour.awaits(&self.memory.datum, time),
-            Instrument::BodyProfile(_) | Instrument::BodyMap(_) => self.memory.outline.is_none(),
-            Instrument::RunOut(heap) => self.memory.first_length.is_none() && heap.has_begun(time),
+            Instrument::Scour(scour) => scour.awaits(&self.state.datum, time),
+            Instrument::BodyProfile(_) | Instrument::BodyMap(_) => self.state.outline.is_none(),
+            Instrument::RunOut(heap) => self.state.first_length.is_none() && heap.has_begun(time),
             Instrument::Shedding(shedding) => time > shedding.since,
             _ => self.average_from.is_some_and(|from| time > from),
         }
@@ -59,18 +59,18 @@ impl Sample {
         let (ranks, snapshot) = (snapshot.grains.unwrap_or_default().ranks, &self.view(snapshot));
         match &self.instrument {
             Instrument::Scour(scour) if self.is_watching(snapshot.time) => {
-                self.memory.datum = ranks.of_first(|| Some(scour.survey(snapshot)))
+                self.state.datum = ranks.of_first(|| Some(scour.survey(snapshot)))
             }
             Instrument::BodyProfile(body) | Instrument::BodyMap(body) if self.is_watching(snapshot.time) => {
-                self.memory.outline = ranks.of_first(|| body.outline(&snapshot.grains.unwrap_or_default()))
+                self.state.outline = ranks.of_first(|| body.outline(&snapshot.grains.unwrap_or_default()))
             }
             Instrument::RunOut(heap) if self.is_watching(snapshot.time) => {
-                self.memory.first_length = ranks.of_first(|| heap.length(&snapshot.grains.unwrap_or_default()))
+                self.state.first_length = ranks.of_first(|| heap.length(&snapshot.grains.unwrap_or_default()))
             }
             Instrument::Shedding(shedding) if self.is_watching(snapshot.time) => {
-                shedding.watch(snapshot, &mut self.memory.lifts)
+                shedding.watch(snapshot, &mut self.state.lifts)
             }
-            _ if duration > 0.0 => self.memory.add(&self.read(snapshot), duration),
+            _ if duration > 0.0 => self.state.add(&self.read(snapshot), duration),
             _ => {}
         }
     }
@@ -79,7 +79,7 @@ impl Sample {
     /// has no rows before it starts.
     pub fn measure(&self, snapshot: &Snapshot) -> Vec<f64> {
         let values =
-            if self.average_from.is_some() { self.memory.means.clone() } else { self.read(&self.view(snapshot)) };
+            if self.average_from.is_some() { self.state.means.clone() } else { self.read(&self.view(snapshot)) };
         match &self.instrument {
             Instrument::Layers(layers) if !values.is_empty() => layers.finish(&values),
             Instrument::WakeLength(_) if !values.is_empty() => WakeLength::finish(&values),
@@ -94,6 +94,6 @@ impl Sample {
     }
 
     fn read(&self, snapshot: &Snapshot) -> Vec<f64> {
-        self.instrument.read(snapshot, &self.memory).unwrap_or_else(|| vec![f64::NAN; self.columns.len()])
+        self.instrument.read(snapshot, &self.state).unwrap_or_else(|| vec![f64::NAN; self.columns.len()])
     }
 }

@@ -1,7 +1,7 @@
 //! The members of a sweep, and its table and plot.
 
 use super::Varied;
-use super::member::Member;
+use super::member::{Member, MemberStatus};
 use super::table::{cell, write_table};
 use super::varied::{folder_name, number};
 use crate::input::did_you_mean;
@@ -74,13 +74,13 @@ impl Sweep {
             let sizes = SIZES.iter().map(|key| &member.summary[key]).chain([&member.summary["seconds"]["total"]]);
             let numbers =
                 sizes.map(|own| own.as_f64()).chain(figures.iter().map(|name| member.figures.get(*name).copied()));
-            let (start, end) = ([member.status.to_owned()], [member.folder.clone(), member.message.clone()]);
+            let (start, end) = ([member.status.name().to_owned()], [member.folder.clone(), member.message.clone()]);
             member.values.iter().cloned().chain(start).chain(numbers.map(cell)).chain(end).collect()
         };
         write_table(&mut folder, Self::TABLE, header, self.members.iter().map(row))?;
 
         let plotted =
-            if chosen.is_empty() { self.telling(&figures) } else { chosen.iter().map(String::as_str).collect() };
+            if chosen.is_empty() { self.varying(&figures) } else { chosen.iter().map(String::as_str).collect() };
         let charts = Vec::from_iter(plotted.iter().map(|name| self.chart(name)));
         folder.write(Self::PLOT, chart::svg(&charts).map_err(OutputError::at(&self.folder))?.as_bytes())?;
 
@@ -92,7 +92,7 @@ impl Sweep {
     }
 
     /// The first that vary by more than rounding, one from each sample before a second from any.
-    fn telling<'a>(&self, figures: &IndexSet<&'a str>) -> Vec<&'a str> {
+    fn varying<'a>(&self, figures: &IndexSet<&'a str>) -> Vec<&'a str> {
         let varies = |name: &&str| {
             let [low, high] = extent(self.members.iter().filter_map(|member| member.figures.get(*name).copied()));
             high - low > 1e-9 * high.abs().max(low.abs())
@@ -110,7 +110,9 @@ impl Sweep {
         let Varied { key, values } = &self.varied[0];
         let numbers: Option<Vec<f64>> = values.iter().map(|value| number(value)).collect();
         let value = |member: &Member| match figure {
-            "seconds" => member.summary["seconds"]["total"].as_f64().filter(|_| member.status == "finished"),
+            "seconds" => {
+                member.summary["seconds"]["total"].as_f64().filter(|_| member.status == MemberStatus::Finished)
+            }
             _ => member.figures.get(figure).copied(),
         };
         let trace = |(line, (others, members)): (usize, (Vec<&str>, Vec<&Member>))| {

@@ -6,15 +6,35 @@ use serde_json::Value;
 use std::fs;
 use std::path::Path;
 
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) enum MemberStatus {
+    Waiting,
+    Finished,
+    Interrupted,
+    Failed,
+}
+
+impl MemberStatus {
+    /// As the sweep's table shows it.
+    pub(super) fn name(self) -> &'static str {
+        match self {
+            Self::Waiting => "waiting",
+            Self::Finished => "finished",
+            Self::Interrupted => "interrupted",
+            Self::Failed => "failed",
+        }
+    }
+}
+
 pub(crate) struct Member {
     /// Of each varied key, as the user wrote it.
     pub values: Vec<String>,
-    /// From the sweep's.
+    /// Its results folder, relative to the sweep's.
     pub folder: String,
-    pub status: &'static str,
+    pub status: MemberStatus,
     pub message: String,
     pub(super) summary: Value,
-    /// The most telling come first.
+    /// The most important come first.
     pub(super) figures: IndexMap<String, f64>,
 }
 
@@ -23,7 +43,7 @@ impl Member {
         Self {
             values,
             folder,
-            status: "waiting",
+            status: MemberStatus::Waiting,
             message: String::new(),
             summary: Value::Null,
             figures: IndexMap::new(),
@@ -62,7 +82,7 @@ impl Member {
             .into_iter()
             .filter_map(|(name, value)| Some((name, value.filter(|own| own.is_finite())?)))
             .collect();
-        self.status = "finished";
+        self.status = MemberStatus::Finished;
         true
     }
 }

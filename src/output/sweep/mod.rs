@@ -9,3 +9,5 @@ mod varied;
 
 pub(crate) use combinations::Sweep;
 pub(crate) use varied::Varied;
+
+pub(crate) use member::MemberStatus;

@@ -2,7 +2,7 @@
 
 use super::combinations::Sweep;
 use super::convergence::Convergence;
-use super::member::Member;
+use super::member::{Member, MemberStatus};
 use super::table::{cell, write_table};
 use super::varied::number;
 use crate::output::{Folder, OutputError, rounded};
@@ -53,7 +53,7 @@ impl Sweep {
         let (mut rows, mut lines) = (Vec::new(), Vec::new());
         for (place, key) in self.varied.iter().map(|own| own.key.as_str()).enumerate() {
             for (others, members) in self.along(place) {
-                let finished = members.iter().filter(|member| member.status == "finished");
+                let finished = members.iter().filter(|member| member.status == MemberStatus::Finished);
                 let mut meshes = Vec::from_iter(
                     finished.filter_map(|&member| Some((cell_size(key, place, member, &members)?, member))),
                 );

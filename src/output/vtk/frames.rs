@@ -7,6 +7,7 @@ use super::series::{Layout, Series};
 use crate::geometry::Vec3;
 use crate::grains::{BondLine, BridgeLine, ContactLine};
 use crate::mesh::Mesh;
+use crate::output::fields::{FIELDS, Field, POROSITY};
 use crate::output::folder::{Folder, OutputError};
 use crate::output::{FluidView, GrainView, Snapshot, WallFace};
 use crate::output::{OutputSettings, Plan};
@@ -46,14 +47,15 @@ impl Frames {
 
     pub fn write(
         &mut self,
-        (ranks, folder): (Ranks, &mut Folder),
+        ranks: Ranks,
+        folder: &mut Folder,
         snapshot: &Snapshot,
         settings: &OutputSettings,
     ) -> Result<(), OutputError> {
         let (time, layout) = (snapshot.time, Layout::unstructured(ranks));
         if let Some(lattice) = snapshot.lattice.map(|own| own.lattice) {
             let mut add = |series: &mut Series, image: Image| {
-                series.add_shared((ranks, folder), time, image.piece(), &image.layout())
+                series.add_shared(ranks, folder, time, image.piece(), &image.layout())
             };
             add(&mut self.fluid, Image::whole(lattice, settings.stride.unwrap_or(1)))?;
             for (series, (axis, at)) in self.slices.iter_mut().zip(settings.slice.values().flat_map(|own| own.planes()))
@@ -62,7 +64,7 @@ impl Frames {
             }
         }
         let mut add = |series: &mut Series, grid: Option<Grid>| {
-            grid.map_or(Ok(()), |grid| series.add_shared((ranks, folder), time, grid.piece(), &layout))
+            grid.map_or(Ok(()), |grid| series.add_shared(ranks, folder, time, grid.piece(), &layout))
         };
         add(&mut self.fluid, snapshot.fluid.as_ref().map(|fluid| fluid_grid(snapshot.mesh, fluid)))?;
         if let Some(grains) = &snapshot.grains {
@@ -86,11 +88,11 @@ fn fluid_grid<'a>(mesh: &'a Mesh, fluid: &FluidView<'a>) -> Grid<'a> {
     let mut grid = Grid::of_mesh(mesh);
     let cells = mesh.owned();
     grid.cell_data.push(Array::vectors("velocity", fluid.velocity[..cells].iter().copied()));
-    for name in ["pressure", "porosity", "water_fraction", "k", "omega", "eddy_viscosity"] {
-        grid.cell_data.extend(fluid.scalar(name).map(|field| Array::scalars(name, field[..cells].iter().copied())));
+    for Field { name, values, .. } in &FIELDS {
+        grid.cell_data.extend(values(fluid).map(|field| Array::scalars(name, field[..cells].iter().copied())));
     }
     if fluid.porosity.is_none() {
-        grid.cell_data.push(Array::scalars("porosity", repeat_n(1.0, cells)));
+        grid.cell_data.push(Array::scalars(POROSITY, repeat_n(1.0, cells)));
     }
     grid
 }

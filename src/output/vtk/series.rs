@@ -71,7 +71,8 @@ impl Series {
     /// The same, where each rank has a piece.
     pub fn add_shared(
         &mut self,
-        (ranks, folder): (Ranks, &mut Folder),
+        ranks: Ranks,
+        folder: &mut Folder,
         time: f64,
         piece: Piece,
         layout: &Layout,

@@ -3,7 +3,7 @@
 //! A file is the mark `thalweg\n`, the format as four bytes, the content as MessagePack with named fields, and the
 //! CRC-32 of all that. Numbers outside the content are little-endian. A later release may add fields that have defaults.
 //!
-//! Format 1 is that of one process. In format 2 the first rank's content is followed by the share of each other rank.
+//! Format 1 is that of one process. In format 2 the first rank's content is followed by the part of each other rank.
 
 use crate::input::InputError;
 use crate::parallel::Ranks;
@@ -48,21 +48,21 @@ impl Checkpoints {
         files
     }
 
-    /// The first rank writes its `content`, and then the `share` of each other one.
-    pub fn write(&self, ranks: Ranks, content: Option<impl Serialize>, share: impl Serialize) -> io::Result<()> {
-        let mut share = Some(share);
-        let shares = |out: &mut dyn Write| {
+    /// The first rank writes its `content`, and then the `part` of each other one.
+    pub fn write(&self, ranks: Ranks, content: Option<impl Serialize>, part: impl Serialize) -> io::Result<()> {
+        let mut part = Some(part);
+        let parts = |out: &mut dyn Write| {
             let mut written = Ok(());
-            ranks.collect_encoded(share.take(), |bytes| {
+            ranks.collect_encoded(part.take(), |bytes| {
                 written = std::mem::replace(&mut written, Ok(())).and_then(|()| out.write_all(&bytes))
             });
             written
         };
         let written = content.map_or(Ok(()), |own| {
-            self.add(|path| write_file(path, FORMATS[usize::from(ranks.are_several())], &own, shares))
+            self.add(|path| write_file(path, FORMATS[usize::from(ranks.are_several())], &own, parts))
         });
         // The others send theirs even if the file has failed before it came to them.
-        share.into_iter().for_each(|share| ranks.collect_encoded(share, drop));
+        part.into_iter().for_each(|part| ranks.collect_encoded(part, drop));
         written
     }
 

@@ -4,7 +4,7 @@ use super::file;
 use super::file::{Checkpoints, Unreadable};
 use crate::input::{InputError, require};
 use crate::mesh::Mesh;
-use crate::output::Memories;
+use crate::output::SampleStates;
 use crate::simulation::plan::changes::{self, Moment};
 use crate::simulation::plan::stages::stage_ends;
 use crate::simulation::state::State;
@@ -20,10 +20,10 @@ pub(crate) struct Saved<'a> {
     pub seconds: Seconds,
     pub state: State<'a>,
     #[serde(default)]
-    pub samples: Memories,
+    pub samples: SampleStates,
     /// The states of so many other ranks follow it in the file. Once that is read, `state` is the whole.
-    #[serde(default)]
-    pub shares: usize,
+    #[serde(default, rename = "shares")]
+    pub other_ranks: usize,
 }
 
 /// What a state was computed from.
@@ -32,21 +32,21 @@ pub(crate) struct Origin {
     version: String,
     /// As TOML, so that a later release fills in its new keys as it does for any case.
     case: String,
-    mesh: MeshPrint,
+    mesh: MeshFingerprint,
     /// The CRC-32 of each table of grains, by its key.
     files: BTreeMap<String, u32>,
 }
 
 /// Tells meshes apart, but not for the rounding of another machine.
 #[derive(Debug, Clone, Serialize, Deserialize)]
-pub(crate) struct MeshPrint {
+pub(crate) struct MeshFingerprint {
     cells: usize,
     connections: u32,
     /// The sums of the cells' volumes, and of their centres' coordinates squared.
     moments: [f64; 4],
 }
 
-impl MeshPrint {
+impl MeshFingerprint {
     pub fn of(mesh: &Mesh) -> Self {
         let mut connections = crc32fast::Hasher::new();
         mesh.owner.iter().chain(&mesh.neighbour).for_each(|cell| connections.update(&cell.to_le_bytes()));
@@ -74,7 +74,7 @@ impl Origin {
         Ok(Self {
             version: env!("CARGO_PKG_VERSION").to_owned(),
             case: case.map_err(|error| InputError::at_key("format", error.to_string()))?,
-            mesh: MeshPrint::of(mesh),
+            mesh: MeshFingerprint::of(mesh),
             files: files.collect(),
         })
     }
@@ -125,9 +125,9 @@ impl Saved<'_> {
 fn read(file: &Path) -> Result<Saved<'static>, Unreadable> {
     let mut values = file::open(file)?;
     let mut saved: Saved = values.read()?;
-    for _ in 0..std::mem::take(&mut saved.shares) {
+    for _ in 0..std::mem::take(&mut saved.other_ranks) {
         if !saved.state.take_in(values.read()?) {
-            return Err(values.damaged("the shares of its ranks do not fit together, or not in memory"));
+            return Err(values.damaged("the parts of its ranks do not fit together, or not in memory"));
         }
     }
     Ok(saved)
@@ -140,16 +140,16 @@ pub(crate) fn latest(
     end: Option<f64>,
     warnings: &mut Vec<String>,
 ) -> Result<Option<(PathBuf, Saved<'static>)>, InputError> {
-    let (mut damage, mut off_track) = (Vec::new(), None);
+    let (mut damage, mut depends_on_end) = (Vec::new(), None);
     let mut files = Checkpoints::of(results).list().into_iter();
     let found = loop {
         let Some(file) = files.next() else {
             // It is read again, since two states may not fit in memory.
-            break off_track.and_then(|file: PathBuf| read(&file).ok().map(|saved| (file, saved)));
+            break depends_on_end.and_then(|file: PathBuf| read(&file).ok().map(|saved| (file, saved)));
         };
         match read(&file) {
-            Ok(saved) if saved.state.clock.closing_on.zip(end).is_some_and(|(old, new)| old < new) => {
-                off_track.get_or_insert(file);
+            Ok(saved) if saved.state.clock.shortened_for.zip(end).is_some_and(|(old, new)| old < new) => {
+                depends_on_end.get_or_insert(file);
             }
             Ok(saved) => break Some((file, saved)),
             Err(Unreadable::Damaged(cause)) => damage.push(cause),

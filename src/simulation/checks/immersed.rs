@@ -22,7 +22,7 @@ pub(crate) fn warnings(simulation: &Simulation) -> Vec<String> {
     let Some(fluid) = simulation.fluid() else { return Vec::new() };
     let (settings, mesh, models) = (simulation.settings(), simulation.mesh(), &simulation.models);
     let resolved = simulation.grains().filter(|_| settings.resolves_in_volumes());
-    let coarse = resolved.and_then(|grains| coarse_grains(settings, fluid, grains, CELLS_PER_DIAMETER[0]));
+    let coarse = resolved.and_then(|grains| coarse_grains(settings, fluid, grains, CELLS_PER_DIAMETER.warning));
     let (obstacles, mut warnings) = (Obstacles::new(mesh, &models.walls), Vec::from_iter(coarse));
     for (index, name) in
         settings.wall.keys().enumerate().filter(|own| models.walls.get(own.0).is_some_and(Option::is_some))
@@ -34,7 +34,10 @@ pub(crate) fn warnings(simulation: &Simulation) -> Vec<String> {
         let any = |holds: bool| mesh.ranks().any(holds);
         let overhang = mesh.ranks().max(obstacles.coarsest_at(index))
             * if matches!(models.walls[index], Some(Obstacle::Solid(_))) { 0.5 } else { 1.0 };
-        let mut sand = simulation.grains().filter(|grains| models.coupling.is_some() && grains.total() > 0).into_iter();
+        let mut sand = simulation
+            .grains()
+            .filter(|grains| models.system.unresolved_coupling().is_some() && grains.total() > 0)
+            .into_iter();
         let fault = if !any((0..mesh.cells()).any(is_in)) {
             "holds the centre of no cell, so the fluid does not meet it; check its place and `scale`"
         } else if !any(!(0..mesh.cells()).all(is_in)) {

@@ -12,11 +12,11 @@ use crate::simulation::setup::lattice::time_step::{imposed_speed, pressure_span,
 /// A laminar flow is easily made unstable below this relaxation time.
 const LEAST_RELAXATION_TIME: f64 = 0.502;
 /// A free grain may flutter unless its density over the fluid's, times the cells in its diameter, reaches this.
-const LEAST_HEFT: f64 = 7.0;
+const LEAST_RESOLVED_DENSITY: f64 = 7.0;
 /// A run of so many steps would hardly end.
 const MOST_STEPS: f64 = 1e9;
 
-/// The highest that the boundaries, the flow as it is, or a settling grain have.
+/// The highest speed of the boundaries, of the initial flow, or of a settling grain.
 fn expected_speed(simulation: &Simulation, lattice: &Lattice) -> f64 {
     let settings = simulation.settings();
     let settling = simulation.grains().map(|grains| settling_speed(settings, &lattice.scales(), &lattice.grid, grains));
@@ -30,18 +30,18 @@ pub(crate) fn warnings(simulation: &Simulation, lattice: &Lattice) -> Vec<String
     let remedy = shorter_step(settings, &scales, speed.max((span / scales.density).sqrt()));
     let (mach, reynolds, mut warnings) =
         (scales.mach_number(speed), speed * scales.spacing / scales.viscosity, Vec::new());
-    if mach > MACH_NUMBER[0] && settings.has_fixed_step() {
+    if mach > MACH_NUMBER.warning && settings.has_fixed_step() {
         warnings.push(format!("the Mach number will reach {}, and its square is an error; {remedy}", number(mach)));
     }
-    if span / scales.pressure() > DENSITY_CHANGE[0] && settings.has_fixed_step() {
+    if span / scales.pressure() > DENSITY_CHANGE.warning && settings.has_fixed_step() {
         let change = 100.0 * span / scales.pressure();
         warnings.push(format!("the pressures of the boundaries change the density by {change:.0} %; {remedy}"));
     }
-    if time > RELAXATION_TIME[0] {
+    if time > RELAXATION_TIME.warning {
         warnings
             .push(format!("the relaxation time is {}, at which walls and grains seem to slip; {remedy}", number(time)));
     }
-    if !lattice.has_eddies() && (time < LEAST_RELAXATION_TIME || reynolds > CELL_REYNOLDS_NUMBER[0]) {
+    if !lattice.has_eddies() && (time < LEAST_RELAXATION_TIME || reynolds > CELL_REYNOLDS_NUMBER.warning) {
         warnings.push(format!(
             "the relaxation time is {time:.6}, so near 0.5 that the flow may be unstable; \
              use finer cells, or `fluid.turbulence = \"smagorinsky\"`"
@@ -58,7 +58,7 @@ pub(crate) fn warnings(simulation: &Simulation, lattice: &Lattice) -> Vec<String
         format!("`wall.{name}` lies between no two cells, so the fluid does not meet it; check its place and `scale`, or use finer cells")
     }));
     let Some(grains) = simulation.grains() else { return warnings };
-    if let Some((group, cells)) = coarsest(settings, &scales, grains).filter(|own| own.1 < CELLS_PER_DIAMETER[0]) {
+    if let Some((group, cells)) = coarsest(settings, &scales, grains).filter(|own| own.1 < CELLS_PER_DIAMETER.warning) {
         let (cells, factor) = (number(cells), number(8.0 / cells));
         warnings.push(format!(
             "the smallest grains of `{group}` have {cells} cells per diameter, so their drag is rough; \
@@ -74,7 +74,8 @@ pub(crate) fn light_grains(simulation: &Simulation) -> Option<String> {
     let (settings, scales, grains) = (simulation.settings(), simulation.lattice()?.scales(), simulation.grains()?);
     let mut free = settings.particles.iter().enumerate().filter(|(_, (_, group))| !group.fixed);
     free.find_map(|(index, (name, group))| {
-        let cells = (LEAST_HEFT * scales.density / settings.material.get(&group.material)?.density.0).ceil();
+        let cells =
+            (LEAST_RESOLVED_DENSITY * scales.density / settings.material.get(&group.material)?.density.0).ceil();
         (grains.smallest_diameter(index)? < cells * scales.spacing * (1.0 - 1e-9)).then(|| {
             format!("the grains of `{name}` are so light that they may flutter; give them {cells} cells per diameter")
         })
@@ -86,12 +87,12 @@ pub(crate) fn unsound_flow(simulation: &Simulation) -> Option<String> {
     let lattice = simulation.lattice().filter(|_| simulation.last_step.is_surveyed)?;
     let (survey, scales, time) = (lattice.survey(), lattice.scales(), number(simulation.time()));
     let (settings, [low, high]) = (simulation.settings(), survey.pressure_range);
-    if settings.has_fixed_step() && scales.mach_number(survey.top_speed) > MACH_NUMBER[0] {
+    if settings.has_fixed_step() && scales.mach_number(survey.top_speed) > MACH_NUMBER.warning {
         let remedy = shorter_step(settings, &scales, survey.top_speed);
-        return Some(format!("the Mach number passed {} at time {time} s; {remedy}", MACH_NUMBER[0]));
+        return Some(format!("the Mach number passed {} at time {time} s; {remedy}", MACH_NUMBER.warning));
     }
-    // A sudden start rings for a while, at twice its own pressure.
-    ((high - low) / scales.pressure() > 2.0 * DENSITY_CHANGE[0]).then(|| {
+    // An impulsive start sends pressure waves of twice its own pressure to and fro for a while.
+    ((high - low) / scales.pressure() > 2.0 * DENSITY_CHANGE.warning).then(|| {
         let change = 100.0 * (high - low) / scales.pressure();
         format!("the lattice was compressed at time {time} s, by {change:.0} %; shorten the step, or give the boundaries a `ramp`")
     })

@@ -17,11 +17,11 @@ const MOST_NON_ORTHOGONAL: f64 = 70.0;
 const MOST_COURANT: f64 = 4.0;
 /// No solid is this light, in kg/m3, and none is heavier in g/cm3.
 const LIGHTEST_SOLID: f64 = 23.0;
-/// Without added mass, crowded grains that are lighter than this share of the fluid diverge at any step.
+/// Without added mass, crowded grains that are lighter than this fraction of the fluid diverge at any step.
 const LEAST_DENSITY_RATIO: f64 = 0.3;
-/// Shares: of the flow, in the time of a flight, and of the grains of a round.
+/// Fractions: the flow's change in the time of one trajectory, and the tracked grains that are abandoned.
 const MOST_FLOW_CHANGE: f64 = 0.1;
-const MOST_GIVEN_UP: f64 = 0.01;
+const MOST_ABANDONED: f64 = 0.01;
 const FEWEST_WORN_FACES: usize = 50;
 const MOST_FRAMES: f64 = 20_000.0;
 
@@ -43,7 +43,7 @@ pub(crate) fn of_case(simulation: &Simulation) -> Vec<String> {
             warnings.push(format!("the mesh is in {} parts, between which no fluid can pass", quality.parts));
         }
     }
-    let is_all_air = |water: &[f64]| !mesh.ranks().any(water.iter().any(|&share| share != 0.0));
+    let is_all_air = |water: &[f64]| !mesh.ranks().any(water.iter().any(|&fraction| fraction != 0.0));
     let has_source = simulation.models.boundaries.iter().any(|(_, own)| own.kind == BoundaryKind::Inlet);
     if simulation.time() == 0.0
         && !has_source
@@ -103,9 +103,9 @@ pub(crate) fn of_case(simulation: &Simulation) -> Vec<String> {
 fn of_wear(simulation: &Simulation) -> Vec<&'static str> {
     let (plan, end) = (&simulation.plan, simulation.end());
     let Some((settings, wear)) = plan.base.wear.as_ref().zip(simulation.wear()) else { return Vec::new() };
-    let is_within_round = |time: f64| {
-        let rounds = (time - settings.start.0) / settings.length(end);
-        rounds > 0.0 && time <= end && (rounds - rounds.round()).abs() > 1e-6
+    let is_within_step = |time: f64| {
+        let steps = (time - settings.start.0) / settings.length(end);
+        steps > 0.0 && time <= end && (steps - steps.round()).abs() > 1e-6
     };
     let (is_dilute, faces) = (plan.base.dilute.is_some(), wear.sheets.iter().map(|sheet| sheet.tallies.len()).max());
     let faults = [
@@ -116,12 +116,12 @@ fn of_wear(simulation: &Simulation) -> Vec<&'static str> {
         ),
         (end > 0.0 && settings.start.0 >= end, "`time.end` comes before `wear.start`, so nothing wears"),
         (
-            is_dilute && is_within_round(end),
-            "`time.end` cuts the last round of `wear.every` short, and its sand is left out",
+            is_dilute && is_within_step(end),
+            "`time.end` cuts the last morphological step of `wear.every` short, and its sand is left out",
         ),
         (
-            is_dilute && plan.stages.iter().any(|stage| is_within_round(stage.end)),
-            "a stage ends within a round of wear, all of whose sand flies under the keys that hold at its end",
+            is_dilute && plan.stages.iter().any(|stage| is_within_step(stage.end)),
+            "a stage ends within a morphological step, all of whose sand is tracked under the keys that hold at its end",
         ),
     ];
     faults.into_iter().filter(|fault| fault.0).map(|fault| fault.1).collect()
@@ -182,9 +182,9 @@ pub(crate) fn of_step(simulation: &Simulation, given: &[String]) -> Vec<String> 
     [
         outrun_step,
         failed_solver,
-        choked_stream,
-        unsteady_round,
-        unfinished_flights,
+        blocked_insertion,
+        unsteady_frozen_flow,
+        unfinished_trajectories,
         missed_walls,
         lattice::unsound_flow,
         immersed::coarsened,
@@ -195,32 +195,32 @@ pub(crate) fn of_step(simulation: &Simulation, given: &[String]) -> Vec<String> 
     .collect()
 }
 
-fn unsteady_round(simulation: &Simulation) -> Option<String> {
-    let (share, time) = (simulation.last_step.flow_change, number(simulation.time()));
-    (share > MOST_FLOW_CHANGE).then(|| {
+fn unsteady_frozen_flow(simulation: &Simulation) -> Option<String> {
+    let (change, time) = (simulation.last_step.flow_change, number(simulation.time()));
+    (change > MOST_FLOW_CHANGE).then(|| {
         format!(
-            "the flow was not steady when it was frozen at time {time} s: it changes by {:.0} % in the time of a flight; \
-             give it longer, with `time.end`, or in rounds with `wear.start` or `wear.every`",
-            100.0 * share
+            "the flow was not steady when it was frozen at time {time} s: it changes by {:.0} % in the time of a trajectory; \
+             give it longer, with `time.end`, or between morphological steps with `wear.start` or `wear.every`",
+            100.0 * change
         )
     })
 }
 
-fn unfinished_flights(simulation: &Simulation) -> Option<String> {
-    let (fates, time) = (simulation.models.dilute.as_ref()?.last_record.fates, number(simulation.time()));
-    (fates.given_up as f64 > MOST_GIVEN_UP * fates.followed as f64).then(|| {
-        let share = 100.0 * fates.given_up as f64 / fates.followed as f64;
-        format!("dilute sand was given up in flight at time {time} s: {share:.0} % of it neither left nor came to rest")
+fn unfinished_trajectories(simulation: &Simulation) -> Option<String> {
+    let (fates, time) = (simulation.tracker()?.last_record.fates, number(simulation.time()));
+    (fates.given_up as f64 > MOST_ABANDONED * fates.followed as f64).then(|| {
+        let percent = 100.0 * fates.given_up as f64 / fates.followed as f64;
+        format!("dilute sand was abandoned before the end of its trajectory at time {time} s: {percent:.0} % of it neither left nor came to rest")
     })
 }
 
 fn missed_walls(simulation: &Simulation) -> Option<String> {
     let wear = simulation.wear().filter(|own| simulation.is_finished() && !own.sheets.is_empty())?;
-    (simulation.models.dilute.as_ref()?.last_record.fates.followed > 0 && wear.totals().impacts == 0)
+    (simulation.tracker()?.last_record.fates.followed > 0 && wear.totals().impacts == 0)
         .then(|| "no sand struck a wall that wears; check that `inject.region` lies upstream of it".to_owned())
 }
 
-fn choked_stream(simulation: &Simulation) -> Option<String> {
+fn blocked_insertion(simulation: &Simulation) -> Option<String> {
     let (group, time) = (simulation.grains()?.blocked_insertion()?, number(simulation.time()));
     Some(format!(
         "`particles.{group}.inject` fell behind its rate at time {time} s, for want of room; widen its region"

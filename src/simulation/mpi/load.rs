@@ -1,4 +1,4 @@
-//! How the work lies on the ranks. The grains and a lattice even out their own; the cells are shared out anew from here.
+//! Load balance. The grains and a lattice balance themselves; this file decides when the mesh is repartitioned.
 
 use crate::grains::Grains;
 use crate::input::memory;
@@ -6,8 +6,8 @@ use crate::parallel::Traffic;
 use crate::simulation::Simulation;
 use serde::{Deserialize, Serialize};
 
-const STEPS_BETWEEN_LOOKS: u64 = 100;
-/// The cells are shared out anew once moving grains have added this share to the work of a rank. A grain's coupling costs
+const STEPS_BETWEEN_CHECKS: u64 = 100;
+/// The mesh is repartitioned once moving grains have added this fraction to the work of a rank. A grain's coupling costs
 /// about as much as a cell's step.
 const MOST_DRIFT: f64 = 0.15;
 
@@ -25,36 +25,47 @@ struct Load {
     particles: usize,
     ghosts: usize,
     /// The grains in its cells.
-    guests: usize,
-    /// In the steps.
+    #[serde(rename = "guests")]
+    coupling_ghosts: usize,
+    /// During the time steps.
     #[serde(flatten)]
     traffic: Traffic,
     memory: u64,
     peak_memory: u64,
 }
 
+/// The grains that lie in a rank's cells, and so are its coupling ghosts.
+#[derive(Default)]
+pub(crate) struct GhostLoad {
+    /// Above the mean, on the rank that has most.
+    pub excess: f64,
+    mean: f64,
+}
+
 impl Simulation {
-    /// The guests beyond the mean on the rank that has most, and that mean.
-    pub fn guest_loads(&self) -> [f64; 2] {
-        let (ranks, Some(coupling)) = (self.plan.ranks, &self.models.coupling) else { return [0.0; 2] };
+    pub fn ghost_load(&self) -> GhostLoad {
+        let (ranks, Some(coupling)) = (self.plan.ranks, self.models.system.unresolved_coupling()) else {
+            return GhostLoad::default();
+        };
         let mean = self.particles() as f64 / ranks.count as f64;
-        [ranks.max(coupling.ghost_count() as f64) - mean, mean]
+        GhostLoad { excess: ranks.max(coupling.ghost_count() as f64) - mean, mean }
     }
 
-    pub fn is_lopsided(&mut self) -> bool {
+    pub fn needs_repartition(&mut self) -> bool {
         let ranks = self.plan.ranks;
-        if !ranks.are_several() || !self.steps.fluid.is_multiple_of(STEPS_BETWEEN_LOOKS) {
+        if !ranks.are_several() || !self.steps.fluid.is_multiple_of(STEPS_BETWEEN_CHECKS) {
             return false;
         }
-        let [excess, mean] = self.guest_loads();
-        let is_lopsided = excess - self.sharing.excess > MOST_DRIFT * (mean + self.cells() as f64 / ranks.count as f64);
-        self.sharing.rebalances += u64::from(is_lopsided);
-        is_lopsided
+        let GhostLoad { excess, mean } = self.ghost_load();
+        let needs_repartition =
+            excess - self.partitioning.excess > MOST_DRIFT * (mean + self.cells() as f64 / ranks.count as f64);
+        self.partitioning.rebalances += u64::from(needs_repartition);
+        needs_repartition
     }
 
     pub fn rebalances(&self) -> u64 {
         let of_grains = self.grains().map_or(0, |grains| grains.migrations()[1]);
-        self.sharing.rebalances + of_grains + self.lattice().map_or(0, |lattice| lattice.sharing().1)
+        self.partitioning.rebalances + of_grains + self.lattice().map_or(0, |lattice| lattice.sharing().1)
     }
 
     /// On the first of several ranks.
@@ -70,8 +81,8 @@ impl Simulation {
             halo_cells,
             particles: self.grains().map_or(0, Grains::len),
             ghosts: self.grains().map_or(0, Grains::ghost_count),
-            guests: self.models.coupling.as_ref().map_or(0, |coupling| coupling.ghost_count()),
-            traffic: self.sharing.traffic,
+            coupling_ghosts: self.models.system.unresolved_coupling().map_or(0, |coupling| coupling.ghost_count()),
+            traffic: self.partitioning.traffic,
             memory,
             peak_memory,
         };

@@ -3,37 +3,37 @@
 use crate::geometry::Vec3;
 use crate::input::{memory, require};
 use crate::mesh::Mesh;
-use crate::simulation::setup::mesh::{build_mesh, worn};
+use crate::simulation::setup::mesh::{Meshes, build_mesh};
 use crate::simulation::{Simulation, Stop};
-use std::sync::Arc;
 
 impl Simulation {
-    /// On the first rank: the mesh between some `points`, or else as it is now, and the mesh as it was drawn.
-    pub fn whole_meshes(&mut self, points: Option<&[Vec3]>) -> Result<[Arc<Mesh>; 2], Stop> {
-        let Some(print) = &self.sharing.print else { return Ok([self.mesh.clone(), self.drawn.clone()]) };
-        let [last, drawn] = match self.sharing.whole.take() {
+    /// On the first rank. The current mesh has the given `points`, or else those that it has now.
+    pub fn whole_meshes(&mut self, points: Option<&[Vec3]>) -> Result<Meshes, Stop> {
+        let Some(fingerprint) = &self.partitioning.fingerprint else { return Ok(self.meshes()) };
+        let meshes = match self.partitioning.whole.take() {
             Some(held) => held,
             None => {
-                let drawn = build_mesh(&self.plan)?;
-                require(
-                    print.fits(&drawn),
-                    "domain",
-                    "the mesh has changed during the run; restore it, and use --resume",
-                )?;
-                [drawn.clone(), drawn]
+                let mesh = build_mesh(&self.plan)?;
+                let message = "the mesh has changed during the run; restore it, and use --resume";
+                require(fingerprint.fits(&mesh), "domain", message)?;
+                Meshes::unmoved(mesh)
             }
         };
-        let mesh = worn([&last, &drawn], points.or(self.wear().map(|wear| wear.points())).unwrap_or_default())?;
-        Ok(self.sharing.whole.insert([mesh, drawn]).clone())
+        let meshes = meshes.moved_to(points.or(self.wear().map(|wear| wear.points())).unwrap_or_default())?;
+        Ok(self.partitioning.whole.insert(meshes).clone())
     }
 
     /// If this rank has it at hand.
     pub fn whole_mesh(&self) -> Option<&Mesh> {
-        if self.plan.ranks.are_several() { self.sharing.whole.as_ref().map(|own| &*own[0]) } else { Some(&self.mesh) }
+        if self.plan.ranks.are_several() {
+            self.partitioning.whole.as_ref().map(|own| &*own.current)
+        } else {
+            Some(&self.mesh)
+        }
     }
 
     pub fn drop_whole_mesh(&mut self) {
-        if self.sharing.whole.take().is_some() {
+        if self.partitioning.whole.take().is_some() {
             memory::give_back();
         }
     }

@@ -78,7 +78,7 @@ fn leaves(settings: &Settings, moment: Moment) -> IndexMap<Vec<String>, Value> {
             let under = |(name, value): (String, Value)| ([path.as_slice(), &[name]].concat(), value);
             waiting.extend(std::mem::take(table).into_iter().map(under));
         }
-        // A case may be moved between two sittings, so its files are compared by what they hold.
+        // A case may be moved before it is resumed, so its files are compared by what they hold.
         if moment == Moment::Resuming
             && value.is_str()
             && path.last().is_some_and(|name| PATH_KEYS.contains(&name.as_str()))

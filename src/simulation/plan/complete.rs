@@ -94,7 +94,7 @@ fn complete_lattice(settings: &mut Settings) -> Result<(), InputError> {
     let is_known = matches!(turbulence, Turbulence::Laminar | Turbulence::Smagorinsky);
     require(is_known, "fluid.turbulence", "must be \"laminar\" or \"smagorinsky\" on a lattice")?;
     for (name, group) in &settings.particles {
-        let is_real = group.coarse_graining.is_none_or(|coarseness| coarseness.0 == 1.0);
+        let is_real = group.coarse_graining.is_none_or(|factor| factor.0 == 1.0);
         require(
             is_real,
             &format!("particles.{name}.coarse_graining"),

@@ -6,7 +6,7 @@ use crate::coupling::Drag;
 use crate::input::units::Quantity;
 use crate::input::{InputError, require};
 use crate::parallel::Ranks;
-use crate::simulation::clock::tidy;
+use crate::simulation::clock::round_time;
 use crate::simulation::{Settings, Stop};
 use std::path::PathBuf;
 
@@ -22,7 +22,7 @@ pub(crate) struct Plan {
     pub stages: Vec<Stage>,
     pub end: f64,
     pub ranks: Ranks,
-    /// Those on the first rank's machine.
+    /// How many ranks run on the first rank's machine.
     pub neighbours: usize,
 }
 
@@ -105,7 +105,7 @@ pub(crate) fn stage_ends(settings: &Settings) -> Result<Vec<f64>, InputError> {
         let (key, start) = (format!("stage.{index}.duration"), ends.last().copied().unwrap_or(0.0));
         let is_last = index + 1 == settings.stage.len();
         require(stage.duration.is_some() || is_last, &key, "is missing; only the last stage may go without")?;
-        let end = stage.duration.map_or(f64::INFINITY, |duration| tidy(start + duration.0));
+        let end = stage.duration.map_or(f64::INFINITY, |duration| round_time(start + duration.0));
         require(end > start, &key, "must be positive")?;
         ends.push(end);
     }

@@ -2,21 +2,21 @@
 
 use crate::fluid::Fluid;
 use crate::mesh::Mesh;
-use crate::output::{Memories, Output, OutputError, SUMMARY, next_multiple, write_report};
+use crate::output::{Output, OutputError, SUMMARY, SampleStates, next_multiple, write_report};
 use crate::simulation::checkpoint::file::Checkpoints;
 use crate::simulation::checkpoint::resume::{Origin, Saved};
 use crate::simulation::checks::warnings;
-use crate::simulation::results::summary::{Status, Summary};
+use crate::simulation::recording::summary::{Status, Summary};
 use crate::simulation::state::State;
 use crate::simulation::{Simulation, Stop};
 use std::fs::File;
 use std::io;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Weak};
 use std::time::{Duration, Instant};
 
-/// Of wall time, unless the case gives an interval of simulated time.
+/// In wall time, unless the case gives an interval of simulated time.
 const BETWEEN_CHECKPOINTS: Duration = Duration::from_secs(600);
 /// A run of up to so many cells and grains copies its state every few steps, to go back to if it diverges. A larger one
 /// cannot spare the memory, and has its checkpoints.
@@ -33,19 +33,28 @@ pub(crate) struct Run {
     pub(super) reference: Option<PathBuf>,
     /// The first rank alone has this, and the lock.
     pub(super) origin: Option<Origin>,
-    /// That which the samples were planned for.
+    /// The mesh for which the samples were planned.
     pub(super) sampled: Weak<Mesh>,
-    /// The wall time and the simulated time of the last checkpoint.
-    pub(super) saved: (Instant, Option<f64>),
+    pub(super) last_checkpoint: LastCheckpoint,
     pub(super) last_good: LastGood,
-    /// When this process took up the run, and the seconds that earlier ones had spent.
-    pub(super) opened: (Instant, f64),
+    /// When this process took up the run.
+    pub(super) opened: Instant,
+    /// The wall time that the run had taken before it was resumed.
+    pub(super) earlier_seconds: f64,
     pub(super) _lock: Option<File>,
 }
 
+pub(super) struct LastCheckpoint {
+    /// When it was written, or else when the run began.
+    pub instant: Instant,
+    /// Its simulated time, if there is one.
+    pub time: Option<f64>,
+}
+
+/// A copy of a recent state, to fall back on if the run diverges.
 #[derive(Default)]
-pub(crate) struct LastGood {
-    state: Option<(State<'static>, Memories)>,
+pub(super) struct LastGood {
+    state: Option<(State<'static>, SampleStates)>,
     courant: f64,
     steps_since: u64,
 }
@@ -63,7 +72,7 @@ impl Run {
         watch: impl FnMut(&Simulation, &[String]),
     ) -> Result<Summary, Stop> {
         let mut ended = self.finish(interrupted, watch);
-        // The models make room for the frames that the report reads.
+        // The models are dropped, to free memory for the frames that the report reads.
         let (ranks, Self { simulation, results, _lock, .. }) = (self.simulation.plan.ranks, self);
         drop(simulation);
         let report = ranks.is_first().then(|| write_report(&results));
@@ -86,9 +95,9 @@ impl Run {
                 return stop;
             }
             // The failure matters more to the user than a second one, met while tidying up after it.
-            let _ = self.salvage(&stop);
+            let _ = self.save_last_good(&stop);
             if let Stop::Diverged { kept, .. } = &mut stop {
-                *kept = self.saved.1;
+                *kept = self.last_checkpoint.time;
             }
             let summary = Summary { failure: Some(stop.to_string()), ..self.summary(Status::Failed) };
             let _ = self.write(&summary);
@@ -102,32 +111,33 @@ impl Run {
         mut watch: impl FnMut(&Simulation, &[String]),
     ) -> Result<Status, Stop> {
         // A resumed run has recorded this instant already, and with figures of the last step that are gone now.
-        if self.saved.1.is_none() {
+        if self.last_checkpoint.time.is_none() {
             self.record(self.simulation.is_finished())?;
         }
         self.copy_if_good();
         let ranks = self.simulation.plan.ranks;
         while !self.simulation.is_finished() {
-            if ranks.any(interrupted.load(Ordering::Relaxed)) && self.simulation.is_on_track() {
+            if ranks.any(interrupted.load(Ordering::Relaxed)) && self.simulation.is_independent_of_end() {
                 return Ok(Status::Interrupted);
             }
-            let (before, stride) = (self.simulation.time(), self.simulation.next_stride()?);
-            if stride.off_track && self.simulation.is_on_track() {
+            let (before, planned) = (self.simulation.time(), self.simulation.plan_step()?);
+            if planned.depends_on_end && self.simulation.is_independent_of_end() {
                 self.save()?;
             }
             self.output.reschedule(&self.simulation.settings().output);
             self.follow_mesh()?;
-            self.simulation.take(&stride)?;
+            self.simulation.take(&planned)?;
             self.follow_mesh()?;
             self.record(self.simulation.is_finished())?;
 
             let output = &self.simulation.settings().output;
-            let has_passed = |every: f64| next_multiple(stride.time, every) > next_multiple(before, every);
+            let has_passed = |every: f64| next_multiple(planned.time, every) > next_multiple(before, every);
             let is_frame = output.every.is_some_and(|every| has_passed(every.0));
-            let is_due = output
-                .checkpoint_every
-                .map_or_else(|| ranks.any(self.saved.0.elapsed() > BETWEEN_CHECKPOINTS), |every| has_passed(every.0));
-            if is_due && self.simulation.is_on_track() {
+            let is_due = output.checkpoint_every.map_or_else(
+                || ranks.any(self.last_checkpoint.instant.elapsed() > BETWEEN_CHECKPOINTS),
+                |every| has_passed(every.0),
+            );
+            if is_due && self.simulation.is_independent_of_end() {
                 self.save()?;
             }
             self.last_good.steps_since += 1;
@@ -156,7 +166,7 @@ impl Run {
     fn record(&mut self, last: bool) -> Result<(), OutputError> {
         let started = Instant::now();
         if self.output.is_frame_due(self.simulation.time(), last) {
-            self.simulation.models.fluid.iter_mut().for_each(Fluid::release_workspace);
+            self.simulation.models.system.fluid_mut().into_iter().for_each(Fluid::release_workspace);
         }
         self.simulation.record(&mut self.output, last)?;
         self.simulation.seconds.output += started.elapsed().as_secs_f64();
@@ -166,43 +176,43 @@ impl Run {
     /// Writes a checkpoint, unless there is one of this time or later.
     fn save(&mut self) -> Result<(), OutputError> {
         let (started, time) = (Instant::now(), self.simulation.time());
-        if self.saved.1.is_some_and(|saved| saved >= time) {
+        if self.last_checkpoint.time.is_some_and(|saved| saved >= time) {
             return Ok(());
         }
         self.output.sync()?;
         self.count_seconds();
         let (ranks, seconds, mut state) =
             (self.simulation.plan.ranks, self.simulation.seconds, self.simulation.state());
-        let (samples, shares) = (self.output.memories(), ranks.count - 1);
+        let (samples, other_ranks) = (self.output.sample_states(), ranks.count - 1);
         let saved = self.origin.clone().map(|origin| Saved {
             origin,
             seconds,
             state: std::mem::take(&mut state),
             samples,
-            shares,
+            other_ranks,
         });
         let written = Checkpoints::of(&self.results).write(ranks, saved, state);
-        ranks.agree(written.map_err(cannot_write(&self.results.join("checkpoints"))))?;
-        self.saved = (Instant::now(), Some(time));
+        ranks.agree(written.map_err(OutputError::at(&self.results.join("checkpoints"))))?;
+        self.last_checkpoint = LastCheckpoint { instant: Instant::now(), time: Some(time) };
         self.simulation.seconds.output += started.elapsed().as_secs_f64();
         Ok(())
     }
 
-    /// A Courant number that is high and has doubled marks a state that is already running away.
+    /// A Courant number that is high and has doubled marks a state that is already diverging.
     fn copy_if_good(&mut self) {
         let (simulation, good) = (&self.simulation, &mut self.last_good);
         let courant = simulation.last_step.courant;
         if simulation.cells() + simulation.particles() <= LARGEST_COPIED && courant <= 2.0 * good.courant.max(1.0) {
-            good.state = Some((simulation.state().into_owned(), self.output.memories()));
+            good.state = Some((simulation.state().into_owned(), self.output.sample_states()));
         }
         (good.courant, good.steps_since) = (courant, 0);
     }
 
     /// Keeps the last good state as a frame and a checkpoint.
-    fn salvage(&mut self, stop: &Stop) -> Result<(), Stop> {
+    fn save_last_good(&mut self, stop: &Stop) -> Result<(), Stop> {
         match (stop, self.last_good.state.take()) {
-            (Stop::Diverged { .. }, Some((state, memories))) => {
-                self.output.recall(memories);
+            (Stop::Diverged { .. }, Some((state, sample_states))) => {
+                self.output.restore_samples(sample_states);
                 self.simulation.restore(state.gathered(self.simulation.plan.ranks))?;
             }
             (Stop::Collapsed { .. } | Stop::Degraded { .. } | Stop::Outgrown { .. }, _) => {}
@@ -214,7 +224,7 @@ impl Run {
     }
 
     fn count_seconds(&mut self) {
-        self.simulation.seconds.total = self.opened.1 + self.opened.0.elapsed().as_secs_f64();
+        self.simulation.seconds.total = self.earlier_seconds + self.opened.elapsed().as_secs_f64();
     }
 
     fn summary(&mut self, status: Status) -> Summary {
@@ -231,8 +241,4 @@ impl Run {
         };
         self.simulation.plan.ranks.on_first(write).map(drop)
     }
-}
-
-pub(crate) fn cannot_write(path: &Path) -> impl Fn(io::Error) -> OutputError {
-    move |cause| OutputError { path: path.to_owned(), cause }
 }

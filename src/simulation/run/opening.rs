@@ -1,13 +1,13 @@
 //! How a run starts: afresh or from a checkpoint, and in which folder.
 
-use super::driver::{LastGood, Run, cannot_write};
+use super::driver::{LastCheckpoint, LastGood, Run};
 use crate::input::{InputError, require};
 use crate::mesh::Mesh;
 use crate::output::{CASE, Folder, Output, OutputError, REPORT, SUMMARY};
 use crate::simulation::checkpoint::file::Checkpoints;
 use crate::simulation::checkpoint::resume::{self, Origin, Saved};
-use crate::simulation::results::as_run;
-use crate::simulation::results::folder::{Existing, hold};
+use crate::simulation::recording::as_run;
+use crate::simulation::recording::folder::{Existing, hold};
 use crate::simulation::setup::mesh::build_mesh;
 use crate::simulation::{Plan, Simulation, Stop, format};
 use std::fs::File;
@@ -55,7 +55,7 @@ impl Run {
         let resumed =
             ranks.of_first(|| saved.as_ref().map(|own| (own.state.clock.time, own.samples.clone(), own.seconds)));
         let resumed_at = resumed.as_ref().map(|own| own.0);
-        let (_, memories, seconds) = resumed.unwrap_or_default();
+        let (_, sample_states, seconds) = resumed.unwrap_or_default();
         let mut simulation = Simulation::on_mesh(plan, mesh, saved.map(|saved| saved.state), &mut warnings)?;
         simulation.seconds = seconds;
         let outputs = simulation.plan_output(reference)?;
@@ -65,17 +65,17 @@ impl Run {
         let prepare = || -> Result<(File, Folder), Stop> {
             resumed_at.map(|_| outputs.check_resumed(results)).transpose()?;
             let (lock, mut folder) = held.map_or_else(|| hold(results, existing), Ok)?;
-            Checkpoints::of(results).discard_after(file.as_deref()).map_err(cannot_write(results))?;
+            Checkpoints::of(results).discard_after(file.as_deref()).map_err(OutputError::at(results))?;
             if resumed_at.is_none() {
                 folder.clear()?;
             }
-            write_case(&simulation.plan, &mut folder, results).map_err(blame_obstacle)?;
+            write_case(&simulation.plan, &mut folder, results).map_err(opening_error)?;
             Ok((lock, folder))
         };
         let (lock, folder) = ranks.on_first(prepare)?.unzip();
-        let folder = folder.unwrap_or_else(|| Folder::of_helper(results));
-        let mut output = Output::start(outputs, folder, resumed_at).map_err(blame_obstacle)?;
-        output.recall(memories);
+        let folder = folder.unwrap_or_else(|| Folder::of_other_rank(results));
+        let mut output = Output::start(outputs, folder, resumed_at).map_err(opening_error)?;
+        output.restore_samples(sample_states);
 
         let mut notes = vec![simulation.headline()];
         notes.extend(ranks.are_several().then(|| {
@@ -90,19 +90,20 @@ impl Run {
         }
         notes.extend((!changed.is_empty()).then(|| format!("changed since the checkpoint: {}", changed.join(", "))));
         simulation.seconds.setup += opened.elapsed().as_secs_f64();
-        let (saved, opened) = ((Instant::now(), resumed_at), (opened, simulation.seconds.total));
+        let last_checkpoint = LastCheckpoint { instant: Instant::now(), time: resumed_at };
         let (results, last_good) = (results.to_owned(), LastGood::default());
         let reference = reference.map(Path::to_owned);
         Ok(Self {
             warnings,
             notes,
             sampled: Arc::downgrade(&simulation.mesh),
+            earlier_seconds: simulation.seconds.total,
             simulation,
             output,
             results,
             reference,
             origin,
-            saved,
+            last_checkpoint,
             last_good,
             opened,
             _lock: lock,
@@ -110,18 +111,19 @@ impl Run {
     }
 }
 
-/// Also takes away the summary and the report of an earlier sitting, which are no longer true.
+/// Also takes away the summary and the report of the run before it was resumed, which are out of date.
 fn write_case(plan: &Plan, folder: &mut Folder, results: &Path) -> Result<(), OutputError> {
     folder.remove_if(|name| name == SUMMARY || name == REPORT)?;
     folder.claim(SUMMARY)?;
-    let text = as_run::text(plan, results).map_err(io::Error::other).map_err(cannot_write(&folder.path(CASE)))?;
+    let text = as_run::text(plan, results).map_err(io::Error::other).map_err(OutputError::at(&folder.path(CASE)))?;
     folder.write(CASE, text.as_bytes())
 }
 
-/// A file of the user's that stands in the way is a fault of the command, and not a failure of the run.
-fn blame_obstacle(error: OutputError) -> Stop {
-    match error.cause.kind() {
-        io::ErrorKind::AlreadyExists => InputError::in_file(&error.path, None, error.cause.to_string()).into(),
-        _ => error.into(),
+/// Before the first step, a file that is in the way counts as bad input.
+fn opening_error(error: OutputError) -> Stop {
+    if error.is_bad_input() {
+        InputError::in_file(&error.path, None, error.cause.to_string()).into()
+    } else {
+        error.into()
     }
 }

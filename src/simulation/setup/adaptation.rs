@@ -36,13 +36,13 @@ fn foci<'a>(settings: &'a Settings, grains: &'a Grains) -> impl Iterator<Item = 
 }
 
 impl Adaptation {
-    /// To the grains where they are, or without any. None unless the case follows them.
-    pub fn new(settings: &Settings, drawn: &Mesh, grains: Option<&Grains>) -> Result<Option<Self>, InputError> {
+    /// Refined around the `grains` where they are now, if any are given. None unless the refinement follows grains.
+    pub fn new(settings: &Settings, reference: &Mesh, grains: Option<&Grains>) -> Result<Option<Self>, InputError> {
         let followed =
             grains.into_iter().flat_map(|grains| foci(settings, grains).map(|own| (grains.id(own.0), own.1)));
         let (mut anchors, foci): (Vec<_>, Vec<_>) = followed.map(|(id, focus)| ((id, focus.centre), focus)).unzip();
         anchors.sort_by_key(|anchor| anchor.0);
-        let splits = drawn.splits_round(&foci, memory::most_cells(settings)).transpose()?;
+        let splits = reference.splits_round(&foci, memory::most_cells(settings)).transpose()?;
         Ok(splits.map(|splits| Self { splits, anchors }))
     }
 
@@ -51,8 +51,8 @@ impl Adaptation {
         Self { anchors: Vec::new(), ..self }
     }
 
-    pub fn mesh(&self, drawn: &Mesh) -> Result<Arc<Mesh>, InputError> {
-        drawn.with_splits(&self.splits).map(Arc::new)
+    pub fn mesh(&self, reference: &Mesh) -> Result<Arc<Mesh>, InputError> {
+        reference.with_splits(&self.splits).map(Arc::new)
     }
 
     pub fn is_outrun(&self, settings: &Settings, mesh: &Mesh, grains: &Grains) -> bool {

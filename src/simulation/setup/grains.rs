@@ -1,5 +1,6 @@
-//! What grains of either kind are set up from: the mesh's boundaries as their walls, and the room that they have.
+//! What DEM grains and tracked sand are set up from: the mesh's boundaries as walls, and the cells in which they may start.
 
+use super::stage::StageSetup;
 use crate::fluid::{BoundaryKind, BoundarySettings, Obstacle};
 use crate::geometry::Vec3;
 use crate::grains;
@@ -7,28 +8,25 @@ use crate::grains::{Barrier, BarrierKind, Surroundings};
 use crate::input::units::vector;
 use crate::input::{InputError, require};
 use crate::mesh::{Finder, Mesh, Patch};
-use crate::simulation::Settings;
 use crate::wear::Wear;
-use std::path::Path;
 
-pub(crate) struct Ground<'a> {
-    pub settings: &'a Settings,
-    pub folder: &'a Path,
+pub(crate) struct GrainSetup<'a> {
+    pub stage: StageSetup<'a>,
     pub mesh: &'a Mesh,
     /// The cells in which grains may be put.
-    pub mouth: &'a Finder,
-    pub boundaries: &'a [(String, BoundarySettings)],
-    pub walls: &'a [Option<Obstacle>],
+    pub insertion_cells: &'a Finder,
     pub wear: Option<&'a Wear>,
-    pub widest_film: f64,
+    /// The widest gap in which lubrication acts.
+    pub lubrication_cutoff: f64,
 }
 
-impl Ground<'_> {
+impl GrainSetup<'_> {
     pub fn build<T>(
         &self,
         new: impl FnOnce(&grains::Settings, &Surroundings) -> Result<T, InputError>,
     ) -> Result<T, InputError> {
-        let &Self { settings, folder, mesh, mouth, boundaries, walls, wear, widest_film } = self;
+        let &Self { stage, mesh, insertion_cells, wear, lubrication_cutoff } = self;
+        let StageSetup { settings, folder, boundaries, walls, .. } = stage;
         let mesh = mesh.hull();
         let barriers = mesh.patches.iter().zip(boundaries).map(|(patch, (_, boundary))| barrier(mesh, patch, boundary));
         let surroundings = Surroundings {
@@ -38,9 +36,13 @@ impl Ground<'_> {
             periodic: periodic_axes(mesh)?,
             gravity: vector(&settings.gravity),
             seed: settings.seed,
-            lubrication: settings.coupling.as_ref().filter(|own| own.lubrication == Some(true)).map(|_| widest_film),
+            lubrication: settings
+                .coupling
+                .as_ref()
+                .filter(|own| own.lubrication == Some(true))
+                .map(|_| lubrication_cutoff),
             folder,
-            contains: &|point| is_open(mouth, walls, point),
+            contains: &|point| is_open(insertion_cells, walls, point),
         };
         let contact = &settings.contact.clone().unwrap_or_default();
         let (materials, groups, walls) = (&settings.material, &settings.particles, &settings.wall);
@@ -50,8 +52,8 @@ impl Ground<'_> {
 }
 
 /// Whether a grain may be put at a point.
-pub(crate) fn is_open(mouth: &Finder, walls: &[Option<Obstacle>], point: &Vec3) -> bool {
-    mouth.contains(point) && !walls.iter().flatten().any(|wall| wall.contains(point))
+pub(crate) fn is_open(insertion_cells: &Finder, walls: &[Option<Obstacle>], point: &Vec3) -> bool {
+    insertion_cells.contains(point) && !walls.iter().flatten().any(|wall| wall.contains(point))
 }
 
 fn barrier(mesh: &Mesh, patch: &Patch, boundary: &BoundarySettings) -> Barrier {

@@ -1,5 +1,6 @@
 //! Sets up the walls that are immersed in finite volumes, and refuses resolved grains that the cells do not suit.
 
+use super::threshold::Threshold;
 use crate::fluid::{Fluid, Obstacle};
 use crate::geometry::Vec3;
 use crate::grains::{Grains, WallSettings};
@@ -9,8 +10,7 @@ use crate::mesh::Mesh;
 use crate::simulation::format::number;
 use crate::simulation::{Plan, Settings};
 
-/// The value below which a case is warned of, and that below which it is refused.
-pub(crate) const CELLS_PER_DIAMETER: [f64; 2] = [4.5, 1.5];
+pub(crate) const CELLS_PER_DIAMETER: Threshold = Threshold { warning: 4.5, refusal: 1.5 };
 
 /// For each wall, its shape if the fluid meets it.
 pub(crate) fn obstacles(plan: &Plan, settings: &Settings) -> Result<Vec<Option<Obstacle>>, InputError> {
@@ -35,8 +35,8 @@ pub(crate) fn obstacles(plan: &Plan, settings: &Settings) -> Result<Vec<Option<O
     settings.wall.iter().map(obstacle).collect()
 }
 
-/// The widest gap in which lubrication acts. Resolved grains keep a film of one cell, whose resistance the fluid gives.
-pub(crate) fn widest_film(settings: &Settings, mesh: &Mesh) -> f64 {
+/// The widest gap in which lubrication acts. Between resolved grains that is one cell, since the fluid resolves wider gaps.
+pub(crate) fn lubrication_cutoff(settings: &Settings, mesh: &Mesh) -> f64 {
     match (settings.resolves_in_volumes(), settings.domain.follows_grains()) {
         (false, _) => f64::INFINITY,
         (true, false) => mesh.cell_volume.iter().copied().fold(f64::INFINITY, f64::min).cbrt(),
@@ -63,18 +63,19 @@ pub(crate) fn coarse_grains(settings: &Settings, fluid: &Fluid, grains: &Grains,
     })
 }
 
-/// Of resolved grains. `new` is given at the start: grains that move into coarse cells later do not stop a run.
-pub(crate) fn refuse_unsound(
-    settings: &Settings,
-    mesh: &Mesh,
-    new: Option<(&Fluid, &Grains)>,
-) -> Result<(), InputError> {
+/// Refuses a mesh or a group with which grains cannot be resolved.
+pub(crate) fn refuse_unsound(settings: &Settings, mesh: &Mesh) -> Result<(), InputError> {
     let is_solid = mesh.flat_directions().next().is_none();
     require(is_solid, "coupling.scheme", "resolves grains in three dimensions, and the mesh is one cell across")?;
     for (name, group) in &settings.particles {
-        let is_real = group.coarse_graining.is_none_or(|coarseness| coarseness.0 == 1.0);
+        let is_real = group.coarse_graining.is_none_or(|factor| factor.0 == 1.0);
         require(is_real, &format!("particles.{name}.coarse_graining"), "makes parcels, which cannot be resolved")?;
     }
-    let coarse = new.and_then(|(fluid, grains)| coarse_grains(settings, fluid, grains, CELLS_PER_DIAMETER[1]));
+    Ok(())
+}
+
+/// Applies only at the start: grains that move into coarse cells later do not stop a run.
+pub(crate) fn refuse_coarse(settings: &Settings, fluid: &Fluid, grains: &Grains) -> Result<(), InputError> {
+    let coarse = coarse_grains(settings, fluid, grains, CELLS_PER_DIAMETER.refusal);
     coarse.map_or(Ok(()), |message| Err(InputError::at_key("coupling.scheme", message)))
 }

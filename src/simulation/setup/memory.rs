@@ -6,7 +6,7 @@ use crate::lattice;
 use crate::simulation::{Plan, Settings};
 
 const BYTES_PER_CELL: f64 = 250.0;
-/// On the first of several ranks, while it builds the whole mesh and cuts it up.
+/// On the first of several ranks, while it builds the whole mesh and partitions it.
 const BYTES_PER_CELL_TO_SHARE: f64 = 450.0;
 const BYTES_PER_FLUID_CELL: f64 = 750.0;
 const BYTES_PER_COUPLED_CELL: f64 = 200.0;
@@ -29,7 +29,7 @@ pub(crate) fn needed(settings: &Settings, cells: f64, grains: f64) -> f64 {
         + (BYTES_PER_GRAIN + if has_bonds { BYTES_PER_BONDED_GRAIN } else { 0.0 }) * grains
 }
 
-/// The same on the first rank's machine. That rank makes the whole mesh and all the grains before it shares them out.
+/// The same on the first rank's machine. That rank makes the whole mesh and all the grains before it distributes them.
 fn needed_here(plan: &Plan, cells: f64, grains: f64) -> f64 {
     let whole = needed(&plan.base, cells, grains);
     let to_share = BYTES_PER_CELL_TO_SHARE * cells + needed(&plan.base, 0.0, grains) - needed(&plan.base, 0.0, 0.0);

@@ -7,6 +7,31 @@ use crate::mesh::Mesh;
 use crate::simulation::{Plan, format};
 use std::sync::Arc;
 
+#[derive(Clone)]
+pub(crate) struct Meshes {
+    /// As wear has left it.
+    pub current: Arc<Mesh>,
+    /// As the case gives it.
+    pub reference: Arc<Mesh>,
+}
+
+impl Meshes {
+    pub fn unmoved(mesh: Arc<Mesh>) -> Self {
+        Self { current: mesh.clone(), reference: mesh }
+    }
+
+    /// With the `points` that wear has left: none if it has moved none.
+    pub fn moved_to(self, points: &[Vec3]) -> Result<Self, InputError> {
+        let Self { current, reference } = self;
+        let current = match points {
+            [] => reference.clone(),
+            _ if points == current.points => current,
+            _ => Arc::new(reference.moved(points.to_vec()).map_err(|cause| InputError::at_key("domain", cause))?),
+        };
+        Ok(Self { current, reference })
+    }
+}
+
 pub(crate) fn build_mesh(plan: &Plan) -> Result<Arc<Mesh>, InputError> {
     let domain = &plan.base.domain;
     let key = if domain.block.is_empty() { "domain.cells" } else { "domain.block" };
@@ -27,15 +52,6 @@ pub(crate) fn build_mesh(plan: &Plan) -> Result<Arc<Mesh>, InputError> {
         &format!("has {}, too few for {} ranks", format::count(mesh.cells(), "cell"), plan.ranks.count),
     )?;
     Ok(Arc::new(mesh))
-}
-
-/// The `drawn` mesh between the `points` that wear has left, if it has moved any. `last` may be that already.
-pub(crate) fn worn([last, drawn]: [&Arc<Mesh>; 2], points: &[Vec3]) -> Result<Arc<Mesh>, InputError> {
-    match points {
-        [] => Ok(drawn.clone()),
-        _ if points == last.points => Ok(last.clone()),
-        _ => drawn.moved(points.to_vec()).map(Arc::new).map_err(|cause| InputError::at_key("domain", cause)),
-    }
 }
 
 /// Applies the refinement that does not move.

@@ -7,4 +7,6 @@ pub(super) mod immersed;
 pub(super) mod lattice;
 pub(super) mod memory;
 pub(super) mod mesh;
+pub(super) mod stage;
+mod threshold;
 pub(super) mod wear;

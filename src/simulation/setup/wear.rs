@@ -1,31 +1,25 @@
 //! Finds the surfaces that wear.
 
-use crate::fluid::{BoundaryKind, BoundarySettings};
+use super::mesh::Meshes;
+use super::stage::StageSetup;
+use crate::fluid::BoundaryKind;
 use crate::input::{InputError, require};
-use crate::mesh::Mesh;
-use crate::simulation::Settings;
 use crate::wear;
 use crate::wear::{Surface, Wear, subdivided};
-use std::path::Path;
 
-/// Into which an STL wall may be cut.
+/// The most faces into which an STL wall may be subdivided.
 const MOST_FACES: usize = 2_000_000;
 
 /// A wall wears if its material has a law. One without a material is made of that of each grain.
-pub(crate) fn new_wear(
-    settings: &Settings,
-    folder: &Path,
-    [mesh, drawn]: [&Mesh; 2],
-    boundaries: &[(String, BoundarySettings)],
-    state: wear::State,
-) -> Result<Option<Wear>, InputError> {
+pub(crate) fn new_wear(setup: &StageSetup, meshes: &Meshes, state: wear::State) -> Result<Option<Wear>, InputError> {
+    let &StageSetup { settings, folder, boundaries, .. } = setup;
     let has_law = |name: &String| settings.material.get(name).is_some_and(|own| own.wear.is_some());
     let wears = |material: &Option<String>| match material {
         Some(name) => has_law(name),
         None => settings.particles.values().any(|group| has_law(&group.material)),
     };
-    let (mut surfaces, drawn) = (Vec::new(), drawn.hull());
-    for (index, (patch, (key, boundary))) in drawn.patches.iter().zip(boundaries).enumerate() {
+    let (mut surfaces, reference) = (Vec::new(), meshes.reference.hull());
+    for (index, (patch, (key, boundary))) in reference.patches.iter().zip(boundaries).enumerate() {
         // The sides of a planar flow stand for no wall, unless the case names them.
         let is_real = !patch.planar || settings.fluid.is_none() || key != "boundary.default";
         if (boundary.kind == BoundaryKind::Wall && is_real && wears(&boundary.material))
@@ -34,10 +28,15 @@ pub(crate) fn new_wear(
             let recedes = settings.wear.as_ref().is_some_and(|wear| wear.recede);
             let message = format!("cannot move `{}`, where the mesh is one cell across; give it two cells", patch.name);
             require(!(patch.planar && recedes), "wear.recede", &message)?;
-            surfaces.push(Surface { name: patch.name.clone(), index, is_stl: false, faces: drawn.patch_faces(index) });
+            surfaces.push(Surface {
+                name: patch.name.clone(),
+                index,
+                is_stl: false,
+                faces: reference.patch_faces(index),
+            });
         }
     }
-    for (index, (name, wall)) in (drawn.patches.len()..).zip(&settings.wall) {
+    for (index, (name, wall)) in (reference.patches.len()..).zip(&settings.wall) {
         let (key, size) = (format!("wall.{name}"), wall.face_size.map_or(f64::INFINITY, |size| size.0));
         require(size > 0.0, &format!("{key}.face_size"), "must be positive")?;
         if wears(&wall.material) || state.has(name, true) {
@@ -48,6 +47,6 @@ pub(crate) fn new_wear(
         }
     }
     let materials = settings.material.iter().map(|(name, own)| (name.as_str(), own.wear.as_ref(), own.density.0));
-    let wear = Wear::new(materials, surfaces, mesh, state)?;
+    let wear = Wear::new(materials, surfaces, &meshes.current, state)?;
     Ok(settings.wear.as_ref().map(|_| wear))
 }

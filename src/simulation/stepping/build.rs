@@ -4,10 +4,13 @@ use crate::grains::Grains;
 use crate::mesh::Mesh;
 use crate::simulation::checkpoint::start;
 use crate::simulation::checks::warnings;
-use crate::simulation::partition::Sharing;
-use crate::simulation::setup::mesh::{build_mesh, worn};
-use crate::simulation::state::State;
+use crate::simulation::clock::Clock;
+use crate::simulation::instance::LastStep;
+use crate::simulation::partition::Partitioning;
+use crate::simulation::setup::mesh::build_mesh;
+use crate::simulation::state::{State, Steps};
 use crate::simulation::system::models::Models;
+use crate::simulation::timing::Seconds;
 use crate::simulation::{Plan, Simulation, Stop};
 use std::sync::Arc;
 
@@ -28,19 +31,28 @@ impl Simulation {
         let (ranks, is_new) = (plan.ranks, plan.ranks.of_first(|| saved.is_none()));
         let state =
             ranks.on_first(|| saved.map_or_else(|| start::state(&plan, &mesh, warnings), Ok))?.unwrap_or_default();
-        let ((models, clock, steps, last_step, seconds), sharing) = (Default::default(), Sharing::new(ranks, &mesh));
-        let mut simulation =
-            Self { plan, drawn: mesh.clone(), mesh, stage: None, models, clock, steps, last_step, seconds, sharing };
+        let mut simulation = Self {
+            partitioning: Partitioning::new(ranks, &mesh),
+            plan,
+            reference_mesh: mesh.clone(),
+            mesh,
+            stage: None,
+            models: Models::default(),
+            clock: Clock::default(),
+            steps: Steps::default(),
+            last_step: LastStep::default(),
+            seconds: Seconds::default(),
+        };
         simulation.restore(state)?;
-        simulation.clock.closing_on.take_if(|end| *end != simulation.plan.end);
+        simulation.clock.shortened_for.take_if(|end| *end != simulation.plan.end);
         if is_new {
-            simulation.models.load_grains_at_start();
+            simulation.models.system.load_grains_at_start();
             let own = simulation.grains().filter(|_| !ranks.are_several()).map(Grains::warnings);
-            warnings.extend(own.iter().chain(&simulation.sharing.warnings).flatten().cloned());
+            warnings.extend(own.iter().chain(&simulation.partitioning.warnings).flatten().cloned());
         }
         warnings.extend(warnings::of_case(&simulation));
         // A fault in a late stage must not come to light only after days of running.
-        simulation.rehearse(|staged| {
+        simulation.visit_stages(|staged| {
             let new = warnings::of_stage(staged).into_iter().filter(|warning| !warnings.contains(warning));
             warnings.extend(new.collect::<Vec<_>>());
         })?;
@@ -48,7 +60,7 @@ impl Simulation {
     }
 
     /// Shows `visit` the present state under the settings of each stage in turn, and then puts all back.
-    pub fn rehearse(&mut self, mut visit: impl FnMut(&Self)) -> Result<(), Stop> {
+    pub fn visit_stages(&mut self, mut visit: impl FnMut(&Self)) -> Result<(), Stop> {
         if self.plan.stages.is_empty() {
             visit(self);
             return Ok(());
@@ -73,8 +85,9 @@ impl Simulation {
         }
         // The old models go first, so that two sets never have to fit in memory.
         (self.models, self.stage) = (Models::default(), stage);
-        self.mesh = worn([&self.mesh, &self.drawn], state.wear.as_ref().map_or(&[], |wear| &wear.points))?;
-        let models = Models::new(&self.plan, stage, [&self.mesh, &self.drawn], state);
+        let meshes = self.meshes().moved_to(state.wear.as_ref().map_or(&[], |wear| &wear.points))?;
+        self.mesh = meshes.current.clone();
+        let models = Models::new(&self.plan, stage, &meshes, state);
         self.models = models.map_err(Stop::in_stage(stage))?;
         if let Some(fluid) = self.fluid() {
             self.mesh = fluid.mesh().clone();

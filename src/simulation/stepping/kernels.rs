@@ -13,7 +13,7 @@ const BYTES_PER_GRAIN: f64 = 500.0;
 pub(crate) type Timing = (&'static str, f64, f64);
 
 impl Simulation {
-    /// Each time is the median of several. Spoils the state.
+    /// Each time is the median of several. Leaves the state invalid.
     pub fn time_kernels(&mut self) -> Vec<Timing> {
         let (mut timings, cells, step) = (Vec::new(), self.mesh.cells(), self.last_step.particle_step);
         let mut time = |name: &'static str, bytes: f64, items: usize, kernel: &mut dyn FnMut() -> usize| {
@@ -24,10 +24,10 @@ impl Simulation {
             seconds.sort_by(f64::total_cmp);
             timings.push((name, bytes, seconds[REPEATS / 2]));
         };
-        if let Some(fluid) = &mut self.models.fluid {
+        if let Some(fluid) = self.models.system.fluid_mut() {
             fluid.time_kernels(&mut |name, bytes, kernel| time(name, bytes, cells, kernel));
         }
-        if let Some(grains) = &mut self.models.grains {
+        if let Some(grains) = self.models.system.grains_mut() {
             time("step of a grain", BYTES_PER_GRAIN, grains.len(), &mut || {
                 grains.advance(step, GRAIN_STEPS).map_or(0, |()| GRAIN_STEPS)
             });

@@ -1,71 +1,75 @@
-//! Wear in the course of a run: which surfaces wear, and the rounds at whose ends dilute sand flies and the walls recede.
+//! Wear in the course of a run. At the end of each morphological step, dilute sand is tracked and the walls recede.
 
 use crate::fluid::BoundaryKind;
 use crate::output::next_multiple;
-use crate::simulation::clock::tidy;
+use crate::simulation::clock::round_time;
 use crate::simulation::state::State;
+use crate::simulation::system::kinds::System;
 use crate::simulation::system::models::Models;
+use crate::simulation::system::tracked::Tracked;
 use crate::simulation::{Settings, Simulation, Stop};
 use crate::wear;
 
 impl Simulation {
-    /// The next time at which impacts start to count, or a round ends. The end of the run is not one.
-    pub fn next_wear_mark(&self) -> f64 {
+    /// The next time at which impacts start to count, or a morphological step ends. The end of the run is not one.
+    pub fn next_wear_event(&self) -> f64 {
         match &self.settings().wear {
-            Some(wear) if self.time() < wear.start.0 * (1.0 - 1e-12) => tidy(wear.start.0),
-            Some(wear) if wear.every.is_some() => self.end_of_round(self.time()),
+            Some(wear) if self.time() < wear.start.0 * (1.0 - 1e-12) => round_time(wear.start.0),
+            Some(wear) if wear.every.is_some() => self.end_of_morphological_step(self.time()),
             _ => f64::INFINITY,
         }
     }
 
-    /// Whether the end of the run brings about a round that a longer run would not have there.
-    pub fn ends_with_round(&self) -> bool {
+    /// Whether the end of the run brings about a morphological step that a longer run would not have there.
+    pub fn ends_with_morphological_step(&self) -> bool {
         let Settings { wear, dilute, .. } = self.settings();
         wear.as_ref().is_some_and(|wear| wear.every.is_none() && (wear.recede || dilute.is_some()))
     }
 
-    /// Of the round that goes on after `time`.
-    fn end_of_round(&self, time: f64) -> f64 {
+    /// The end of the morphological step that is in progress just after `time`.
+    fn end_of_morphological_step(&self, time: f64) -> f64 {
         let Some(wear) = &self.settings().wear else { return f64::INFINITY };
         let start = wear.start.0;
-        wear.every.map_or(self.end(), |every| tidy(start + next_multiple((time - start).max(0.0), every.0)))
+        wear.every.map_or(self.end(), |every| round_time(start + next_multiple((time - start).max(0.0), every.0)))
     }
 
-    /// Wears the walls for the stride that began at `before`, in which the mass `fed` of sand came in.
-    pub fn wear_walls(&mut self, before: f64, fed: f64) -> Result<(), Stop> {
+    /// Wears the walls for the time step that began at `before`, in which `inserted_mass` of sand came in.
+    pub fn wear_walls(&mut self, before: f64, inserted_mass: f64) -> Result<(), Stop> {
         let Some(settings) = self.settings().wear.clone() else { return Ok(()) };
-        let (time, end, mut round_end) = (self.time(), self.end(), self.end_of_round(before));
+        let (time, end, mut step_end) = (self.time(), self.end(), self.end_of_morphological_step(before));
         let (scale, length) = (settings.scale(end), settings.length(end));
         let counts = (before + time) / 2.0 > settings.start.0;
-        if let Models { wear: Some(wear), grains: Some(grains), .. } = &mut self.models {
+        if let Some((wear, grains)) = self.models.wear.as_mut().zip(self.models.system.grains_mut()) {
             let impacts = grains.take_impacts();
             if counts {
                 wear.record(self.plan.ranks, &impacts, scale);
                 wear.service.time += scale * (time - before);
                 let whole_bed = || scale * grains.budget().initial.mass;
                 wear.service.sand_mass =
-                    if grains.has_insertion() { wear.service.sand_mass + scale * fed } else { whole_bed() };
+                    if grains.has_insertion() { wear.service.sand_mass + scale * inserted_mass } else { whole_bed() };
             }
         }
-        // A fixed step may span several rounds.
-        while counts && time >= round_end - 1e-9 * length {
-            self.close_round([round_end - length, length], scale, settings.recede)?;
-            round_end = if settings.every.is_some() { self.end_of_round(round_end) } else { f64::INFINITY };
+        // A fixed step may span several morphological steps.
+        while counts && time >= step_end - 1e-9 * length {
+            self.morphological_step(step_end - length, length, scale, settings.recede)?;
+            step_end = if settings.every.is_some() { self.end_of_morphological_step(step_end) } else { f64::INFINITY };
         }
         Ok(())
     }
 
-    fn close_round(&mut self, period: [f64; 2], scale: f64, recedes: bool) -> Result<(), Stop> {
-        let Models { wear: Some(wear), dilute, fluid, .. } = &mut self.models else { return Ok(()) };
+    fn morphological_step(&mut self, start: f64, length: f64, scale: f64, recedes: bool) -> Result<(), Stop> {
+        let Models { wear: Some(wear), system, .. } = &mut self.models else { return Ok(()) };
         let ranks = self.plan.ranks;
-        if let Some(dilute) = dilute {
-            let round = wear.service.rounds;
-            let sand = dilute
-                .follow(ranks, &self.mesh, fluid.as_ref(), round, period, |impacts| wear.record(ranks, impacts, scale));
+        if let System::Tracked(Tracked { flow, tracker }) = system {
+            let fluid = flow.as_ref().map(|flow| &flow.fluid);
+            let number = wear.service.rounds;
+            let sand = tracker.follow(ranks, &self.mesh, fluid, number, [start, length], |impacts| {
+                wear.record(ranks, impacts, scale)
+            });
             wear.service.sand_mass += scale * sand;
-            wear.service.time += scale * period[1];
-            let unsteadiness = fluid.as_ref().and_then(|fluid| fluid.unsteadiness());
-            self.last_step.flow_change = unsteadiness.unwrap_or(0.0) * dilute.last_record.fates.flight_time;
+            wear.service.time += scale * length;
+            let unsteadiness = fluid.and_then(|fluid| fluid.unsteadiness());
+            self.last_step.flow_change = unsteadiness.unwrap_or(0.0) * tracker.last_record.fates.flight_time;
         }
         wear.service.rounds += 1;
         if !recedes || !wear.is_owing() {
@@ -77,10 +81,10 @@ impl Simulation {
     }
 
     fn receded(&mut self) -> Result<Option<wear::State>, Stop> {
-        let [mesh, drawn] = self.whole_meshes(None)?;
+        let meshes = self.whole_meshes(None)?;
         // An inlet that changed its area would change its flow.
         let is_pinned = |patch: usize| self.models.boundaries[patch].1.kind == BoundaryKind::Inlet;
-        let receded = self.wear().map(|wear| wear.receded([&mesh, &drawn], is_pinned)).transpose();
+        let receded = self.wear().map(|wear| wear.receded([&meshes.current, &meshes.reference], is_pinned)).transpose();
         receded.map_err(|cause| Stop::Degraded { time: self.clock.time, cause })
     }
 }

@@ -1,65 +1,53 @@
 //! One step of the fluid, of the grains, or of both together.
 
-use crate::coupling::Resolved;
-use crate::fluid::{Divergence, StepReport};
-use crate::grains::{Failure, Grains};
 use crate::parallel::Traffic;
-use crate::simulation::clock::Stride;
-use crate::simulation::system::models::Models;
-use crate::simulation::{Simulation, Stop, format};
+use crate::simulation::clock::StepPlan;
+use crate::simulation::system::step::{Fault, ParticleSteps, Step};
+use crate::simulation::timing::{Seconds, timed};
+use crate::simulation::{Simulation, Stop};
 use std::time::Instant;
 
-#[derive(Debug, thiserror::Error)]
-enum Fault {
-    #[error("in `{}` near {}", .0.field, format::place(&.0.place))]
-    Fluid(Divergence),
-    #[error("in the grains: {0}")]
-    Grains(#[from] Failure),
-}
-
-impl From<Divergence> for Fault {
-    fn from(divergence: Divergence) -> Self {
-        Self::Fluid(divergence)
-    }
-}
-
-/// Adds the wall time of `work` to `seconds`. The fluid times its own parts.
-fn timed<T>(seconds: &mut f64, work: impl FnOnce() -> T) -> T {
-    let started = Instant::now();
-    let result = work();
-    *seconds += started.elapsed().as_secs_f64();
-    result
-}
-
 impl Simulation {
-    /// Takes one step of the fluid, or in a dry run or on a lattice a batch of steps. After an error the state is spoilt.
+    /// Takes one step of the fluid, or in a dry run or on a lattice a batch of steps. After an error the state is invalid.
     pub fn step(&mut self) -> Result<(), Stop> {
-        let stride = self.next_stride()?;
-        self.take(&stride)
+        let planned = self.plan_step()?;
+        self.take(&planned)
     }
 
-    pub fn take(&mut self, stride: &Stride) -> Result<(), Stop> {
+    pub fn take(&mut self, planned: &StepPlan) -> Result<(), Stop> {
         let (started, before) = (Instant::now(), self.clock.time);
         self.drop_whole_mesh();
-        let fed = self.models.feed([before, stride.time - before]);
-        let fed_at = Instant::now();
-        self.follow_grains()?;
-        self.seconds.refinement += fed_at.elapsed().as_secs_f64();
-        if self.lattice().is_some() { self.advance_lattice(stride) } else { self.advance_in_parts(stride) }?;
-        self.clock.advance(stride, &self.marks());
-        let wearing = Instant::now();
-        let worn = self.wear_walls(before, fed);
-        self.seconds.wear += wearing.elapsed().as_secs_f64();
+        let inserted_mass = self.models.insert_grains(before, planned.time - before);
+        self.time_part(|seconds| &mut seconds.refinement, Self::adapt_mesh)?;
+        if self.lattice().is_some() { self.advance_lattice(planned) } else { self.advance_in_parts(planned) }?;
+        self.clock.advance(planned, &self.event_times());
+        let worn = self.time_part(|seconds| &mut seconds.wear, |own| own.wear_walls(before, inserted_mass));
         self.seconds.stepping += started.elapsed().as_secs_f64();
-        self.sharing.traffic.add(Traffic::take());
+        self.partitioning.traffic.add(Traffic::take());
         worn
     }
 
-    fn advance_in_parts(&mut self, stride: &Stride) -> Result<(), Stop> {
-        let parts = self.parts_of(stride);
-        let part = Stride { step: stride.step / parts as f64, ..*stride };
-        for _ in 0..parts {
-            let report = self.advance(&part).map_err(|fault| self.diverged(stride, &fault))?;
+    /// Adds the wall time of `work` to one `part` of the seconds.
+    fn time_part<T>(&mut self, part: fn(&mut Seconds) -> &mut f64, work: impl FnOnce(&mut Self) -> T) -> T {
+        let mut seconds = 0.0;
+        let result = timed(&mut seconds, || work(self));
+        *part(&mut self.seconds) += seconds;
+        result
+    }
+
+    fn advance_in_parts(&mut self, planned: &StepPlan) -> Result<(), Stop> {
+        let parts = self.parts_of(planned);
+        let length = planned.step / parts as f64;
+        for part in 0..parts {
+            let particle = match self.fluid() {
+                Some(_) => self.particle_steps_in(length),
+                None => ParticleSteps { length, count: planned.count },
+            };
+            let time = self.time() + part as f64 * length;
+            let step = Step { time, length, count: 1, number: self.steps.fluid, particle };
+            let report =
+                self.models.system.step(&step, &mut self.seconds).map_err(|fault| self.diverged(planned, &fault))?;
+            self.count_particle_steps(particle);
             (self.last_step.courant, self.last_step.pressure_iterations) = (report.courant, report.pressure_iterations);
             self.last_step.solver_failure = report.failure.or(self.last_step.solver_failure);
             self.steps.fluid += u64::from(self.fluid().is_some());
@@ -68,39 +56,7 @@ impl Simulation {
         Ok(())
     }
 
-    fn advance(&mut self, stride: &Stride) -> Result<StepReport, Fault> {
-        let (step, (particle_step, particle_steps)) = (stride.step, self.particle_stride(stride));
-        let (seconds, number) = (&mut self.seconds, self.steps.fluid);
-        let move_grains = |grains: &mut Grains| grains.advance(particle_step, particle_steps as usize);
-        let report = match &mut self.models {
-            Models { fluid: Some(fluid), grains: Some(grains), coupling: Some(coupling), .. } => {
-                timed(&mut seconds.coupling, || coupling.load_grains(fluid, grains, step, number));
-                timed(&mut seconds.grains, || move_grains(grains))?;
-                timed(&mut seconds.coupling, || coupling.locate(grains));
-                timed(&mut seconds.coupling, || coupling.gather_reaction(fluid, grains, step));
-                let report = fluid.advance(step, Some(coupling.exchange()))?;
-                timed(&mut seconds.coupling, || coupling.correct_grains(fluid, grains, step));
-                report
-            }
-            Models { fluid: Some(fluid), grains: Some(grains), resolved: Some(resolved), .. } => {
-                timed(&mut seconds.coupling, || resolved.load(fluid, grains, step));
-                timed(&mut seconds.grains, || move_grains(grains))?;
-                timed(&mut seconds.coupling, || fluid.place(&Resolved::spheres(grains)));
-                let report = fluid.advance(step, None)?;
-                timed(&mut seconds.coupling, || resolved.take_forces(fluid, grains, step));
-                report
-            }
-            Models { fluid: Some(fluid), .. } => fluid.advance(step, None)?,
-            Models { grains, .. } => {
-                timed(&mut seconds.grains, || grains.iter_mut().try_for_each(move_grains))?;
-                StepReport::default()
-            }
-        };
-        (self.last_step.particle_step, self.steps.particle) = (particle_step, self.steps.particle + particle_steps);
-        Ok(report)
-    }
-
-    fn diverged(&self, stride: &Stride, fault: &Fault) -> Stop {
+    fn diverged(&self, planned: &StepPlan, fault: &Fault) -> Stop {
         let remedy = match (fault, self.settings().time.step) {
             (Fault::Grains(_), _) => "",
             (Fault::Fluid(_), Some(_)) => ". Lower `time.step`, or leave it out so that the step adapts",
@@ -108,6 +64,6 @@ impl Simulation {
                 ". Look at the mesh and the boundaries there, and lower `time.courant` or raise `fluid.correctors`"
             }
         };
-        Stop::Diverged { time: stride.time, cause: format!("{fault}{remedy}"), kept: None }
+        Stop::Diverged { time: planned.time, cause: format!("{fault}{remedy}"), kept: None }
     }
 }

@@ -3,6 +3,7 @@
 use crate::geometry::Vec3;
 use crate::lattice::Lattice;
 use crate::mesh::Mesh;
+use crate::output::fields::POROSITY;
 use crate::output::sample::columns::{VELOCITY, scalar_fields};
 use crate::output::sample::selection::slabs::Slabs;
 use crate::output::sample::settings::Phase;
@@ -17,8 +18,8 @@ pub(crate) fn front(mesh: &Mesh, water: &[f64], direction: &Vec3) -> f64 {
         match other {
             _ if owner >= mesh.owned() => f64::NEG_INFINITY,
             Some(other) if (water[owner] >= 0.5) != (water[other] >= 0.5) => {
-                let share = (0.5 - water[owner]) / (water[other] - water[owner]);
-                mesh.cell_centre[owner].lerp(&(mesh.cell_centre[other] + mesh.shift(face)), share).dot(direction)
+                let fraction = (0.5 - water[owner]) / (water[other] - water[owner]);
+                mesh.cell_centre[owner].lerp(&(mesh.cell_centre[other] + mesh.shift(face)), fraction).dot(direction)
             }
             _ if water[owner] >= 0.5 => mesh.face_centre(face).dot(direction),
             _ => f64::NEG_INFINITY,
@@ -31,8 +32,8 @@ pub(crate) fn front(mesh: &Mesh, water: &[f64], direction: &Vec3) -> f64 {
 
 /// The volume, centroid and mean velocity of the water or the air.
 pub(crate) fn phase(mesh: &Mesh, fluid: &FluidView, water: &[f64], phase: Phase) -> Vec<f64> {
-    let share = |cell: usize| if phase == Phase::Water { water[cell] } else { 1.0 - water[cell] };
-    let held = |cell: usize| share(cell) * fluid.porosity_at(cell) * mesh.cell_volume[cell];
+    let fraction = |cell: usize| if phase == Phase::Water { water[cell] } else { 1.0 - water[cell] };
+    let held = |cell: usize| fraction(cell) * fluid.porosity_at(cell) * mesh.cell_volume[cell];
     let volume: f64 = mesh.sum(held);
     let mean = |field: &[Vec3]| mesh.sum(|cell| field[cell] * held(cell)) / volume;
     [&[volume], mean(&mesh.cell_centre).as_slice(), mean(fluid.velocity).as_slice()].concat()
@@ -83,7 +84,7 @@ fn fluid_means(mesh: &Mesh, fluid: &FluidView, scalars: &[&str]) -> Vec<f64> {
     let volume: f64 = mesh.sum(held);
     let velocity = mesh.sum(|cell| fluid.velocity[cell] * held(cell)) / volume;
     let mean = |&name: &&str| match fluid.scalar(name) {
-        _ if name == "porosity" => volume / mesh.sum(|cell| mesh.cell_volume[cell]),
+        _ if name == POROSITY => volume / mesh.sum(|cell| mesh.cell_volume[cell]),
         Some(field) => mesh.sum(|cell| field[cell] * held(cell)) / volume,
         None => f64::NAN,
     };

@@ -6,6 +6,7 @@ use crate::geometry::{Region, Vec3};
 use crate::input::InputError;
 use crate::lattice::Lattice;
 use crate::mesh::{Mesh, cell_share};
+use crate::output::fields::POROSITY;
 use crate::output::sample::columns::{AXES, VELOCITY, scalar_fields};
 use crate::output::sample::selection::slabs::{Slabs, layers_between};
 use crate::output::sample::selection::vertical_line::vertical;
@@ -65,8 +66,8 @@ impl Layer {
     /// The same of a lattice.
     fn lattice_sums(&self, lattice: &Lattice, slabs: &Slabs, scalars: &[&str]) -> Vec<f64> {
         let sums = slabs.between(self.ends);
-        let weighed = |name| if sums.pores() > 0.0 { sums.mean(lattice, name) * sums.pores() } else { 0.0 };
-        let scalars: Vec<f64> = scalars.iter().copied().map(weighed).collect();
+        let weighted = |name| if sums.pores() > 0.0 { sums.mean(lattice, name) * sums.pores() } else { 0.0 };
+        let scalars: Vec<f64> = scalars.iter().copied().map(weighted).collect();
         [&[sums.pores()], sums.flow().as_slice(), sums.squares().as_slice(), &scalars].concat()
     }
 }
@@ -83,7 +84,7 @@ impl Layers {
         let mut volumes: Vec<f64> = layers.iter().map(|layer| layer.volume).collect();
         setup.mesh.ranks().sum_each(&mut volumes);
         layers.iter_mut().zip(volumes).for_each(|(layer, volume)| layer.volume = volume);
-        let fields = scalar_fields(setup).into_iter().filter(|&name| name != "porosity");
+        let fields = scalar_fields(setup).into_iter().filter(|&name| name != POROSITY);
         let scalars = setup.fluid.then(|| fields.chain(setup.lattice.map(|_| "speed")).collect());
         Ok(Self { window, along, layers, grains: setup.grains, is_on_lattice: setup.lattice.is_some(), scalars })
     }

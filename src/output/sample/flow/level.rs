@@ -9,7 +9,7 @@ use crate::mesh::Mesh;
 use crate::output::Setup;
 use crate::output::sample::columns::AXES;
 use crate::output::sample::selection::arguments::outside;
-use crate::output::sample::selection::vertical_line::{Frame, Plumb, Span, Spot};
+use crate::output::sample::selection::vertical_line::{Frame, PlanPoint, Span, VerticalLines};
 use crate::output::sample::settings::SampleSettings;
 use serde::{Deserialize, Serialize};
 
@@ -38,6 +38,14 @@ struct Layer {
     body: f64,
 }
 
+/// Where a vertical line passes through a face.
+#[derive(Clone, Copy)]
+struct Crossing {
+    height: f64,
+    face: usize,
+    owner_is_above: bool,
+}
+
 impl WaterLevel {
     /// Each rank keeps the layers in its own cells.
     pub fn new(settings: &SampleSettings, setup: &Setup) -> Result<Self, InputError> {
@@ -50,22 +58,23 @@ impl WaterLevel {
     }
 
     fn in_mesh(mesh: &Mesh, settings: &SampleSettings, setup: &Setup) -> Result<Self, InputError> {
-        let plumb = Plumb::new(mesh, Frame::new(settings, setup)?, |_| true);
+        let lines = VerticalLines::new(mesh, Frame::new(settings, setup)?, |_| true);
         if let Some(at) = &settings.at {
             let column =
-                Column::new(mesh, &plumb, &plumb.frame.spot(&vector(at))).ok_or_else(|| outside("at", mesh))?;
+                Column::new(mesh, &lines, &lines.frame.plan_point(&vector(at))).ok_or_else(|| outside("at", mesh))?;
             return Ok(Self { along: None, stations: vec![(0.0, vec![column])] });
         }
-        let spans = Span::pair(settings, &plumb)?;
+        let spans = Span::pair(settings, &lines)?;
         let [along, across] = [(0, MOST_STATIONS), (1, MOST_ACROSS)]
-            .map(|(axis, most)| spans[axis].stations([plumb.low[axis], plumb.high[axis]], plumb.face_size[axis], most));
-        let columns = |x: f64| across.iter().filter_map(|&y| Column::new(mesh, &plumb, &Spot::new(x, y))).collect();
+            .map(|(axis, most)| spans[axis].stations([lines.low[axis], lines.high[axis]], lines.face_size[axis], most));
+        let columns =
+            |x: f64| across.iter().filter_map(|&y| Column::new(mesh, &lines, &PlanPoint::new(x, y))).collect();
         let mut stations: Vec<(f64, Vec<Column>)> = along.into_iter().map(|x| (x, columns(x))).collect();
         stations.retain(|(_, columns)| !columns.is_empty());
         if stations.is_empty() {
             return Err(outside("range", mesh));
         }
-        Ok(Self { along: Some(plumb.frame.along), stations })
+        Ok(Self { along: Some(lines.frame.along), stations })
     }
 
     pub fn columns(&self) -> Vec<&'static str> {
@@ -87,20 +96,25 @@ impl WaterLevel {
 }
 
 impl Column {
-    fn new(mesh: &Mesh, plumb: &Plumb, spot: &Spot) -> Option<Self> {
-        let mut crossings: Vec<(f64, usize, bool)> = (plumb.crossings(mesh, spot))
-            .map(|(height, face)| (height, face, plumb.frame.height(&mesh.face_area[face]) < 0.0))
+    fn new(mesh: &Mesh, lines: &VerticalLines, plan_point: &PlanPoint) -> Option<Self> {
+        let mut crossings: Vec<Crossing> = (lines.crossings(mesh, plan_point))
+            .map(|(height, face)| Crossing {
+                height,
+                face,
+                owner_is_above: lines.frame.height(&mesh.face_area[face]) < 0.0,
+            })
             .collect();
         // Of the two sides of a thin plate, the one that closes the cell below comes first.
-        crossings.sort_by(|a, b| a.0.total_cmp(&b.0).then(a.2.cmp(&b.2)));
-        let (floor, mut body, mut layers) = (crossings.first()?.0, 0.0, Vec::new());
+        crossings.sort_by(|a, b| a.height.total_cmp(&b.height).then(a.owner_is_above.cmp(&b.owner_is_above)));
+        let (floor, mut body, mut layers) = (crossings.first()?.height, 0.0, Vec::new());
         let plain_faces = mesh.interior_faces() - mesh.periodic_shift.len();
         for pair in crossings.windows(2) {
-            let ((height, face, owner_is_above), thickness) = (pair[0], pair[1].0 - pair[0].0);
+            let (Crossing { height, face, owner_is_above }, top) = (pair[0], pair[1].height);
+            let thickness = top - height;
             let above = if owner_is_above { Some(&mesh.owner[face]) } else { mesh.neighbour[..plain_faces].get(face) };
             match above {
                 Some(&cell) => layers.push(Layer { cell: cell as usize, thickness, body: std::mem::take(&mut body) }),
-                None => body += pair[1].0 - height,
+                None => body += thickness,
             }
         }
         Some(Self { floor, layers })

@@ -8,8 +8,9 @@ use crate::input::units::vector;
 use crate::input::{InputError, require};
 use crate::lattice::{Lattice, Scalar};
 use crate::mesh::{Locator, Mesh};
+use crate::output::fields::Field;
 use crate::output::sample::columns::{AXES, VELOCITY, scalar_fields};
-use crate::output::sample::selection::arguments::{needed, outside, shares};
+use crate::output::sample::selection::arguments::{fractions, needed, outside};
 use crate::output::sample::selection::pores;
 use crate::output::sample::settings::SampleSettings;
 use crate::output::{FluidView, Setup, Snapshot};
@@ -34,7 +35,7 @@ struct Probe {
     point: Vec3,
     /// None if it is another rank's.
     cell: Option<usize>,
-    /// Of the difference between each neighbour and the cell.
+    /// Each neighbour, with the weight of its difference from the cell.
     weights: Vec<(Option<usize>, f64)>,
 }
 
@@ -59,12 +60,12 @@ impl Probes {
             for (key, end) in [("from", &from), ("to", &to)] {
                 locator.locate(mesh, end).ok_or_else(|| outside(key, mesh))?;
             }
-            let probe = |share: f64| {
-                let point = if share == 1.0 { to } else { from + (to - from) * share };
-                let place = [(to - from).norm() * share, point.x, point.y, point.z];
+            let probe = |fraction: f64| {
+                let point = if fraction == 1.0 { to } else { from + (to - from) * fraction };
+                let place = [(to - from).norm() * fraction, point.x, point.y, point.z];
                 Some(Probe::new(mesh, locator.locate(mesh, &point)?, &point, Some(place)))
             };
-            Ok(shares(settings.points.unwrap_or(DEFAULT_POINTS)).filter_map(probe).collect())
+            Ok(fractions(settings.points.unwrap_or(DEFAULT_POINTS)).filter_map(probe).collect())
         })?;
         Ok(Self { scalars: scalar_fields(setup), probes, radius: None })
     }
@@ -106,14 +107,11 @@ impl Probes {
             let velocity = Vec3::from_row_slice(&fits[..VELOCITY.len()]);
             values.extend(probe.place.iter().flatten().chain(&velocity));
             values.extend(self.scalars.iter().zip(&fits[VELOCITY.len()..]).map(|(&name, &fit)| {
-                let value = fluid.scalar(name).map(|_| fit);
+                let Some(Field { bounds: [least, most], absent, values, .. }) = Field::named(name) else {
+                    return f64::NAN;
+                };
                 // A fit overshoots at a sharp front.
-                match name {
-                    "pressure" => value.unwrap_or(f64::NAN),
-                    "porosity" => value.map_or(1.0, |value| value.clamp(0.0, 1.0)),
-                    "water_fraction" => value.map_or(f64::NAN, |value| value.clamp(0.0, 1.0)),
-                    _ => value.map_or(f64::NAN, |value| value.clamp(0.0, f64::INFINITY)),
-                }
+                values(fluid).map_or(*absent, |_| fit.clamp(*least, *most))
             }));
             values.push(velocity.norm());
         }
@@ -158,7 +156,7 @@ impl Probe {
         Self { place, point: *point, cell: Some(cell), weights: cells[1..].iter().map(weight).collect() }
     }
 
-    /// The rank's term of it.
+    /// This rank's term of the interpolated value.
     fn value(&self, field: impl Fn(usize) -> f64) -> f64 {
         let field = |cell: Option<usize>| cell.map_or(0.0, &field);
         let own = field(self.cell);

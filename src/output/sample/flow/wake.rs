@@ -5,7 +5,7 @@
 //! ```
 
 use super::probe::Probes;
-use super::walls::Bearer;
+use super::walls::ForceTarget;
 use crate::geometry::{Mat3, Vec3};
 use crate::input::units::vector;
 use crate::input::{InputError, require};
@@ -17,15 +17,15 @@ use std::f64::consts::{PI, TAU};
 
 pub(crate) const COEFFICIENT_COLUMNS: [&str; 3] = ["drag_coefficient", "lift_coefficient", "side_coefficient"];
 pub(crate) const SHEDDING_COLUMNS: [&str; 3] = ["strouhal_number", "frequency", "cycles"];
-/// A cycle counts once the lift has passed this share of its standard deviation on both sides of its mean.
+/// A cycle counts once the lift has passed this fraction of its standard deviation on both sides of its mean.
 const SWING: f64 = 0.5;
-/// Below this share of the whole force, a varying lift is noise.
+/// Below this fraction of the whole force, a varying lift is noise.
 const NOTICED: f64 = 1e-4;
 const FEWEST_FOR_SPECTRUM: f64 = 4.0;
 
 /// A force, along the directions of the drag, the lift and the side force.
 pub(crate) struct Stream {
-    pub bearer: Bearer,
+    pub target: ForceTarget,
     axes: Mat3,
     speed: f64,
 }
@@ -44,11 +44,11 @@ impl Stream {
         let (axes, speed) =
             (Mat3::from_columns(&[drag, lift, lift.cross(&drag)]).transpose(), needed(&settings.speed, "speed")?.0);
         require(speed > 0.0, "speed", "must be positive")?;
-        Ok(Self { bearer: Bearer::new(settings, setup)?, axes, speed })
+        Ok(Self { target: ForceTarget::new(settings, setup)?, axes, speed })
     }
 
     fn force(&self, snapshot: &Snapshot) -> Vec3 {
-        self.axes * Vec3::from_row_slice(&self.bearer.measure(snapshot)[..3])
+        self.axes * Vec3::from_row_slice(&self.target.measure(snapshot)[..3])
     }
 }
 

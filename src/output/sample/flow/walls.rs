@@ -11,7 +11,7 @@ pub(crate) const STRESS_COLUMNS: [&str; 7] = ["x", "y", "z", "pressure", "shear_
 
 pub(crate) struct Surfaces {
     patches: Vec<usize>,
-    /// Of STL. They are numbered after the mesh's patches.
+    /// The STL walls, which are numbered after the mesh's patches.
     walls: Vec<usize>,
 }
 
@@ -58,12 +58,12 @@ impl Surfaces {
 }
 
 /// What a force acts on.
-pub(crate) enum Bearer {
+pub(crate) enum ForceTarget {
     Surfaces(Surfaces),
     Group(u32),
 }
 
-impl Bearer {
+impl ForceTarget {
     pub fn new(settings: &SampleSettings, setup: &Setup) -> Result<Self, InputError> {
         let Some(group) = group_of(settings, setup)? else { return Surfaces::new(settings, setup).map(Self::Surfaces) };
         require(setup.fluid && setup.grains, "type", "needs grains in a `[fluid]`, and the case has none")?;

@@ -12,7 +12,7 @@ pub(crate) const LINK_COLUMNS: [&str; 7] =
     ["grains", "contacts", "bridges", "wall_contacts", "wall_bridges", "coordination", "bridge_coordination"];
 pub(crate) const ENERGY_COLUMNS: [&str; 5] =
     ["kinetic_energy_x", "kinetic_energy_y", "kinetic_energy_z", "rotational_energy", "potential_energy"];
-/// That of poured spheres.
+/// The solid fraction of poured spheres.
 const USUAL_SOLID_FRACTION: f64 = 0.6;
 
 pub(crate) struct Assembly {
@@ -37,11 +37,11 @@ impl Assembly {
         (0..grains.id.len()).filter(move |&grain| self.window.has(grains, grain) && is_inside(&grains.position[grain]))
     }
 
-    /// Its symmetric part. A box has the share of each grain that lies in it.
+    /// The symmetric part of the mean stress. A box has the fraction of each grain that lies in it.
     pub fn stress(&self, grains: &GrainView) -> Vec<f64> {
         let stress = if self.is_in_box {
-            let share = |grain: usize| self.window.volume(grains, grain, 0..3) / grains.volume[grain];
-            let moments = grains.fabric.iter().enumerate().map(|(grain, own)| own.moment * share(grain));
+            let fraction = |grain: usize| self.window.volume(grains, grain, 0..3) / grains.volume[grain];
+            let moments = grains.fabric.iter().enumerate().map(|(grain, own)| own.moment * fraction(grain));
             grains.ranks.sum(moments.sum::<Mat3>()) / (self.window.high - self.window.low).product()
         } else {
             let solid: f64 = grains.ranks.sum(self.members(grains).map(|grain| grains.volume[grain]).sum());

@@ -10,7 +10,7 @@ use crate::output::sample::settings::SampleSettings;
 use crate::output::{GrainView, Setup};
 
 pub(crate) const COLUMNS: [&str; 2] = ["length", "run_out"];
-/// Two grains are linked by a gap of less than this share of their mean diameter.
+/// Two grains are linked by a gap of less than this fraction of their mean diameter.
 const LINK: f64 = 0.5;
 
 pub(crate) struct RunOut {

@@ -1,6 +1,6 @@
 //! The depth and the volume of scour, below a level or below the bed as it was.
 
-use super::bed::{Bed, Relief};
+use super::bed::{Bed, BedSurface};
 use crate::input::{InputError, require};
 use crate::output::sample::settings::SampleSettings;
 use crate::output::{Setup, Snapshot};
@@ -42,14 +42,14 @@ impl Scour {
     pub fn measure(&self, snapshot: &Snapshot, datum: Option<&Datum>) -> Vec<f64> {
         let grains = snapshot.grains.unwrap_or_default();
         let size = datum.map_or_else(|| self.bed.grain_size(&grains), |datum| datum.grain_size);
-        let Relief { along, across, heights } = self.bed.map(snapshot.mesh, &grains, size);
+        let BedSurface { along, across, heights } = self.bed.map(snapshot.mesh, &grains, size);
         let before = |station: usize| datum.map_or(self.level, |datum| datum.heights.get(station).copied());
         let depths: Vec<f64> = (0..heights.len()).map(|n| before(n).unwrap_or(f64::NAN) - heights[n]).collect();
         let known = || (0..depths.len()).filter(|&station| !depths[station].is_nan());
         let Some(deepest) = known().max_by(|&a, &b| depths[a].total_cmp(&depths[b])) else {
             return vec![f64::NAN; COLUMNS.len()];
         };
-        let profile_depth = depths.chunks(across.len()).filter_map(Relief::mean).fold(0.0, f64::max);
+        let profile_depth = depths.chunks(across.len()).filter_map(BedSurface::mean).fold(0.0, f64::max);
         let (row, side) = (|station: usize| station / across.len(), |station: usize| station % across.len());
         let place = self.bed.frame().point([along[row(deepest)], across[side(deepest)]], heights[deepest]);
         let [lengths, widths] = self.bed.strips([&along, &across]);

@@ -10,7 +10,7 @@ use crate::output::{GrainView, Setup};
 use crate::parallel;
 use nalgebra::Vector2;
 
-const DEFAULT_SHARE: f64 = 0.99;
+const DEFAULT_FRACTION: f64 = 0.99;
 
 /// Σ V v / L is the mean over all sections of a box of length L, and is far less noisy than a count at one of them.
 pub(crate) struct Flux {
@@ -44,17 +44,17 @@ impl Flux {
     }
 }
 
-/// The place behind which a share of the grains' volume lies, so that a few strays do not count.
+/// The place behind which a fraction of the grains' volume lies, so that a few strays do not count.
 pub(crate) struct Front {
     window: Window,
     direction: Vec3,
-    share: f64,
+    fraction: f64,
 }
 
 impl Front {
     pub fn new(settings: &SampleSettings, setup: &Setup) -> Result<Self, InputError> {
-        let share = settings.share.map_or(DEFAULT_SHARE, |share| share.0);
-        Ok(Self { window: Window::new(settings, setup, 0)?, direction: direction(settings, Vec3::x())?, share })
+        let fraction = settings.share.map_or(DEFAULT_FRACTION, |fraction| fraction.0);
+        Ok(Self { window: Window::new(settings, setup, 0)?, direction: direction(settings, Vec3::x())?, fraction })
     }
 
     pub fn measure(&self, grains: &GrainView) -> Vec<f64> {
@@ -62,7 +62,7 @@ impl Front {
         let mut places: Vec<(f64, f64)> =
             members.map(|grain| (grains.position[grain].dot(&self.direction), grains.volume[grain])).collect();
         places.sort_unstable_by(|a, b| b.0.total_cmp(&a.0).then(a.1.total_cmp(&b.1)));
-        let mut ahead = (1.0 - self.share) * places.iter().map(|place| place.1).sum::<f64>();
+        let mut ahead = (1.0 - self.fraction) * places.iter().map(|place| place.1).sum::<f64>();
         let front = places.iter().find(|place| {
             ahead -= place.1;
             ahead < 0.0

@@ -1,4 +1,4 @@
-//! Reads the keys that several types of sample share.
+//! Reads the keys that several types of sample fraction.
 
 use crate::geometry::Vec3;
 use crate::input::units::vector;
@@ -16,8 +16,8 @@ pub(crate) fn needed<'a, T>(value: &'a Option<T>, key: &str) -> Result<&'a T, In
     value.as_ref().ok_or_else(missing)
 }
 
-/// `count` evenly spaced shares from 0 to 1.
-pub(crate) fn shares(count: usize) -> impl Iterator<Item = f64> {
+/// `count` evenly spaced fractions from 0 to 1.
+pub(crate) fn fractions(count: usize) -> impl Iterator<Item = f64> {
     (0..count).map(move |n| n as f64 / (count - 1).max(1) as f64)
 }
 

@@ -1,10 +1,10 @@
-//! A lattice's fields at a point. The cells round it are weighed linearly, and for a pressure by their pores too, since
+//! A lattice's fields at a point. The cells around it are weighted linearly, and for a pressure by their pores too, since
 //! the fluid inside a grain says nothing of that between them.
 
 use crate::geometry::Vec3;
 use crate::lattice::{Cell, Grid, Lattice};
 
-/// A pressure is taken from no fewer pores than this share of the cells round its point.
+/// A pressure is taken from no fewer pores than this fraction of the cells around its point.
 const LEAST_PORES: f64 = 0.1;
 /// In cells: the pores are not looked for further from a point than this.
 const FURTHEST: f64 = 32.0;

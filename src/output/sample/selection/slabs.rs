@@ -37,7 +37,7 @@ impl Sums {
         self.0.fixed_rows::<3>(8).into()
     }
 
-    /// Over the pores, but for the porosity. `speed` is one too.
+    /// The mean of a named field, or of `speed`, over the pores. That of the porosity is over the whole volume.
     pub fn mean(&self, lattice: &Lattice, name: &str) -> f64 {
         let means = self.0 / self.pores();
         let porosity = self.pores() / self.volume();
@@ -52,8 +52,8 @@ pub(crate) struct Slabs {
     sums: Vec<SVector<f64, 14>>,
 }
 
-/// The share of a layer of cells that lies between two planes.
-fn share(grid: &Grid, axis: usize, index: usize, ends: [f64; 2]) -> f64 {
+/// The fraction of a layer of cells that lies between two planes.
+fn fraction(grid: &Grid, axis: usize, index: usize, ends: [f64; 2]) -> f64 {
     let [low, high] = ends.map(|end| ((end - grid.min[axis]) / grid.size[axis] - index as f64).clamp(0.0, 1.0));
     high - low
 }
@@ -71,16 +71,16 @@ impl Slabs {
         let grid = lattice.grid;
         let [columns, rows, planes] = [0, 1, 2].map(|axis| layers_between(&grid, axis, [low[axis], high[axis]]));
         let planes = planes.start.max(lattice.planes().start)..planes.end.min(lattice.planes().end);
-        let shares = [0, 1, 2].map(|axis| {
-            let own = |index| if axis == along { 1.0 } else { share(&grid, axis, index, [low[axis], high[axis]]) };
+        let fractions = [0, 1, 2].map(|axis| {
+            let own = |index| if axis == along { 1.0 } else { fraction(&grid, axis, index, [low[axis], high[axis]]) };
             (0..grid.cells[axis]).map(own).collect::<Vec<_>>()
         });
         let plane = |z: usize| {
             let mut sums = vec![SVector::zeros(); if along == 2 { 1 } else { grid.cells[along] }];
             lattice.read(z, rows.clone(), &mut |y, row| {
-                let volume = grid.cell_volume() * shares[1][y] * shares[2][z];
+                let volume = grid.cell_volume() * fractions[1][y] * fractions[2][z];
                 for x in columns.clone() {
-                    sums[[x, y, 0][along]] += Sums::of(&grid.centre([x, y, z]), &row[x], volume * shares[0][x]);
+                    sums[[x, y, 0][along]] += Sums::of(&grid.centre([x, y, z]), &row[x], volume * fractions[0][x]);
                 }
             });
             sums
@@ -98,7 +98,7 @@ impl Slabs {
     }
 
     pub fn between(&self, ends: [f64; 2]) -> Sums {
-        let part = |index: usize| self.sums[index] * share(&self.grid, self.along, index, ends);
+        let part = |index: usize| self.sums[index] * fraction(&self.grid, self.along, index, ends);
         Sums(layers_between(&self.grid, self.along, ends).map(part).sum())
     }
 }

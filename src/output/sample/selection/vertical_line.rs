@@ -1,6 +1,6 @@
 //! Vertical lines through the mesh, and where on the plan a profile puts them.
 
-use super::arguments::shares;
+use super::arguments::fractions;
 use crate::geometry::Vec3;
 use crate::input::{InputError, require};
 use crate::mesh::Mesh;
@@ -9,7 +9,7 @@ use crate::output::sample::settings::SampleSettings;
 use nalgebra::Vector2;
 
 /// A place on the plan: along the profile, and across it.
-pub(crate) type Spot = Vector2<f64>;
+pub(crate) type PlanPoint = Vector2<f64>;
 
 /// The axis nearest to gravity, or z without gravity.
 pub(crate) fn vertical(setup: &Setup) -> usize {
@@ -33,8 +33,8 @@ impl Frame {
         Ok(Self { along, across: 3 - along - vertical, up })
     }
 
-    pub fn spot(&self, point: &Vec3) -> Spot {
-        Spot::new(point[self.along], point[self.across])
+    pub fn plan_point(&self, point: &Vec3) -> PlanPoint {
+        PlanPoint::new(point[self.along], point[self.across])
     }
 
     pub fn point(&self, [along, across]: [f64; 2], height: f64) -> Vec3 {
@@ -56,10 +56,10 @@ pub(crate) struct Span {
 
 impl Span {
     /// The spans along and across the profile.
-    pub fn pair(settings: &SampleSettings, plumb: &Plumb) -> Result<[Self; 2], InputError> {
+    pub fn pair(settings: &SampleSettings, lines: &VerticalLines) -> Result<[Self; 2], InputError> {
         let ends = [settings.range, settings.across].map(|ends| ends.map(|ends| ends.map(|end| end.0)));
         for (axis, key) in ["range", "across"].into_iter().enumerate() {
-            let (low, high) = (plumb.low[axis], plumb.high[axis]);
+            let (low, high) = (lines.low[axis], lines.high[axis]);
             let slack = 1e-9 * (high - low);
             let inside = ends[axis].is_none_or(|ends| ends[0] >= low - slack && ends[1] <= high + slack);
             require(inside, key, &format!("must lie within the mesh, from {} to {} m", low as f32, high as f32))?;
@@ -81,7 +81,7 @@ impl Span {
         let [low, high] = self.ends.unwrap_or(whole);
         let parts = (((high - low) / spacing).round() as usize).clamp(1, most);
         if self.ends.is_some() {
-            shares(self.count.unwrap_or(parts + 1)).map(|share| low + (high - low) * share).collect()
+            fractions(self.count.unwrap_or(parts + 1)).map(|fraction| low + (high - low) * fraction).collect()
         } else {
             let parts = self.count.unwrap_or(parts);
             (0..parts).map(|part| low + (high - low) * (part as f64 + 0.5) / parts as f64).collect()
@@ -89,60 +89,61 @@ impl Span {
     }
 }
 
-/// Finds the faces above and below a spot, among a chosen set of faces that are sorted into squares of the plan.
-pub(crate) struct Plumb {
+/// Finds the faces above and below a point of the plan, among a chosen set of faces that are sorted into squares of the plan.
+pub(crate) struct VerticalLines {
     pub frame: Frame,
     /// The corners of the mesh's plan.
-    pub low: Spot,
-    pub high: Spot,
+    pub low: PlanPoint,
+    pub high: PlanPoint,
     /// Of a typical face.
-    pub face_size: Spot,
+    pub face_size: PlanPoint,
     counts: [usize; 2],
     squares: Vec<Vec<u32>>,
 }
 
-impl Plumb {
+impl VerticalLines {
     pub fn new(mesh: &Mesh, frame: Frame, chosen: impl Fn(usize) -> bool) -> Self {
         let slanted = |face: usize| frame.height(&mesh.face_area[face]).abs() > 1e-9 * mesh.face_area[face].norm();
         let faces = || (0..mesh.owner.len()).filter(|&face| chosen(face) && slanted(face));
         let outline = |face: usize| {
-            let spots = mesh.face_points.row(face).iter().map(|&point| frame.spot(&mesh.points[point as usize]));
-            let nothing = (Spot::repeat(f64::INFINITY), Spot::repeat(f64::NEG_INFINITY));
-            spots.fold(nothing, |(low, high), spot| (low.inf(&spot), high.sup(&spot)))
+            let plan_points =
+                mesh.face_points.row(face).iter().map(|&point| frame.plan_point(&mesh.points[point as usize]));
+            let nothing = (PlanPoint::repeat(f64::INFINITY), PlanPoint::repeat(f64::NEG_INFINITY));
+            plan_points.fold(nothing, |(low, high), plan_point| (low.inf(&plan_point), high.sup(&plan_point)))
         };
         let (low, high) = mesh.bounds();
-        let (low, high) = (frame.spot(&low), frame.spot(&high));
-        let face_size = faces().map(outline).map(|(low, high)| high - low).sum::<Spot>() / faces().count() as f64;
+        let (low, high) = (frame.plan_point(&low), frame.plan_point(&high));
+        let face_size = faces().map(outline).map(|(low, high)| high - low).sum::<PlanPoint>() / faces().count() as f64;
         let counts = [0, 1].map(|axis| (((high - low)[axis] / face_size[axis] / 2.0) as usize).clamp(1, 512));
-        let mut plumb = Self { frame, low, high, face_size, counts, squares: vec![Vec::new(); counts[0] * counts[1]] };
+        let mut lines = Self { frame, low, high, face_size, counts, squares: vec![Vec::new(); counts[0] * counts[1]] };
         for face in faces() {
             let (first, last) = outline(face);
-            let (first, last) = (plumb.square(&first), plumb.square(&last));
+            let (first, last) = (lines.square(&first), lines.square(&last));
             for along in first[0]..=last[0] {
-                (first[1]..=last[1]).for_each(|across| plumb.squares[along * counts[1] + across].push(face as u32));
+                (first[1]..=last[1]).for_each(|across| lines.squares[along * counts[1] + across].push(face as u32));
             }
         }
-        plumb
+        lines
     }
 
-    fn square(&self, spot: &Spot) -> [usize; 2] {
-        let share = (spot - self.low).component_div(&(self.high - self.low));
-        [0, 1].map(|axis| ((share[axis] * self.counts[axis] as f64) as usize).min(self.counts[axis] - 1))
+    fn square(&self, plan_point: &PlanPoint) -> [usize; 2] {
+        let fraction = (plan_point - self.low).component_div(&(self.high - self.low));
+        [0, 1].map(|axis| ((fraction[axis] * self.counts[axis] as f64) as usize).min(self.counts[axis] - 1))
     }
 
-    /// The height at which the vertical line through `spot` meets each face, and the face, in no order.
-    pub fn crossings(&self, mesh: &Mesh, spot: &Spot) -> impl Iterator<Item = (f64, usize)> {
-        // Stations often fall on the edges of faces. Moved a hair inward, by odd amounts, they meet each layer once.
-        let anchor = self.low + (self.high - self.low).component_mul(&Spot::new(0.513_826_7, 0.471_939_3));
-        let spot = spot + (anchor - spot).component_mul(&Spot::new(1e-8, 1.732_1e-8));
+    /// The height at which the vertical line through `plan_point` meets each face, and the face, in no order.
+    pub fn crossings(&self, mesh: &Mesh, plan_point: &PlanPoint) -> impl Iterator<Item = (f64, usize)> {
+        // Stations often fall on the edges of faces. Moved very slightly inward, by uneven amounts, they meet each layer once.
+        let anchor = self.low + (self.high - self.low).component_mul(&PlanPoint::new(0.513_826_7, 0.471_939_3));
+        let plan_point = plan_point + (anchor - plan_point).component_mul(&PlanPoint::new(1e-8, 1.732_1e-8));
         let height = move |corners: [Vec3; 3]| {
-            let [a, b, c] = corners.map(|corner| self.frame.spot(&corner) - spot);
+            let [a, b, c] = corners.map(|corner| self.frame.plan_point(&corner) - plan_point);
             let weights = Vec3::new(b.perp(&c), c.perp(&a), a.perp(&b));
             let heights = Vec3::from(corners.map(|corner| self.frame.height(&corner)));
             let inside = weights.sum() != 0.0 && (weights.min() >= 0.0 || weights.max() <= 0.0);
             inside.then(|| heights.x + weights.dot(&heights.add_scalar(-heights.x)) / weights.sum())
         };
-        let [along, across] = self.square(&spot);
+        let [along, across] = self.square(&plan_point);
         let faces = self.squares[along * self.counts[1] + across].iter().map(|&face| face as usize);
         faces.filter_map(move |face| Some((mesh.face_triangles(face).find_map(height)?, face)))
     }

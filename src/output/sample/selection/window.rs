@@ -1,4 +1,4 @@
-//! The box that a sample looks at, and the share of each grain that lies in it.
+//! The box that a sample looks at, and the fraction of each grain that lies in it.
 
 use super::arguments::outside;
 use crate::geometry::Vec3;
@@ -60,12 +60,12 @@ impl Window {
 
     /// A grain's volume between the box's sides along the `axes`. It is exact unless two sides cut the grain.
     pub fn volume(&self, grains: &GrainView, grain: usize, axes: impl Iterator<Item = usize>) -> f64 {
-        let share = |axis: usize| -> f64 {
+        let fraction = |axis: usize| -> f64 {
             let between = |at| slice(at, grains.diameter[grain], [self.low[axis], self.high[axis]]);
             self.images(axis, grains.position[grain][axis]).map(between).sum()
         };
         let volume = if self.has(grains, grain) { grains.volume[grain] } else { 0.0 };
-        volume * axes.filter(|&axis| !self.spans[axis]).map(share).product::<f64>()
+        volume * axes.filter(|&axis| !self.spans[axis]).map(fraction).product::<f64>()
     }
 }
 
@@ -79,7 +79,7 @@ pub(crate) fn group_of(settings: &SampleSettings, setup: &Setup) -> Result<Optio
     settings.group.as_ref().map(find).transpose()
 }
 
-/// The share of a sphere that lies between two planes.
+/// The fraction of a sphere that lies between two planes.
 pub(crate) fn slice(centre: f64, diameter: f64, [low, high]: [f64; 2]) -> f64 {
     let below = |plane: f64| {
         let depth = ((plane - centre) / diameter + 0.5).clamp(0.0, 1.0);

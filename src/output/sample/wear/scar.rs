@@ -4,7 +4,7 @@ use crate::geometry::{Mat3, Vec3};
 use crate::input::units::vector;
 use crate::input::{InputError, require};
 use crate::output::Setup;
-use crate::output::sample::selection::arguments::{direction, named, needed, shares};
+use crate::output::sample::selection::arguments::{direction, fractions, named, needed};
 use crate::output::sample::selection::rings::Rings;
 use crate::output::sample::settings::SampleSettings;
 use crate::wear::{Surface, Wear, area, fan};
@@ -14,7 +14,7 @@ const DEFAULT_POINTS: usize = 101;
 /// The most parts into which an edge of a face is cut.
 const FINEST: f64 = 64.0;
 
-pub(crate) struct Scar {
+pub(crate) struct WearScar {
     /// The columns that tell a station's place.
     places: Vec<&'static str>,
     stations: Vec<Station>,
@@ -24,8 +24,8 @@ pub(crate) struct Scar {
 struct Station {
     place: Vec<f64>,
     area: f64,
-    /// By the surface's index and the face, the share of it that lies here.
-    shares: BTreeMap<(usize, usize), f64>,
+    /// By the surface's index and the face, the fraction of it that lies here.
+    fractions: BTreeMap<(usize, usize), f64>,
 }
 
 /// The surfaces of a sample.
@@ -60,7 +60,7 @@ impl<'a> Chosen<'a> {
         (self.faces().map(|(_, corners)| area(corners).norm()).sum::<f64>() / self.faces().count() as f64).sqrt()
     }
 
-    /// Calls `part(face, middle, area, share of the face)` on parts of each face that are about `size` across.
+    /// Calls `part(face, middle, area, fraction of the face)` on parts of each face that are about `size` across.
     fn each_part(&self, size: f64, mut part: impl FnMut((usize, usize), Vec3, Vec3, f64)) {
         for (face, corners) in self.faces() {
             let whole: f64 = fan(corners).map(|triangle| area(&triangle).norm()).sum();
@@ -78,7 +78,7 @@ impl<'a> Chosen<'a> {
     }
 }
 
-impl Scar {
+impl WearScar {
     /// A ring's area is that seen along the axis, so the back of a closed plate does not count.
     pub fn rings(settings: &SampleSettings, setup: &Setup) -> Result<Self, InputError> {
         let chosen = Chosen::new(settings, setup)?;
@@ -92,9 +92,9 @@ impl Scar {
         let corners = chosen.faces().flat_map(|(_, corners)| corners.iter().copied());
         let rings = Rings::new(settings, [moment / whole, axis], corners, chosen.spacing());
         let (mut stations, mut sides) = (vec![Station::default(); rings.count], vec![[0.0; 2]; rings.count]);
-        chosen.each_part(rings.width / 4.0, |face, middle, area, share| {
+        chosen.each_part(rings.width / 4.0, |face, middle, area, fraction| {
             if let Some(ring) = rings.of(&middle) {
-                *stations[ring].shares.entry(face).or_default() += share;
+                *stations[ring].fractions.entry(face).or_default() += fraction;
                 sides[ring][usize::from(area.dot(&axis) > 0.0)] += area.dot(&axis).abs();
             }
         });
@@ -111,22 +111,23 @@ impl Scar {
         let (chosen, centre) = (Chosen::new(settings, setup)?, settings.centre.as_ref().map(vector));
         let is_bent = |centre: Vec3| (from - centre).normalize().cross(&(to - centre).normalize()).norm() > 1e-6;
         require(centre.is_none_or(is_bent), "centre", "must not lie in line with `from` and `to`")?;
-        let station = |share: f64| {
-            let Some(centre) = centre else { return (from.lerp(&to, share), vec![(to - from).norm() * share]) };
+        let station = |fraction: f64| {
+            let Some(centre) = centre else { return (from.lerp(&to, fraction), vec![(to - from).norm() * fraction]) };
             let (first, last) = (from - centre, to - centre);
-            let (angle, radius) = (first.angle(&last) * share, first.norm() + (last.norm() - first.norm()) * share);
-            (centre + first.slerp(&last, share) * radius, vec![angle * (first.norm() + radius) / 2.0, angle])
+            let (angle, radius) =
+                (first.angle(&last) * fraction, first.norm() + (last.norm() - first.norm()) * fraction);
+            (centre + first.slerp(&last, fraction) * radius, vec![angle * (first.norm() + radius) / 2.0, angle])
         };
-        let (points, mut stations): (Vec<Vec3>, Vec<Station>) = shares(settings.points.unwrap_or(DEFAULT_POINTS))
+        let (points, mut stations): (Vec<Vec3>, Vec<Station>) = fractions(settings.points.unwrap_or(DEFAULT_POINTS))
             .map(station)
             .map(|(point, place)| (point, Station { place: [&place, point.as_slice()].concat(), ..Station::default() }))
             .unzip();
         let reach = settings.width.map_or(chosen.spacing(), |width| width.0 / 2.0);
-        chosen.each_part(reach / 2.0, |face, middle, area, share| {
+        chosen.each_part(reach / 2.0, |face, middle, area, fraction| {
             for (_, station) in
                 points.iter().zip(&mut stations).filter(|own| (own.0 - middle).norm_squared() <= reach * reach)
             {
-                *station.shares.entry(face).or_default() += share;
+                *station.fractions.entry(face).or_default() += fraction;
                 station.area += area.norm();
             }
         });
@@ -148,11 +149,11 @@ impl Scar {
     pub fn measure(&self, wear: &Wear) -> Vec<f64> {
         let row = |station: &Station| {
             let mut sums = [0.0; 5];
-            for (&(surface, face), share) in &station.shares {
+            for (&(surface, face), fraction) in &station.fractions {
                 let Some(sheet) = wear.sheets.iter().find(|sheet| sheet.surface.index == surface) else { continue };
                 let own = sheet.tallies[face];
                 let parts = [own.volume, own.mass, own.impacts as f64, own.speeds, own.angles];
-                sums.iter_mut().zip(parts).for_each(|(sum, part)| *sum += share * part);
+                sums.iter_mut().zip(parts).for_each(|(sum, part)| *sum += fraction * part);
             }
             let [volume, mass, impacts, speeds, angles] = sums;
             let depth = if station.area > 0.0 { volume / station.area } else { f64::NAN };

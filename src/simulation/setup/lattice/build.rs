@@ -1,11 +1,11 @@
 //! Builds the lattice of a stage.
 
 use super::time_step::{
-    AIM, BATCH, BETWEEN_SURVEYS, EXCHANGE, fastest_grain, imposed_speed, pressure_span, settling_speed, step_for,
-    weight_of_bed,
+    BATCH, BETWEEN_SURVEYS, COURANT_MARGIN, EXCHANGE, fastest_grain, imposed_speed, pressure_span, settling_speed,
+    step_for, weight_of_bed,
 };
 use super::{limits, sides};
-use crate::fluid::{BoundarySettings, FluidSettings, Turbulence};
+use crate::fluid::Turbulence;
 use crate::geometry::Vec3;
 use crate::grains::Grains;
 use crate::input::units::vector;
@@ -13,9 +13,8 @@ use crate::input::{InputError, require};
 use crate::lattice;
 use crate::lattice::{Grid, Lattice, Scales};
 use crate::mesh::{DomainSettings, Mesh};
-use crate::parallel::Ranks;
 use crate::simulation::Settings;
-use std::path::Path;
+use crate::simulation::setup::stage::StageSetup;
 
 /// The same box in a few cells: all that the boundaries, the grains and the samples need of a mesh.
 pub(crate) fn outline(domain: &DomainSettings) -> DomainSettings {
@@ -35,12 +34,14 @@ fn periodic(mesh: &Mesh) -> [bool; 3] {
 }
 
 pub(crate) fn build(
-    (settings, fluid): (&Settings, &FluidSettings),
-    (folder, ranks): (&Path, Ranks),
-    (mesh, boundaries): (&Mesh, &[(String, BoundarySettings)]),
+    stage: &StageSetup,
+    mesh: &Mesh,
     grains: Option<&Grains>,
-    (state, time): (Option<lattice::State>, f64),
+    state: Option<lattice::State>,
+    time: f64,
 ) -> Result<Lattice, InputError> {
+    let &StageSetup { settings, folder, ranks, boundaries, .. } = stage;
+    let fluid = stage.fluid_settings()?;
     let (grid, [density, viscosity]) = (grid(settings, mesh)?, fluid.properties()?);
     let (gravity, periodic) = (vector(&settings.gravity), periodic(mesh));
     let in_plane =
@@ -57,7 +58,7 @@ pub(crate) fn build(
         initial_velocity: in_plane(vector(&fluid.initial_velocity)),
         acceleration: in_plane(vector(&fluid.acceleration) + gravity - hydrostatic_gravity),
         hydrostatic_gravity,
-        sides: sides::sides((&grid, &barriers), mesh, boundaries, folder)?,
+        sides: sides::sides(&grid, &barriers, mesh, boundaries, folder)?,
         barriers,
         ranks,
         batch: if grains.is_some() { EXCHANGE } else { BATCH } as usize,
@@ -67,20 +68,20 @@ pub(crate) fn build(
     let of_fluid = if state.is_none() { setup.initial_velocity.norm() } else { 0.0 };
     let imposed = imposed_speed(settings, &setup.sides).max(of_fluid).max(first_grains.map_or(0.0, fastest_grain));
     let rest = state.as_ref().map_or_else(|| lattice::rest_pressure(&setup.sides), |state| state.rest_pressure);
-    let (span, borne) = (
+    let (span, bed_weight) = (
         pressure_span(&setup.sides, rest),
         first_grains.map_or(0.0, |grains| weight_of_bed(&grid, grains, density, &gravity)),
     );
-    let reach = AIM * settings.courant() * grid.spacing;
+    let reach = COURANT_MARGIN * settings.courant() * grid.spacing;
     let speeds = [
-        // Over the steps between two looks at the flow, a body force adds no more speed than the step is chosen for.
+        // Over the steps between two surveys of the flow, a body force adds no more speed than the step is chosen for.
         (setup.acceleration.norm() * reach * BETWEEN_SURVEYS as f64).sqrt(),
-        (span.max(borne) / density).sqrt(),
+        (span.max(bed_weight) / density).sqrt(),
         grains.map_or(0.0, |grains| settling_speed(settings, &setup.scales, &grid, grains)),
         state.as_ref().map_or(0.0, |state| state.speed),
     ];
     setup.speed = speeds.into_iter().fold(imposed, f64::max);
     setup.scales.step = step_for(settings, &setup.scales, setup.speed);
-    limits::refuse_unsound(settings, &setup, [imposed, span], grains)?;
+    limits::refuse_unsound(settings, &setup, imposed, span, grains)?;
     Lattice::new(setup, state)
 }

@@ -1,25 +1,25 @@
 //! The range in which a lattice is sound, and the refusal of a case outside it.
 
-use super::time_step::AIM;
+use super::time_step::COURANT_MARGIN;
 use crate::grains::Grains;
 use crate::input::{InputError, require};
 use crate::lattice::{Scales, Setup};
 use crate::simulation::Settings;
 use crate::simulation::format::number;
+use crate::simulation::setup::threshold::Threshold;
 
-/// Of each, the value from which a case is warned of, and that from which it is refused.
-pub(crate) const MACH_NUMBER: [f64; 2] = [0.3, 0.6];
-pub(crate) const DENSITY_CHANGE: [f64; 2] = [0.1, 0.5];
-pub(crate) const RELAXATION_TIME: [f64; 2] = [1.5, 20.0];
-pub(crate) const CELL_REYNOLDS_NUMBER: [f64; 2] = [15.0, 1000.0];
-pub(crate) const CELLS_PER_DIAMETER: [f64; 2] = [5.5, 2.0];
+pub(crate) const MACH_NUMBER: Threshold = Threshold { warning: 0.3, refusal: 0.6 };
+pub(crate) const DENSITY_CHANGE: Threshold = Threshold { warning: 0.1, refusal: 0.5 };
+pub(crate) const RELAXATION_TIME: Threshold = Threshold { warning: 1.5, refusal: 20.0 };
+pub(crate) const CELL_REYNOLDS_NUMBER: Threshold = Threshold { warning: 15.0, refusal: 1000.0 };
+pub(crate) const CELLS_PER_DIAMETER: Threshold = Threshold { warning: 5.5, refusal: 2.0 };
 
 fn step_key(settings: &Settings) -> &'static str {
     if settings.time.step.is_some() { "time.step" } else { "lattice.relaxation_time" }
 }
 
 pub(crate) fn shorter_step(settings: &Settings, scales: &Scales, speed: f64) -> String {
-    let step = scales.round_step(AIM * settings.courant() * scales.spacing / speed);
+    let step = scales.round_step(COURANT_MARGIN * settings.courant() * scales.spacing / speed);
     format!("leave `{}` out, or take a step of {} s", step_key(settings), number(step))
 }
 
@@ -35,7 +35,8 @@ pub(crate) fn coarsest<'a>(settings: &'a Settings, scales: &Scales, grains: &Gra
 pub(crate) fn refuse_unsound(
     settings: &Settings,
     setup: &Setup,
-    [speed, span]: [f64; 2],
+    speed: f64,
+    span: f64,
     grains: Option<&Grains>,
 ) -> Result<(), InputError> {
     let (scales, key) = (&setup.scales, step_key(settings));
@@ -43,29 +44,29 @@ pub(crate) fn refuse_unsound(
     let (mach, change, time) = (scales.mach_number(speed), span / scales.pressure(), scales.relaxation_time());
     let remedy = shorter_step(settings, scales, speed.max((span / scales.density).sqrt()));
     require(
-        mach <= MACH_NUMBER[1],
+        mach <= MACH_NUMBER.refusal,
         key,
         &format!("gives a Mach number of {}, at which a lattice fails; {remedy}", number(mach)),
     )?;
     let message =
         format!("lets the pressures of the boundaries change the density by {:.0} %; {remedy}", 100.0 * change);
-    require(change <= DENSITY_CHANGE[1], key, &message)?;
+    require(change <= DENSITY_CHANGE.refusal, key, &message)?;
     let message =
         format!("gives a relaxation time of {}, at which a lattice is no longer a fluid; {remedy}", number(time));
-    require(time <= RELAXATION_TIME[1], key, &message)?;
+    require(time <= RELAXATION_TIME.refusal, key, &message)?;
     let reynolds = speed * scales.spacing / scales.viscosity;
     let message = format!(
         "are too coarse for a laminar flow: the relaxation time is {time:.6}, and a cell's Reynolds number {}; \
          use finer cells, or `fluid.turbulence = \"smagorinsky\"`",
         number(reynolds)
     );
-    require(setup.has_eddies || reynolds <= CELL_REYNOLDS_NUMBER[1], "domain.cells", &message)?;
+    require(setup.has_eddies || reynolds <= CELL_REYNOLDS_NUMBER.refusal, "domain.cells", &message)?;
     grains.and_then(|grains| coarsest(settings, scales, grains)).map_or(Ok(()), |(group, cells)| {
         let message = format!(
             "give the smallest grains of `{group}` {} cells per diameter, and a lattice needs 8; \
              use finer cells, or finite volumes, which do not resolve the grains",
             number(cells)
         );
-        require(cells >= CELLS_PER_DIAMETER[1], "domain.cells", &message)
+        require(cells >= CELLS_PER_DIAMETER.refusal, "domain.cells", &message)
     })
 }

@@ -15,7 +15,8 @@ pub(crate) fn side_of(patch: &Patch) -> usize {
 }
 
 pub(crate) fn sides(
-    (grid, barriers): (&Grid, &Barriers),
+    grid: &Grid,
+    barriers: &Barriers,
     mesh: &Mesh,
     boundaries: &[(String, BoundarySettings)],
     folder: &Path,
@@ -26,7 +27,7 @@ pub(crate) fn sides(
     let walled = [0, 1, 2].map(|axis| is_wall(2 * axis) && is_wall(2 * axis + 1));
     let mut sides = Sides::default();
     for (patch, (key, own)) in seen() {
-        let built = check(own).and_then(|()| side((grid, barriers), side_of(patch), own, walled, folder));
+        let built = check(own).and_then(|()| side(grid, barriers, side_of(patch), own, walled, folder));
         sides[side_of(patch)] = built.map_err(|error| error.under(key))?;
     }
     let inlet = seen().find(|(patch, _)| matches!(sides[side_of(patch)].kind, SideKind::Inlet { .. }));
@@ -38,7 +39,8 @@ pub(crate) fn sides(
 
 /// `walled` tells the axes that have a wall at both ends.
 fn side(
-    (grid, barriers): (&Grid, &Barriers),
+    grid: &Grid,
+    barriers: &Barriers,
     side: usize,
     own: &BoundarySettings,
     walled: [bool; 3],

@@ -7,7 +7,7 @@ use crate::grains::Grains;
 use crate::input::units::vector;
 use crate::lattice::Lattice;
 use crate::output;
-use crate::output::{FluidView, LatticeView, Output, OutputError, Snapshot, WallFace};
+use crate::output::{DerivedFields, FluidView, LatticeView, Output, OutputError, Snapshot, WallFace};
 use crate::simulation::setup::lattice::sides::side_of;
 use crate::simulation::{Simulation, Stop};
 use crate::wear::Wear;
@@ -22,7 +22,7 @@ impl Simulation {
         let gravities = staged().map(|settings| vector(&settings.gravity));
         let setup = output::Setup {
             mesh: &self.mesh,
-            whole_mesh: whole.as_ref().map_or(&self.mesh, |own| &own[0]),
+            whole_mesh: whole.as_ref().map_or(&self.mesh, |own| &own.current),
             ranks,
             cells_change: base.domain.follows_grains(),
             gravity: gravities
@@ -47,26 +47,19 @@ impl Simulation {
 
     pub fn record(&self, output: &mut Output, last: bool) -> Result<(), OutputError> {
         let needs = output.needs(self.time(), last);
-        let pressure = self.fluid().filter(|_| needs.fluid).map_or_else(Vec::new, Fluid::pressure);
+        let derived = self.fluid().filter(|_| needs.fluid).map(DerivedFields::of).unwrap_or_default();
         let patches = 0..if needs.forces { self.mesh.patches.len() } else { 0 };
         let mut patch_force: Vec<Vec3> = patches.filter_map(|patch| Some(self.fluid()?.patch_force(patch))).collect();
         let on_walls = self.fluid().map_or(&[][..], Fluid::obstacle_forces);
         patch_force.extend((0..self.settings().wall.len()).map(|wall| on_walls.get(wall).copied().unwrap_or_default()));
-        let open_fractions = self.fluid().filter(|_| needs.fluid).and_then(Fluid::open_fractions);
-        let water = self.fluid().filter(|_| needs.fluid).and_then(Fluid::water_through_bodies);
         let boundary_stress = self.fluid().filter(|_| needs.stresses).map_or_else(Vec::new, Fluid::boundary_stress);
         let fluid = self.fluid().map(|fluid| FluidView {
-            velocity: fluid.velocity(),
-            pressure: &pressure,
-            porosity: open_fractions.as_deref().or(self.grains().map(|_| fluid.porosity())),
-            water_fraction: water.as_deref().or(fluid.water_fraction()),
-            k: fluid.k(),
-            omega: fluid.omega(),
-            eddy_viscosity: fluid.eddy_viscosity(),
             patch_force: &patch_force,
             boundary_stress: &boundary_stress,
+            ..derived.view(fluid, self.grains().is_some())
         });
-        let columns = self.grains().map(|grains| Columns::gather(grains, self.models.resolved.as_ref(), needs));
+        let columns =
+            self.grains().map(|grains| Columns::gather(grains, self.models.system.resolved_coupling(), needs));
         let walls = if needs.frame && self.plan.ranks.is_first() && !self.settings().particles.is_empty() {
             self.walls()
         } else {
@@ -76,7 +69,7 @@ impl Simulation {
         let gathered =
             columns.as_ref().filter(|_| needs.all_grains && self.plan.ranks.are_several()).map(Columns::gathered);
         let gathered = gathered.as_ref().map(Columns::view);
-        let (wear, paths) = (self.wear(), self.models.dilute.as_ref().map(|dilute| &dilute.last_record.paths[..]));
+        let (wear, paths) = (self.wear(), self.tracker().map(|dilute| &dilute.last_record.paths[..]));
         let forces = self.lattice().filter(|_| needs.forces).map_or_else(Vec::new, |own| self.lattice_forces(own));
         let lattice = self.lattice().map(|lattice| LatticeView { lattice, forces: &forces });
         output.record(
@@ -109,7 +102,7 @@ impl Simulation {
                 faces.extend((0..plain.rows()).map(|face| WallFace::plain(plain.row(face))));
             }
         }
-        let of_dilute = || self.models.dilute.as_ref().map_or_else(Vec::new, |dilute| dilute.flights.walls());
+        let of_dilute = || self.tracker().map_or_else(Vec::new, |dilute| dilute.flights.walls());
         for (name, offset, triangles) in self.grains().map_or_else(of_dilute, Grains::walls) {
             match settings.wall.get_index_of(name).and_then(|index| sheet(self.mesh.patches.len() + index)) {
                 Some(sheet) => faces.extend(WallFace::of_sheet(sheet, offset)),
@@ -136,7 +129,7 @@ impl Simulation {
                 ("pressure_iterations", self.last_step.pressure_iterations as f64),
                 ("fluid_kinetic_energy", fluid.kinetic_energy()),
             ]);
-            row.extend(self.models.adaptation.as_ref().map(|_| ("cells", self.mesh.cells() as f64)));
+            row.extend(self.models.system.adaptation().map(|_| ("cells", self.mesh.cells() as f64)));
         }
         if let Some(water) = self.water_budget() {
             row.extend([("water_volume", water.held), ("water_in", water.inflow), ("water_out", water.outflow)]);

@@ -27,13 +27,13 @@ pub(crate) struct Summary {
     pub title: Option<String>,
     pub time: f64,
     pub cells: usize,
-    /// Those in which there is more than one cell.
+    /// The directions in which there is more than one cell.
     pub dimensions: usize,
     pub particles: usize,
     pub fluid_steps: u64,
     pub particle_steps: u64,
     pub bonds: BondBudget,
-    /// Of liquid.
+    /// The number of liquid bridges.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub bridges: Option<usize>,
     /// Of each bonded group.
@@ -44,7 +44,7 @@ pub(crate) struct Summary {
     pub grains: Option<Budget>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub wear: Option<Totals>,
-    /// Of the last round.
+    /// Of the last morphological step.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub dilute: Option<Fates>,
     pub comparisons: Vec<Comparison>,
@@ -55,7 +55,7 @@ pub(crate) struct Summary {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub cluster: Option<Cluster>,
     pub version: &'static str,
-    /// Why, if it could not be written.
+    /// Why the report could not be written, if it could not.
     #[serde(skip)]
     pub without_report: Option<String>,
 }
@@ -64,7 +64,7 @@ pub(crate) struct Summary {
 pub(crate) struct Water {
     #[serde(flatten)]
     budget: WaterBudget,
-    /// Water gained from nowhere, as a share of all that has been in the domain.
+    /// Water gained from nowhere, as a fraction of all that has been in the domain.
     imbalance: f64,
 }
 
@@ -95,7 +95,7 @@ impl Summary {
             water: simulation.water_budget().map(water),
             grains: simulation.grains().map(Grains::budget),
             wear: simulation.wear().map(Wear::totals),
-            dilute: simulation.models.dilute.as_ref().map(|dilute| dilute.last_record.fates),
+            dilute: simulation.tracker().map(|dilute| dilute.last_record.fates),
             comparisons: Vec::new(),
             warnings,
             threads: rayon::current_num_threads(),

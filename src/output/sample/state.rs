@@ -6,11 +6,11 @@ use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 
 /// By the sample's name. Checkpoints hold it by the names of its fields.
-pub(crate) type Memories = BTreeMap<String, Memory>;
+pub(crate) type SampleStates = BTreeMap<String, SampleState>;
 
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
-pub(crate) struct Memory {
-    /// The sample's keys. Under other keys it would be the memory of something else.
+pub(crate) struct SampleState {
+    /// The sample's keys. If they have changed, the state does not apply.
     pub keys: String,
     pub means: Vec<f64>,
     /// The time for which each value has existed.
@@ -18,7 +18,7 @@ pub(crate) struct Memory {
     pub datum: Option<Datum>,
     #[serde(default)]
     pub outline: Option<Outline>,
-    /// Of a heap.
+    /// The initial length of a heap, from which its run-out is measured.
     #[serde(default)]
     pub first_length: Option<f64>,
     /// The time, the lift and the whole force of each step.
@@ -26,7 +26,7 @@ pub(crate) struct Memory {
     pub lifts: Vec<[f64; 3]>,
 }
 
-impl Memory {
+impl SampleState {
     pub fn new(keys: String) -> Self {
         Self { keys, ..Self::default() }
     }
