@@ -52,7 +52,8 @@ impl FlowTerms {
     pub fn limit_bed_viscosity(&mut self, stencil: &Stencil, exchange: &Exchange) {
         let interior = if exchange.bed_distance.is_empty() { 0 } else { stencil.interior };
         parallel::update(&mut self.face_fluxes[..interior], |index, face_flux| {
-            let (face, (owner, neighbour)) = (&stencil.faces[index], stencil.faces[index].sides());
+            let face = &stencil.faces[index];
+            let (owner, neighbour) = face.sides();
             let solid = 1.0 - exchange.porosity[owner].min(exchange.porosity[neighbour]);
             if solid > BED_FACE_SOLID[0] {
                 let fraction = ((solid - BED_FACE_SOLID[0]) / (BED_FACE_SOLID[1] - BED_FACE_SOLID[0])).min(1.0);

@@ -124,7 +124,8 @@ impl Fluid {
             })
         };
         let fluxes = parallel::collect(stencil.faces.len(), |index| {
-            let (face, (owner, neighbour)) = (&stencil.faces[index], stencil.faces[index].sides());
+            let face = &stencil.faces[index];
+            let (owner, neighbour) = face.sides();
             let fresh = areas[index].dot(&state.velocity[neighbour].lerp(&state.velocity[owner], face.weight.into()));
             earlier(index).map_or((fresh, 0.0), |link| {
                 let excess = old.state.flux_correction.get(link.face).copied().unwrap_or(0.0);

@@ -1,6 +1,6 @@
 //! What the fluid tells of the spheres that are resolved in it.
 
-use super::immersed::{NONE, REACH, Sphere, SphereLoad};
+use super::immersed::{CellInReach, NONE, REACH, Sphere, SphereLoad};
 use super::model::Model;
 use super::solver::Fluid;
 use crate::geometry::Vec3;
@@ -8,7 +8,7 @@ use crate::geometry::Vec3;
 /// The fluid in a sphere and round it.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Surroundings {
-    /// Of the fluid inside, whose centre of mass lies `offset` from the sphere's.
+    /// The density of the fluid inside, whose centre of mass lies `offset` from the sphere's.
     pub inner_density: f64,
     pub offset: Vec3,
     /// The highest density nearby.
@@ -17,7 +17,7 @@ pub(crate) struct Surroundings {
     pub flotation: f64,
     /// The fraction of the cells round it that are near another body too.
     pub crowding: f64,
-    /// Of the widest cell that it meets.
+    /// The width of the widest cell that it meets.
     pub cell_width: f64,
 }
 
@@ -40,7 +40,7 @@ impl Fluid {
 
     /// The cells in a sphere's reach, each with its volume if it is inside, and with next to none if it is not.
     fn cells_of(&self, sphere: usize) -> impl Iterator<Item = (usize, f64)> {
-        self.model.bodies.spheres.cells_in_reach[sphere].iter().map(|&(cell, distance)| {
+        self.model.bodies.spheres.cells_in_reach[sphere].iter().map(|&CellInReach { cell, distance }| {
             (cell as usize, self.model.mesh.cell_volume[cell as usize] * if distance <= 0.0 { 1.0 } else { 1e-9 })
         })
     }
@@ -61,7 +61,7 @@ impl Fluid {
     pub fn surroundings(&self, sphere: usize) -> Surroundings {
         let Model { mesh, bodies, properties, .. } = &self.model;
         let (mut outside_cells, mut crowded_cells, mut cell_width) = (0, 0, 0.0_f32);
-        for &(cell, distance) in &bodies.spheres.cells_in_reach[sphere] {
+        for &CellInReach { cell, distance } in &bodies.spheres.cells_in_reach[sphere] {
             let (width, second) = (bodies.widths[cell as usize], bodies.spheres.second[cell as usize]);
             outside_cells += u32::from(distance > 0.0);
             crowded_cells += u32::from(distance > 0.0 && second.body != NONE && second.distance < REACH as f32 * width);
@@ -87,9 +87,9 @@ impl Fluid {
             bodies.spheres.list[sphere].arm(mesh, cell) * ((self.density_in(cell) / inner_density - 1.0) * own / volume)
         };
         let outer_density = self.cells_of(sphere).map(|own| self.density_in(own.0)).fold(0.0, f64::max);
-        let outside = bodies.spheres.cells_in_reach[sphere].iter().filter(|reached| reached.1 > 0.0);
-        let wet =
-            outside.map(|reached| self.state.water(reached.0 as usize)).sum::<f64>() / f64::from(outside_cells.max(1));
+        let outside = bodies.spheres.cells_in_reach[sphere].iter().filter(|reached| reached.distance > 0.0);
+        let wet = outside.map(|reached| self.state.water(reached.cell as usize)).sum::<f64>()
+            / f64::from(outside_cells.max(1));
         let flotation = 4.0 * wet * (1.0 - wet) * properties.density_jump() * self.gravity();
         Surroundings {
             inner_density,

@@ -8,7 +8,7 @@ use crate::mesh::Finder;
 
 pub(super) struct Context<'a> {
     pub settings: &'a DiluteSettings,
-    pub flights: &'a Trajectories,
+    pub trajectories: &'a Trajectories,
     pub flow: FrozenFlow,
     pub insertion_cells: &'a Finder,
     /// Of the rank's cells.

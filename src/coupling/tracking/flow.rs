@@ -51,7 +51,7 @@ enum Beyond {
 
 impl FrozenFlow {
     /// `is_closed` tells the patches that no fluid passes.
-    pub fn new(mesh: &Mesh, fluid: Option<&Fluid>, flights: &Trajectories, is_closed: &[bool]) -> Self {
+    pub fn new(mesh: &Mesh, fluid: Option<&Fluid>, trajectories: &Trajectories, is_closed: &[bool]) -> Self {
         let plain_faces = mesh.interior_faces() - mesh.periodic_shift.len();
         let cell_face = |cell: usize, face: usize| {
             let patch = mesh.patches.iter().position(|patch| !patch.planar && patch.faces.contains(&face));
@@ -93,7 +93,11 @@ impl FrozenFlow {
         };
         let cells = parallel::collect(mesh.cells(), |cell| {
             let centre = mesh.cell_centre[cell];
-            Cell { centre, clearance: flights.clearance(&centre), fluid: fluid.map(|fluid| cell_fluid(fluid, cell)) }
+            Cell {
+                centre,
+                clearance: trajectories.clearance(&centre),
+                fluid: fluid.map(|fluid| cell_fluid(fluid, cell)),
+            }
         });
         Self { cells, faces, owned: mesh.owned() }
     }

@@ -42,7 +42,7 @@ pub(crate) struct Fates {
 
 pub(crate) struct Tracker {
     settings: DiluteSettings,
-    pub flights: Trajectories,
+    pub trajectories: Trajectories,
     /// The cells in which grains start.
     insertion_cells: Arc<Finder>,
     /// For each patch of the mesh, whether no fluid passes it.
@@ -55,7 +55,7 @@ pub(crate) struct Tracker {
 impl Tracker {
     pub fn new(
         settings: &DiluteSettings,
-        flights: Trajectories,
+        trajectories: Trajectories,
         insertion_cells: Arc<Finder>,
         is_closed: Vec<bool>,
         gravity: Vec3,
@@ -66,7 +66,7 @@ impl Tracker {
         let is_gentle = (0.0..=30.0).contains(&settings.wall_roughness.0.to_degrees());
         require(is_gentle, "dilute.wall_roughness", "must be from 0 to 30 deg")?;
         require(settings.longest_flight.is_none_or(|time| time.0 > 0.0), "dilute.longest_flight", "must be positive")?;
-        Ok(Self { settings: settings.clone(), flights, insertion_cells, is_closed, gravity, seed, last_record })
+        Ok(Self { settings: settings.clone(), trajectories, insertion_cells, is_closed, gravity, seed, last_record })
     }
 
     /// Tracks the sand of the morphological step with this `index`, whose `period` is its start and its duration, and hands
@@ -80,19 +80,19 @@ impl Tracker {
         period: [f64; 2],
         mut on_impacts: impl FnMut(&[Impact]),
     ) -> f64 {
-        let Self { settings, flights, insertion_cells, gravity, .. } = &*self;
+        let Self { settings, trajectories, insertion_cells, gravity, .. } = &*self;
         let finder = mesh.ranks().are_several().then(|| Finder::new(mesh.clone()));
         let context = Context {
             settings,
-            flights,
-            flow: FrozenFlow::new(mesh, fluid, flights, &self.is_closed),
+            trajectories,
+            flow: FrozenFlow::new(mesh, fluid, trajectories, &self.is_closed),
             insertion_cells,
             finder: finder.as_ref().unwrap_or(insertion_cells),
             gravity: *gravity,
             // The draws of one trajectory take the seeds just after this.
             seed: self.seed.wrapping_add((index + 1) << 32),
         };
-        let (masses, mut record, mut first) = (flights.masses(period), TrackingRecord::default(), 0);
+        let (masses, mut record, mut first) = (trajectories.masses(period), TrackingRecord::default(), 0);
         let (whole, batch, spacing) =
             (masses.iter().sum::<f64>(), BATCH * ranks.count as u64, settings.grains.div_ceil(DRAWN_TRAJECTORIES));
         for (stream, mass) in masses.iter().enumerate().filter(|(_, mass)| **mass > 0.0) {

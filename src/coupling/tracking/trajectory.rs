@@ -76,8 +76,8 @@ struct Integrator<'a> {
 impl Trajectory {
     /// The trajectory of the grain with this number, from this stream. None if there is no room for it.
     pub fn launch(context: &Context, stream: usize, number: u64, mass: f64, is_drawn: bool) -> Option<Self> {
-        let Context { insertion_cells, flights, seed, .. } = context;
-        let grain = flights.launch(stream, [*seed, number], &|point| insertion_cells.contains(point))?;
+        let Context { insertion_cells, trajectories, seed, .. } = context;
+        let grain = trajectories.launch(stream, [*seed, number], &|point| insertion_cells.contains(point))?;
         let (address, polylines) = (
             insertion_cells.mesh.address(insertion_cells.nearest(&grain.position)),
             is_drawn.then(|| vec![(grain.position, grain.velocity.norm())]),
@@ -89,7 +89,7 @@ impl Trajectory {
     /// Until it ends, or comes to another rank's cell.
     pub fn follow(self, context: &Context) -> Segment {
         let Self { number, mass, grain, address, eddy, top_speed, steps, time, mut polylines, referrals } = self;
-        let (Context { finder, flights, .. }, mesh) = (context, &context.finder.mesh);
+        let (Context { finder, trajectories, .. }, mesh) = (context, &context.finder.mesh);
         let (rank, cell) = mesh.find(address);
         let impacts = Vec::new();
         if rank != mesh.ranks().rank {
@@ -103,7 +103,7 @@ impl Trajectory {
             fate = integrator.step();
             let TrackedParticle { position, velocity, .. } = integrator.grain;
             let (wrapped, is_drawn) =
-                (flights.wrapped(&position), !polylines.is_empty() && integrator.steps <= MAX_DRAWN);
+                (trajectories.wrapped(&position), !polylines.is_empty() && integrator.steps <= MAX_DRAWN);
             polylines
                 .last_mut()
                 .filter(|_| is_drawn)
@@ -221,12 +221,13 @@ impl Integrator<'_> {
 
     /// Takes the step as far as the first impact. Along a wall that it was not approaching, the grain slides.
     fn take_step(&mut self, mut step: FreeStep) -> Option<Fate> {
-        let (flights, cell) = (self.context.flights, &self.context.flow.cells[self.cell]);
+        let (trajectories, cell) = (self.context.trajectories, &self.context.flow.cells[self.cell]);
         let (arriving, mut slides) = (self.grain.velocity, false);
         for _ in 0..MAX_WALLS {
             let reach = (self.grain.position - cell.centre).norm() + step.displacement.norm() + self.grain.radius;
-            let within = flights.fraction_in_period(&self.grain.position, &step.displacement);
-            let hit = (reach >= cell.clearance).then(|| flights.first_hit(&self.grain, &step.displacement)).flatten();
+            let within = trajectories.fraction_in_period(&self.grain.position, &step.displacement);
+            let hit =
+                (reach >= cell.clearance).then(|| trajectories.first_hit(&self.grain, &step.displacement)).flatten();
             let hit = hit.filter(|hit| hit.fraction <= within);
             let (fraction, before) = (hit.map_or(within, |hit| hit.fraction), self.grain.velocity);
             let is_on_wall = |hit: &Hit| -hit.fraction * step.displacement.dot(&hit.normal) < 1e-6 * self.grain.radius;
@@ -243,7 +244,7 @@ impl Integrator<'_> {
             let Some(hit) = hit else {
                 return (slides && self.grain.velocity.norm() <= RESTING * self.top_speed).then_some(Fate::AtRest);
             };
-            let Some(target) = flights.target(&self.grain, &hit) else { return Some(Fate::Left) };
+            let Some(target) = trajectories.target(&self.grain, &hit) else { return Some(Fate::Left) };
             let is_closing = |velocity: &Vec3| -velocity.dot(&hit.normal) > 1e-9 * self.top_speed;
             // In a crease, sliding along one wall turns the grain towards the next, which is no impact.
             if (was_clear || is_closing(&arriving)) && is_closing(&self.grain.velocity) {

@@ -1,6 +1,6 @@
 //! The coupled step of unresolved grains: porosity, the forces on the grains, and the fluid's reaction.
 //!
-//! A grain meets the mean velocity of the fluid's mass under its kernel, and its reaction is shared by that mass too, so
+//! A grain meets the mean velocity of the fluid's mass under its kernel, and its reaction is distributed by that mass too, so
 //! a grain at a free surface does not throw the air about. The grains move first, under the old flow. The fluid then takes
 //! their impulse, and its own change of speed implicitly; the grains get that last part as a correction. So momentum is exact.
 
@@ -43,7 +43,7 @@ struct CellFlow {
     solid: Solid,
 }
 
-/// It keeps nothing from step to step that the grains and the fluid do not.
+/// It has no state of its own: all that outlives a step is in the grains and the fluid.
 pub(crate) struct Unresolved {
     averaging: Averaging,
     bed_layer: BedLayer,
@@ -57,7 +57,7 @@ pub(crate) struct Unresolved {
     reaction: Reaction,
     /// What the fluid adds to each grain's spin.
     spin_changes: Vec<Vec3>,
-    /// On several ranks.
+    /// Only on several ranks.
     ghosts: Option<Ghosts>,
 }
 
@@ -255,7 +255,7 @@ impl Unresolved {
         }
     }
 
-    /// Gives the grains the drag of the fluid's change over the step, which the fluid has already paid.
+    /// Gives the grains the drag of the fluid's change over the step, which the fluid has already taken implicitly.
     pub fn correct_grains(&mut self, fluid: &Fluid, grains: &mut Grains, step: f64) {
         if fluid.is_frozen() {
             return;

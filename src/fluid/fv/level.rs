@@ -57,7 +57,7 @@ impl Column {
         Self { bottom, rise: if two_levels && faces.into_iter().all(square) { top - bottom } else { bottom - top } }
     }
 
-    /// The level below which lies the given share of the cell, as nearly as matters to water that moves by `travel`.
+    /// The level below which lies the given fraction of the cell, as nearly as matters to water that moves by `travel`.
     #[inline]
     pub fn level(&self, mesh: &Mesh, cell: usize, up: &Vec3, fraction: f64, travel: f64) -> f64 {
         let (mut level, slack) = (self.bottom + fraction * self.rise.abs(), travel / self.rise.abs() + 1e-14);

@@ -11,4 +11,5 @@ pub(super) use bodies::ImmersedBodies;
 pub(super) use nearest::{NONE, REACH};
 pub(crate) use obstacles::{Obstacle, Obstacles};
 pub(super) use penalty::PenaltyTerm;
+pub(super) use spheres::CellInReach;
 pub(crate) use spheres::{Sphere, SphereLoad};

@@ -2,7 +2,7 @@
 
 use super::bodies::ImmersedBodies;
 use super::nearest::{FAR, Nearest, REACH};
-use super::spheres::{Sphere, Spheres};
+use super::spheres::{CellInReach, Sphere, Spheres};
 use crate::fluid::boundary::Boundaries;
 use crate::fluid::fv::Stencil;
 use crate::geometry::{Bounds, BoxTree, spatial_order};
@@ -47,7 +47,7 @@ impl ImmersedBodies {
     fn find_nearest(&mut self, mesh: &Mesh) {
         let Self { widths, nearest, obstacles, spheres: Spheres { list, cells_in_reach, second, order, tree }, .. } =
             self;
-        for &(cell, _) in cells_in_reach.iter().flatten() {
+        for &CellInReach { cell, .. } in cells_in_reach.iter().flatten() {
             (nearest[cell as usize], second[cell as usize]) = (obstacles.nearest(cell as usize), FAR);
         }
         cells_in_reach.resize(list.len(), Vec::new());
@@ -57,15 +57,17 @@ impl ImmersedBodies {
                 |bounds| mesh.gap(bounds, &sphere.centre) <= sphere.radius,
                 |leaf| {
                     let cells = order[leaf * LEAF..].iter().take(LEAF);
-                    let distances =
-                        cells.map(|&cell| (cell, (sphere.arm(mesh, cell as usize).norm() - sphere.radius) as f32));
+                    let distances = cells.map(|&cell| CellInReach {
+                        cell,
+                        distance: (sphere.arm(mesh, cell as usize).norm() - sphere.radius) as f32,
+                    });
                     cells_in_reach
-                        .extend(distances.filter(|&(cell, distance)| distance < REACH as f32 * widths[cell as usize]));
+                        .extend(distances.filter(|own| own.distance < REACH as f32 * widths[own.cell as usize]));
                 },
             );
         });
         for (cells_in_reach, body) in cells_in_reach.iter().zip(obstacles.count as u32..) {
-            for &(cell, distance) in cells_in_reach {
+            for &CellInReach { cell, distance } in cells_in_reach {
                 let (mut own, cell) = (Nearest { distance, width: widths[cell as usize], body }, cell as usize);
                 for rank in [&mut nearest[cell], &mut second[cell]] {
                     if own.distance < rank.distance {
@@ -81,7 +83,7 @@ impl ImmersedBodies {
     fn keep_fluid_gaps(&mut self, is_at_wall: impl Fn(usize) -> bool) {
         for (cells_in_reach, body) in self.spheres.cells_in_reach.iter().zip(self.obstacles.count as u32..) {
             let own = self.spheres.list[body as usize - self.obstacles.count];
-            for &(cell, distance) in cells_in_reach {
+            for &CellInReach { cell, distance } in cells_in_reach {
                 let cell = cell as usize;
                 if self.nearest[cell].body != body {
                     continue;

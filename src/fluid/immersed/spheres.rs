@@ -28,11 +28,18 @@ pub(crate) struct SphereLoad {
     pub torque: Vec3,
 }
 
+#[derive(Clone, Copy)]
+pub(in crate::fluid) struct CellInReach {
+    pub cell: u32,
+    /// From the surface of the sphere. Negative inside.
+    pub distance: f32,
+}
+
 #[derive(Default)]
 pub(in crate::fluid) struct Spheres {
     pub list: Vec<Sphere>,
-    /// For each, the cells in its reach, and their distances.
-    pub cells_in_reach: Vec<Vec<(u32, f32)>>,
+    /// By sphere.
+    pub cells_in_reach: Vec<Vec<CellInReach>>,
     /// By cell, the nearest body but one.
     pub second: Vec<Nearest>,
     /// The cells in the order of the tree, whose leaves reach as far as their cells do.

@@ -132,7 +132,7 @@ impl Common {
         let regions = grains
             .as_ref()
             .map(Grains::insertion_bounds)
-            .or(tracker.as_ref().map(|own| own.flights.insertion_bounds()));
+            .or(tracker.as_ref().map(|own| own.trajectories.insertion_bounds()));
         let outer = |whole: &Arc<Mesh>| {
             if decomposition.is_some() { Arc::new(whole.cut_hull(regions.is_some())) } else { whole.clone() }
         };

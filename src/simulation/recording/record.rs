@@ -102,7 +102,7 @@ impl Simulation {
                 faces.extend((0..plain.rows()).map(|face| WallFace::plain(plain.row(face))));
             }
         }
-        let of_dilute = || self.tracker().map_or_else(Vec::new, |dilute| dilute.flights.walls());
+        let of_dilute = || self.tracker().map_or_else(Vec::new, |dilute| dilute.trajectories.walls());
         for (name, offset, triangles) in self.grains().map_or_else(of_dilute, Grains::walls) {
             match settings.wall.get_index_of(name).and_then(|index| sheet(self.mesh.patches.len() + index)) {
                 Some(sheet) => faces.extend(WallFace::of_sheet(sheet, offset)),
