@@ -113,9 +113,9 @@ struct BedLoads {
 }
 
 /// The loads on two layers of a fixed bed, under a frozen, uniform flow.
-fn loads_on_a_bed(turbulence: &str, coupling: &str) -> BedLoads {
+fn loads_on_a_bed(turbulence: &str, speed: f64, coupling: &str) -> BedLoads {
     let text = format!(
-        "fluid = {{ density = 1000, viscosity = 1e-3, initial_velocity = [0.299, 0, 0], turbulence = '{turbulence}', frozen = true }}\n{}
+        "fluid = {{ density = 1000, viscosity = 1e-3, initial_velocity = [{speed}, 0, 0], turbulence = '{turbulence}', frozen = true }}\n{}
         coupling = {{ correlation_time = 1e-6, {coupling} }}
         domain = {{ min = [0, 0, 0], max = [0.04, 0.02, 0.03], cells = [4, 1, 30], periodic = ['x', 'y'] }}",
         group(true)
@@ -141,7 +141,7 @@ fn loads_on_a_bed(turbulence: &str, coupling: &str) -> BedLoads {
 #[test]
 fn in_laminar_flow_the_surface_of_a_bed_feels_the_fluctuations_and_lift_of_zanke_and_chepil_and_its_depth_does_not() {
     let [plain, chepil, zanke] =
-        ["lift = 'none'", "lift = 'chepil'", "lift = 'zanke'"].map(|own| loads_on_a_bed("laminar", own));
+        ["lift = 'none'", "lift = 'chepil'", "lift = 'zanke'"].map(|own| loads_on_a_bed("laminar", 0.299, own));
     println!("{plain:?} {chepil:?} {zanke:?}");
     // At this slip k = 70, where U⁺ = 8.5428 and σ⁺ = 1.8024. The means follow from the moments of a normal number.
     let (intensity, rms) = (1.8024_f64 / 8.5428, 1.8024_f64);
@@ -155,10 +155,10 @@ fn in_laminar_flow_the_surface_of_a_bed_feels_the_fluctuations_and_lift_of_zanke
 #[test]
 fn under_the_layer_over_a_bed_the_surface_feels_the_lift_of_zanke_and_chepil_and_its_depth_does_not() {
     let [plain, chepil, zanke] =
-        ["lift = 'none'", "lift = 'chepil'", "lift = 'zanke'"].map(|own| loads_on_a_bed("k-omega-sst", own));
+        ["lift = 'none'", "lift = 'chepil'", "lift = 'zanke'"].map(|own| loads_on_a_bed("k-omega-sst", 3.0, own));
     println!("{plain:?} {chepil:?} {zanke:?}");
     assert_within(chepil.top.lift / chepil.top.drag, 0.85, 0.01);
-    // On a fully rough bed, Zanke has U⁺ = 8.5 and σ⁺ = 1.8.
+    // This speed makes the bed fully rough, where Zanke has U⁺ = 8.5 and σ⁺ = 1.8.
     let (intensity, rms) = (1.8_f64 / 8.5, 1.8_f64);
     let ratio = 0.4 * rms * rms * (1.0 + 3.0 * intensity * intensity) / (1.0 + intensity * intensity);
     assert_within(zanke.top.lift / zanke.top.drag, ratio, 0.05);

@@ -22,6 +22,9 @@ use crate::parallel;
 const BEST_REDUCTION: f64 = 2e-5;
 /// Of the multigrid, each from the residual in double precision.
 const MAX_RESTARTS: usize = 5;
+/// A converged residual is also within this factor of what was allowed at first, or has fallen by the next.
+const CREDIBLE_EXCESS: f64 = 10.0;
+const CREDIBLE_REDUCTION: f64 = 1e-2;
 /// The residual that round-off leaves, as a fraction of the terms that cancel in it.
 const ROUND_OFF: f64 = 1e-14;
 
@@ -226,7 +229,7 @@ impl Pressure {
     /// Corrects the pressure and the fluxes until the residual is small beside the flow through the cells.
     fn remove_divergence(&mut self, model: &Model, flux: &mut [f64], tolerance: f64) -> Outcome {
         let (stencil, mobility) = (&model.stencil, &self.mobility);
-        let (mut iterations, mut restarts) = (0, 0);
+        let (mut iterations, mut restarts, mut credible) = (0, 0, None);
         loop {
             let measure = |first: usize, residuals: &mut [f64]| {
                 let mut sums = Vec3::zeros();
@@ -250,8 +253,10 @@ impl Pressure {
             let mean = if model.boundaries.is_closed { sums.x / count } else { 0.0 };
             let size = ((sums.y / count - mean * mean).max(0.0)).sqrt();
             let allowed = (sums.z / count).sqrt();
+            // Where no solution exists the pressure runs away, until its round-off would excuse any residual.
+            let credible = *credible.get_or_insert((CREDIBLE_EXCESS * allowed).max(CREDIBLE_REDUCTION * size));
             if size <= allowed || !size.is_normal() || restarts == MAX_RESTARTS {
-                let has_converged = size <= allowed || size < f64::MIN_POSITIVE;
+                let has_converged = size <= allowed.min(credible) || size < f64::MIN_POSITIVE;
                 return Outcome { iterations, failure: (!has_converged).then_some(SolverFailure::Pressure) };
             }
             let (residual, scale) = (&self.residual, size.recip());
