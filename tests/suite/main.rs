@@ -16,6 +16,7 @@ mod library;
 mod manual;
 mod new;
 mod project;
+mod released;
 mod report;
 mod resolved;
 mod resolved_volumes;

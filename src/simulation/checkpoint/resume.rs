@@ -164,33 +164,3 @@ pub(crate) fn latest(
     warnings.extend(damage.iter().map(|cause| format!("{cause}; another checkpoint is used")));
     Ok(found)
 }
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use serde_json::Value;
-
-    /// The paths at which `new` lacks or alters a value of `old`.
-    fn losses(path: &str, old: &Value, new: &Value) -> Vec<String> {
-        match (old, new) {
-            (Value::Object(old), Value::Object(_)) => {
-                old.iter().flat_map(|(name, old)| losses(&format!("{path}.{name}"), old, &new[name])).collect()
-            }
-            (Value::Array(old), Value::Array(new)) if old.len() == new.len() => {
-                old.iter().zip(new).flat_map(|(old, new)| losses(path, old, new)).take(1).collect()
-            }
-            _ if old == new => Vec::new(),
-            _ => vec![path.to_owned()],
-        }
-    }
-
-    /// Fields have defaults, so one that was renamed would be dropped from users' checkpoints without an error.
-    #[test]
-    fn a_checkpoint_of_format_1_opens_with_every_value() {
-        let file = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/data/format-1/000001.checkpoint");
-        let (stored, saved): (Value, Saved) = (file::open(&file).unwrap().read().unwrap(), read(&file).unwrap());
-        let opened: Value = rmp_serde::from_slice(&rmp_serde::to_vec_named(&saved).unwrap()).unwrap();
-        assert_eq!(losses("", &stored, &opened), [""; 0]);
-        assert!(saved.state.fluid.is_some() && saved.state.grains.is_some());
-    }
-}

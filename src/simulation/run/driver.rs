@@ -174,7 +174,7 @@ impl Run {
     }
 
     /// Writes a checkpoint, unless there is one of this time or later.
-    fn save(&mut self) -> Result<(), OutputError> {
+    pub(super) fn save(&mut self) -> Result<(), OutputError> {
         let (started, time) = (Instant::now(), self.simulation.time());
         if self.last_checkpoint.time.is_some_and(|saved| saved >= time) {
             return Ok(());

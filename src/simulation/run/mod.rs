@@ -2,5 +2,7 @@
 
 mod driver;
 mod opening;
+#[cfg(test)]
+mod tests;
 
 pub(crate) use driver::Run;
