@@ -1,4 +1,4 @@
-//! The force of the film of fluid between two grains, or a grain and a wall (Cox and Brenner 1967; Jeffrey and Onishi 1984):
+//! The lubrication force between two grains, or a grain and a wall (Cox and Brenner 1967; Jeffrey and Onishi 1984):
 //!
 //! ```text
 //! F_n = -6πμ R*² (1/h - 1/h₀) v_n        F_t = -6πμ R₁ A ln(h₀/h) v_t        A = 4κ (2 + κ + 2κ²) / (15 (1 + κ)³)
@@ -6,21 +6,21 @@
 //! h is the gap, no less than the roughness, and κ = R₂/R₁. At a wall A = 8/15. The force starts at h₀, and ends on contact.
 //! Cells that resolve the grains lose the film by degrees, so there F_n is also multiplied by 1 - h/h₀.
 
-use super::batch::separation;
-use super::search::Pair;
-use super::store::{BLOCK, Body, quad};
-use super::sweep::{Block, Sums, Sweep};
-use super::wall_contacts::add_touches;
-use super::walls::Finish;
+use super::contact::batch::separation;
+use super::contact::scene::Sums;
+use super::data::pair::Pair;
+use super::data::store::{BLOCK, Body, quad};
+use super::walls::contacts::{WallScene, add_contact_points};
+use super::walls::surfaces::{SurfaceKind, WallCandidate};
 use std::f32::consts::PI;
 
 /// h₀ over the smaller radius, unless the fluid resolves narrower gaps itself.
-pub(super) const REACH: f64 = 0.25;
+pub(super) const LUBRICATION_RANGE: f64 = 0.25;
 /// The roughness over the smaller radius.
 const ROUGHNESS: f32 = 0.002;
 /// The most of their relative speed that one film takes from two grains in a step. A grain may have a dozen films.
-const MOST_DAMPED: f32 = 0.1;
-/// So many pairs are sifted at once, without a branch, for those that have a film.
+const MAX_DAMPING: f32 = 0.1;
+/// So many pairs are filtered at once, without a branch, for those that are lubricated.
 const SIFTED: usize = 128;
 
 struct Film {
@@ -60,7 +60,7 @@ impl Film {
     #[inline(always)]
     fn force(&self, normal: Triple, velocity: Triple, step: f32) -> Triple {
         let (gap, scale) = (self.gap.max(ROUGHNESS * self.smaller_radius).min(self.reach), 6.0 * PI * self.viscosity);
-        let most = MOST_DAMPED / (self.inverse_mass * step);
+        let most = MAX_DAMPING / (self.inverse_mass * step);
         let missing = (gap.recip() - self.reach.recip()) * (1.0 - self.fading * gap / self.reach);
         let squeezing = (scale * self.reduced_radius.powi(2) * missing).min(most);
         let sliding = (scale * self.sliding_radius * (self.reach / gap).ln()).min(most / 3.5);
@@ -70,11 +70,18 @@ impl Film {
 }
 
 /// Adds the films of one block's grains to `sums`.
-pub(super) fn add_forces(sweep: &Sweep, block: &Block, bodies: &[Body], sums: &mut Sums) {
-    let (probes, space, viscosities, first) = (sweep.scene.probes, sweep.scene.space, sweep.films, block.grains.start);
-    let (quantum, step) = (space.quantum as f32, sweep.step as f32);
-    let reach = |radius: f32| (sweep.widest_film as f32).min(REACH as f32 * radius);
-    let fading = f32::from(sweep.widest_film.is_finite());
+pub(super) fn add_lubrication(
+    lubrication: &Lubrication,
+    near: &WallScene,
+    pairs: &[Pair],
+    at_walls: &[WallCandidate],
+    sums: &mut Sums,
+) {
+    let &WallScene { first, bodies, walls, scene } = near;
+    let (packed_states, space, viscosities) = (scene.packed_states, scene.space, lubrication.viscosities);
+    let (quantum, step) = (space.quantum as f32, scene.terms.step);
+    let reach = |radius: f32| (lubrication.max_gap as f32).min(LUBRICATION_RANGE as f32 * radius);
+    let fading = f32::from(lubrication.max_gap.is_finite());
     // The force acts at `arm` along the normal from the grain's centre.
     let mut add = |grain: u32, sign: f64, [x, y, z]: Triple, normal: Triple, arm: f32| {
         let (own, [a, b, c]) = ((grain as usize).wrapping_sub(first).min(BLOCK), cross(normal, [x, y, z]));
@@ -82,12 +89,12 @@ pub(super) fn add_forces(sweep: &Sweep, block: &Block, bodies: &[Body], sums: &m
         sums[own].add(&[x, y, z, 0.0], sign, &[arm * a, arm * b, arm * c, 0.0]);
     };
     let measure = |pair: &Pair| {
-        let (a, b) = (&probes[pair.first as usize], &probes[pair.second as usize]);
+        let (a, b) = (&packed_states[pair.first as usize], &packed_states[pair.second as usize]);
         let [x, y, z, radii] = separation(a, b, pair.image, space);
         let apart = [x as f32 * quantum, y as f32 * quantum, z as f32 * quantum];
         (a, b, apart, apart[0] * apart[0] + apart[1] * apart[1] + apart[2] * apart[2], radii as f32 * quantum)
     };
-    for candidates in block.pairs.candidates.chunks(SIFTED) {
+    for candidates in pairs.chunks(SIFTED) {
         let (mut picks, mut count) = ([0; SIFTED], 0);
         for (place, pair) in candidates.iter().enumerate() {
             let (a, b, _, squared, radii) = measure(pair);
@@ -99,7 +106,7 @@ pub(super) fn add_forces(sweep: &Sweep, block: &Block, bodies: &[Body], sums: &m
         for pair in picks[..count].iter().map(|&place| &candidates[usize::from(place)]) {
             let (a, b, apart, squared, radii) = measure(pair);
             let (r, s, distance) = (a.linear[3], b.linear[3], squared.sqrt());
-            let (share, other) = (r / (r + s), s / (r + s));
+            let (fraction, other) = (r / (r + s), s / (r + s));
             let film = Film {
                 viscosity: viscosities[pair.first as usize].min(viscosities[pair.second as usize]),
                 gap: distance - radii,
@@ -107,27 +114,30 @@ pub(super) fn add_forces(sweep: &Sweep, block: &Block, bodies: &[Body], sums: &m
                 fading,
                 smaller_radius: r.min(s),
                 reduced_radius: r * other,
-                sliding_radius: 4.0 / 15.0 * r * other * (2.0 * share * share + share * other + 2.0 * other * other),
+                sliding_radius: 4.0 / 15.0
+                    * r
+                    * other
+                    * (2.0 * fraction * fraction + fraction * other + 2.0 * other * other),
                 inverse_mass: a.angular[3] + b.angular[3],
             };
-            let rolling = cross(apart, blend(share, triple(a.angular), other, triple(b.angular)));
+            let rolling = cross(apart, blend(fraction, triple(a.angular), other, triple(b.angular)));
             let velocity = blend(1.0, blend(1.0, triple(a.linear), -1.0, triple(b.linear)), 1.0, rolling);
             let normal = blend(distance.recip(), apart, 0.0, apart);
             let force = film.force(normal, velocity, step);
-            add(pair.first, 1.0, force, normal, -share * distance);
+            add(pair.first, 1.0, force, normal, -fraction * distance);
             add(pair.second, -1.0, force, normal, other * distance);
         }
     }
 
     let mut touches = Vec::new();
-    for entries in block.walls.active.chunk_by(|a, b| a.grain == b.grain) {
+    for entries in at_walls.chunk_by(|a, b| a.grain == b.grain) {
         let body = bodies[entries[0].grain as usize - first];
         let radius = body.radius + f64::from(reach(body.radius as f32));
-        add_touches(&Body { radius, ..body }, entries, sweep.walls, space, &mut touches);
+        add_contact_points(&Body { radius, ..body }, entries, walls, space, &mut touches);
     }
     for touch in touches {
-        let (probe, wall) = (&probes[touch.grain as usize], &sweep.walls.surfaces[touch.surface as usize]);
-        let (radius, gap) = (probe.linear[3], touch.distance - bodies[touch.grain as usize - first].radius);
+        let (packed_state, wall) = (&packed_states[touch.grain as usize], &walls.surfaces[touch.surface as usize]);
+        let (radius, gap) = (packed_state.linear[3], touch.distance - bodies[touch.grain as usize - first].radius);
         let film = Film {
             viscosity: viscosities[touch.grain as usize],
             gap: gap as f32,
@@ -135,14 +145,21 @@ pub(super) fn add_forces(sweep: &Sweep, block: &Block, bodies: &[Body], sums: &m
             fading,
             smaller_radius: radius,
             reduced_radius: radius,
-            sliding_radius: if wall.finish == Finish::Slip { 0.0 } else { 8.0 / 15.0 * radius },
-            inverse_mass: probe.angular[3],
+            sliding_radius: if wall.finish == SurfaceKind::Slip { 0.0 } else { 8.0 / 15.0 * radius },
+            inverse_mass: packed_state.angular[3],
         };
-        if gap > 0.0 && probe.is_mobile() && !wall.permeable {
+        if gap > 0.0 && packed_state.is_mobile() && !wall.permeable {
             let (normal, distance) = (triple(quad(&touch.normal, 0.0)), touch.distance as f32);
-            let sliding = blend(1.0, triple(probe.linear), -1.0, triple(quad(&wall.velocity, 0.0)));
-            let velocity = blend(1.0, sliding, distance, cross(normal, triple(probe.angular)));
+            let sliding = blend(1.0, triple(packed_state.linear), -1.0, triple(quad(&wall.velocity, 0.0)));
+            let velocity = blend(1.0, sliding, distance, cross(normal, triple(packed_state.angular)));
             add(touch.grain, 1.0, film.force(normal, velocity, step), normal, -distance);
         }
     }
+}
+
+pub(super) struct Lubrication<'a> {
+    /// Of the fluid at each grain. Empty without lubrication.
+    pub viscosities: &'a [f32],
+    /// The widest gap that is lubricated.
+    pub max_gap: f64,
 }

@@ -14,19 +14,19 @@ pub(super) fn bits(seed: u64, id: u64, counter: u64) -> u64 {
     mix(mix(mix(seed) ^ id) ^ counter)
 }
 
-fn share(bits: u64) -> f64 {
+fn fraction(bits: u64) -> f64 {
     ((bits >> 12) as f64 + 0.5) / (1u64 << 52) as f64
 }
 
 /// Between 0 and 1, and never either.
 pub(crate) fn uniform(seed: u64, id: u64, counter: u64) -> f64 {
-    share(bits(seed, id, counter))
+    fraction(bits(seed, id, counter))
 }
 
 /// Of mean 0 and standard deviation 1 (Box and Muller 1958).
 pub(crate) fn normal(seed: u64, id: u64, counter: u64) -> f64 {
     let first = bits(seed, id, counter);
-    (-2.0 * share(first).ln()).sqrt() * (TAU * share(mix(first))).cos()
+    (-2.0 * fraction(first).ln()).sqrt() * (TAU * fraction(mix(first))).cos()
 }
 
 #[cfg(test)]

@@ -9,51 +9,49 @@
 //! Smagorinsky:       τ = ½ (τ₀ + √(τ₀² + 18 √2 C² |Π|))   Π = Σ c c (f − e)        (Hou et al. 1996)
 //! ```
 //! All is in lattice units. A bar marks the opposite direction, and ⁺ and ⁻ the parts that are even and odd in it. χ is
-//! the solid's share of the cell and u_s its velocity. BGK has τ⁻ = τ. A cell's velocity is the mean of u before and after.
+//! the solid's fraction of the cell and u_s its velocity. BGK has τ⁻ = τ. A cell's velocity is the mean of u before and after.
 //! The trace of Π may relax more slowly than 1/τ, which adds a bulk viscosity (Dellar 2001).
 
 use super::lanes::{Eight, Lanes, Real, add_signed, each_pair, load, splat};
 use super::settings::SolidOperator;
-use super::velocities::{MOST_DIRECTIONS, forward, weight};
+use super::velocities::{MAX_DIRECTIONS, forward, weight};
 use crate::geometry::Vec3;
 use fearless_simd::prelude::*;
 
 /// TRT's τ⁻ − ½ stops here. Beyond it the third moments are hardly damped, and fast flows grow noisy.
-const SLOWEST_ODD: f64 = 4.0;
-
+const MAX_ODD_RELAXATION: f64 = 4.0;
 /// κ. Neither solid operator damps anything, so without it the links inside grains that touch would gather noise.
-pub(super) const CALM: f64 = 0.3;
-
+pub(super) const SOLID_DAMPING: f64 = 0.3;
 /// So many vectors are read before any is written. In one loop the writes would wait on a long chain of sums.
 const BLOCK: usize = 4;
 
 /// How the cells relax.
 #[derive(Debug, Clone, Copy)]
-pub(super) struct Law {
+pub(super) struct CollisionModel {
     pub relaxation_time: f64,
     /// Absent in BGK.
     pub magic: Option<f64>,
     /// 18 √2 C², or zero.
-    pub eddies: f64,
+    pub smagorinsky_factor: f64,
     /// The most at which the trace of Π relaxes.
     pub bulk_rate: f64,
     pub operator: SolidOperator,
     pub force: Vec3,
 }
 
-/// For eight cells: the sum of the grains' shares, and its product with their velocity. A collision leaves in place of
+/// For eight cells: the sum of the grains' fractions, and its product with their velocity. A collision leaves in place of
 /// that product the momentum which the grains gave, over the sum.
 pub(super) type Solid<T> = [Eight<T>; 4];
 
 /// One row of cells, by direction.
-pub(super) type Row<'a, T> = [&'a mut [Eight<T>]; MOST_DIRECTIONS];
+pub(super) type Row<'a, T> = [&'a mut [Eight<T>]; MAX_DIRECTIONS];
 
 type Vector<S, T> = [Lanes<S, T>; 3];
 
 /// The constants of a law in lanes.
 pub(super) struct Collider<S: Simd, T: Real, const Q: usize> {
     simd: S,
-    law: Law,
+    law: CollisionModel,
     rates: Rates<Lanes<S, T>>,
     force: Vector<S, T>,
     /// At rest, along an axis and along a diagonal; then three times the last two. They are rounded so that their sums,
@@ -70,18 +68,18 @@ struct Rates<V> {
     bulk: V,
 }
 
-/// What a collision finds, for those who only look.
-pub(super) struct Reading<V> {
+/// The moments of cells, for output.
+pub(super) struct CellMoments<V> {
     pub density: V,
     pub velocity: [V; 3],
-    pub share: V,
+    pub fraction: V,
     pub solid_velocity: [V; 3],
     pub relaxation_time: V,
 }
 
 /// f* = kept₀ (f + f̄) + kept₁ (f − f̄) + w (base + c·stress·c + 3 c·momentum)
 #[derive(Clone, Copy)]
-struct Outcome<V> {
+struct PostCollision<V> {
     kept: [V; 2],
     base: V,
     /// xx, yy, zz, and twice xy, xz, yz.
@@ -91,7 +89,7 @@ struct Outcome<V> {
 
 impl<S: Simd, T: Real, const Q: usize> Collider<S, T, Q> {
     #[inline(always)]
-    pub fn new(simd: S, law: &Law) -> Self {
+    pub fn new(simd: S, law: &CollisionModel) -> Self {
         let rounded = |value: f64| T::of(value).double();
         let [axis, diagonal, odd_diagonal] = [weight(Q, 1), weight(Q, 7), 3.0 * weight(Q, 7)].map(rounded);
         let rest = 1.0 - 6.0 * axis - (Q - 7) as f64 * diagonal;
@@ -103,10 +101,10 @@ impl<S: Simd, T: Real, const Q: usize> Collider<S, T, Q> {
     }
 
     #[inline(always)]
-    fn rates(simd: S, law: &Law, time: Lanes<S, T>) -> Rates<Lanes<S, T>> {
+    fn rates(simd: S, law: &CollisionModel, time: Lanes<S, T>) -> Rates<Lanes<S, T>> {
         let (one, half) = (splat::<S, T>(simd, 1.0), T::of(0.5));
         let odd_time = match law.magic {
-            Some(magic) => (splat::<S, T>(simd, magic) / (time - half)).min(T::of(SLOWEST_ODD)) + half,
+            Some(magic) => (splat::<S, T>(simd, magic) / (time - half)).min(T::of(MAX_ODD_RELAXATION)) + half,
             None => time,
         };
         // Rounded so that one less each is exact.
@@ -128,7 +126,7 @@ impl<S: Simd, T: Real, const Q: usize> Collider<S, T, Q> {
     #[inline(always)]
     fn moments(
         &self,
-        row: &[impl AsRef<[Eight<T>]>; MOST_DIRECTIONS],
+        row: &[impl AsRef<[Eight<T>]>; MAX_DIRECTIONS],
         at: usize,
     ) -> (Lanes<S, T>, Vector<S, T>, Lanes<S, T>) {
         let (rest, zero) = (load(self.simd, &row[0].as_ref()[at]), self.number(-0.0));
@@ -148,8 +146,8 @@ impl<S: Simd, T: Real, const Q: usize> Collider<S, T, Q> {
     #[inline(always)]
     fn stress(rate: Lanes<S, T>, bulk: Lanes<S, T>, energy: Lanes<S, T>, u: Vector<S, T>) -> [Lanes<S, T>; 6] {
         let [xx, yy, zz, xy, xz, yz] = Self::square(rate * T::of(4.5), u);
-        let swell = bulk * (energy - u[0] * u[0] - u[1] * u[1] - u[2] * u[2]);
-        [xx + swell, yy + swell, zz + swell, xy, xz, yz]
+        let bulk_stress = bulk * (energy - u[0] * u[0] - u[1] * u[1] - u[2] * u[2]);
+        [xx + bulk_stress, yy + bulk_stress, zz + bulk_stress, xy, xz, yz]
     }
 
     /// `factor` u u, in the order of a stress.
@@ -171,7 +169,12 @@ impl<S: Simd, T: Real, const Q: usize> Collider<S, T, Q> {
     }
 
     #[inline(always)]
-    fn write(&self, row: &mut Row<T>, at: usize, &Outcome { kept, base, stress, momentum }: &Outcome<Lanes<S, T>>) {
+    fn write(
+        &self,
+        row: &mut Row<T>,
+        at: usize,
+        &PostCollision { kept, base, stress, momentum }: &PostCollision<Lanes<S, T>>,
+    ) {
         row[0][at] = (load(self.simd, &row[0][at]) * (kept[0] + kept[0]) + base * self.weights[0]).to_array();
         each_pair!(Q, |pair| {
             let (first, second) = (load(self.simd, &row[2 * pair + 1][at]), load(self.simd, &row[2 * pair + 2][at]));
@@ -186,15 +189,16 @@ impl<S: Simd, T: Real, const Q: usize> Collider<S, T, Q> {
         });
     }
 
-    /// Collides the first `vectors` of a row. Only those that are `painted` have solids.
+    /// Collides the first `vectors` of a row. Only those that are `has_solid` have solids.
     #[inline(always)]
-    pub fn collide(&self, row: &mut Row<T>, vectors: usize, painted: &[bool], solids: &mut [Solid<T>]) {
+    pub fn collide(&self, row: &mut Row<T>, vectors: usize, has_solid: &[bool], solids: &mut [Solid<T>]) {
         let zero = self.number(0.0);
-        let mut outcomes = [Outcome { kept: [zero; 2], base: zero, stress: [zero; 6], momentum: [zero; 3] }; BLOCK];
+        let mut outcomes =
+            [PostCollision { kept: [zero; 2], base: zero, stress: [zero; 6], momentum: [zero; 3] }; BLOCK];
         for first in (0..vectors).step_by(BLOCK) {
             for (at, outcome) in (first..vectors).zip(&mut outcomes) {
-                let is_clear = !painted[at] && self.law.eddies == 0.0;
-                *outcome = if is_clear { self.of_clear(row, at) } else { self.of_any(row, at, &mut solids[at]) };
+                let is_clear = !has_solid[at] && self.law.smagorinsky_factor == 0.0;
+                *outcome = if is_clear { self.of_fluid(row, at) } else { self.of_any(row, at, &mut solids[at]) };
             }
             for (at, outcome) in (first..vectors).zip(&outcomes) {
                 self.write(row, at, outcome);
@@ -204,26 +208,26 @@ impl<S: Simd, T: Real, const Q: usize> Collider<S, T, Q> {
 
     /// Of laminar cells that no grain covers.
     #[inline(always)]
-    fn of_clear(&self, row: &Row<T>, at: usize) -> Outcome<Lanes<S, T>> {
+    fn of_fluid(&self, row: &Row<T>, at: usize) -> PostCollision<Lanes<S, T>> {
         let (one, half, Rates { even, odd, bulk, .. }) = (self.number(1.0), self.number(0.5), self.rates);
         let (density, momentum, energy) = self.moments(row, at);
         let stress = Self::stress(even, bulk, energy, Self::blend(one, momentum, half, self.force));
         let (kept, momentum) = ([(one - even) * half, (one - odd) * half], Self::blend(odd, momentum, one, self.force));
-        Outcome { kept, base: Self::base(density * even, &stress), stress, momentum }
+        PostCollision { kept, base: Self::base(density * even, &stress), stress, momentum }
     }
 
     #[inline(always)]
-    fn of_any(&self, row: &Row<T>, at: usize, solids: &mut Solid<T>) -> Outcome<Lanes<S, T>> {
+    fn of_any(&self, row: &Row<T>, at: usize, solids: &mut Solid<T>) -> PostCollision<Lanes<S, T>> {
         let (one, half) = (self.number(1.0), self.number(0.5));
         let (density, momentum, energy) = self.moments(row, at);
         let rates = self.local_rates(row, at, density, momentum);
-        let (share, inverse, solid) = self.solid(solids);
-        let (weight, toward) = self.hold(share, rates.time, solid, momentum);
+        let (fraction, inverse, solid) = self.solid(solids);
+        let (weight, toward) = self.solid_weight(fraction, rates.time, solid, momentum);
         let (free, velocity) = (one - weight, Self::blend(one, momentum, half, self.force));
         let even = free * rates.even;
         let mut stress = Self::stress(even, free * rates.bulk, energy, velocity);
-        let calm = weight * weight * weight * weight * T::of(CALM);
-        let (even, mut of_solid) = (even + calm, calm);
+        let damping = weight * weight * weight * weight * T::of(SOLID_DAMPING);
+        let (even, mut of_solid) = (even + damping, damping);
         if self.law.operator == SolidOperator::NobleTorczynski {
             let lost = Self::square(weight * T::of(4.5), momentum);
             (0..6).for_each(|part| stress[part] -= lost[part]);
@@ -232,25 +236,25 @@ impl<S: Simd, T: Real, const Q: usize> Collider<S, T, Q> {
         let gained = Self::square(of_solid * T::of(4.5), solid);
         (0..6).for_each(|part| stress[part] += gained[part]);
         // The body force counts as acting everywhere, and the grain as taking it back.
-        let given = Self::blend(weight * inverse, toward, weight * inverse * T::of(-2.0), velocity);
-        [solids[1], solids[2], solids[3]] = [given[0].to_array(), given[1].to_array(), given[2].to_array()];
+        let impulses = Self::blend(weight * inverse, toward, weight * inverse * T::of(-2.0), velocity);
+        [solids[1], solids[2], solids[3]] = [impulses[0].to_array(), impulses[1].to_array(), impulses[2].to_array()];
         let kept = [(one - even) * half, (free * (one - rates.odd) - weight) * half];
         let momentum = Self::blend(free, Self::blend(rates.odd, momentum, one, self.force), weight, toward);
-        Outcome { kept, base: Self::base(density * even, &stress), stress, momentum }
+        PostCollision { kept, base: Self::base(density * even, &stress), stress, momentum }
     }
 
     #[inline(always)]
-    pub fn read(&self, row: &[&[Eight<T>]; MOST_DIRECTIONS], at: usize, solid: &Solid<T>) -> Reading<Lanes<S, T>> {
+    pub fn read(&self, row: &[&[Eight<T>]; MAX_DIRECTIONS], at: usize, solid: &Solid<T>) -> CellMoments<Lanes<S, T>> {
         let (one, half) = (self.number(1.0), self.number(0.5));
         let (density, momentum, _) = self.moments(row, at);
         let relaxation_time = self.local_rates(row, at, density, momentum).time;
-        let (share, _, solid_velocity) = self.solid(solid);
-        let (weight, toward) = self.hold(share, relaxation_time, solid_velocity, momentum);
+        let (fraction, _, solid_velocity) = self.solid(solid);
+        let (weight, toward) = self.solid_weight(fraction, relaxation_time, solid_velocity, momentum);
         let velocity = Self::blend(one - weight, Self::blend(one, momentum, half, self.force), weight * half, toward);
-        Reading { density, velocity, share, solid_velocity, relaxation_time }
+        CellMoments { density, velocity, fraction, solid_velocity, relaxation_time }
     }
 
-    /// χ, one over the sum of the grains' shares, and u_s.
+    /// χ, one over the sum of the grains' fractions, and u_s.
     #[inline(always)]
     fn solid(&self, solid: &Solid<T>) -> (Lanes<S, T>, Lanes<S, T>, Vector<S, T>) {
         let (simd, sum) = (self.simd, load(self.simd, &solid[0]));
@@ -262,27 +266,27 @@ impl<S: Simd, T: Real, const Q: usize> Collider<S, T, Q> {
 
     /// B, and Σ c Ω + 2 u.
     #[inline(always)]
-    fn hold(
+    fn solid_weight(
         &self,
-        share: Lanes<S, T>,
+        fraction: Lanes<S, T>,
         time: Lanes<S, T>,
         solid: Vector<S, T>,
         momentum: Vector<S, T>,
     ) -> (Lanes<S, T>, Vector<S, T>) {
         let (one, excess) = (self.number(1.0), time - T::of(0.5));
         let other = if self.law.operator == SolidOperator::Holdych { solid } else { momentum };
-        (share * excess / (one - share + excess), Self::blend(one, solid, one, other))
+        (fraction * excess / (one - fraction + excess), Self::blend(one, solid, one, other))
     }
 
     #[inline(always)]
     fn local_rates(
         &self,
-        row: &[impl AsRef<[Eight<T>]>; MOST_DIRECTIONS],
+        row: &[impl AsRef<[Eight<T>]>; MAX_DIRECTIONS],
         at: usize,
         density: Lanes<S, T>,
         [u, v, w]: Vector<S, T>,
     ) -> Rates<Lanes<S, T>> {
-        if self.law.eddies == 0.0 {
+        if self.law.smagorinsky_factor == 0.0 {
             return self.rates;
         }
         let pressure = density * T::of(1.0 / 3.0);
@@ -300,7 +304,7 @@ impl<S: Simd, T: Real, const Q: usize> Collider<S, T, Q> {
         Self::rates(
             self.simd,
             &self.law,
-            (laminar + (laminar * laminar + size * T::of(self.law.eddies)).sqrt()) * T::of(0.5),
+            (laminar + (laminar * laminar + size * T::of(self.law.smagorinsky_factor)).sqrt()) * T::of(0.5),
         )
     }
 }

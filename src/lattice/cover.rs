@@ -1,10 +1,10 @@
-//! Which cells the grains cover. A sphere's share of a cell falls linearly with the distance r from its centre to the
+//! Which cells the grains cover. A sphere's fraction of a cell falls linearly with the distance r from its centre to the
 //! cell's (after Jones and Williams 2017), in cells:
 //!
 //! ```text
 //! χ = clamp(a + ½ − r, 0, 1)        a³ + a/4 = R³
 //! ```
-//! The second relation keeps the volume. Nothing is stored by cell: each row is painted as it is collided.
+//! The second relation keeps the volume. Nothing is stored by cell: each row is rasterised as it is collided.
 
 use super::collide::Solid;
 use super::grid::Grid;
@@ -32,21 +32,21 @@ pub(crate) type Wrench = nalgebra::Matrix3x2<f64>;
 struct Ball {
     sphere: usize,
     centre: Vec3,
-    /// Where its share has fallen to zero.
+    /// Where its fraction has fallen to zero.
     reach: f64,
     velocity: Vec3,
     spin: Vec3,
 }
 
 #[derive(Default)]
-pub(super) struct Cover {
+pub(super) struct SolidCover {
     pub spheres: usize,
     balls: Vec<Ball>,
     /// The balls that cut each plane, in the order of their lowest y.
     planes: Vec<Vec<u32>>,
 }
 
-impl Cover {
+impl SolidCover {
     pub fn place(&mut self, grid: &Grid, spheres: impl ExactSizeIterator<Item = Sphere>) {
         self.spheres = spheres.len();
         self.balls.clear();
@@ -118,30 +118,30 @@ struct Disc<T> {
     sums: [Eight<T>; 7],
 }
 
-/// Paints the grains on the rows of a plane, from the lowest up, and gathers what they give the fluid.
+/// Rasterises the grains on the rows of a plane, from the lowest up, and gathers what they give the fluid.
 #[derive(Default)]
-pub(super) struct Brush<T> {
+pub(super) struct Rasteriser<T> {
     pub solids: Vec<Solid<T>>,
     /// Whether each vector of the row is covered at all.
-    pub painted: Vec<bool>,
+    pub has_solid: Vec<bool>,
     /// The first ball of the plane that has not been met.
     next: usize,
     discs: Vec<Disc<T>>,
     /// Of each disc's chord in turn.
-    shares: Vec<Eight<T>>,
+    fractions: Vec<Eight<T>>,
 }
 
-impl<T: Real> Brush<T> {
+impl<T: Real> Rasteriser<T> {
     pub fn begin_plane(&mut self, vectors: usize) {
         self.solids.resize(vectors, Solid::default());
-        self.painted.resize(vectors, false);
+        self.has_solid.resize(vectors, false);
         self.discs.clear();
         self.next = 0;
     }
 
     /// Takes up the discs that may reach the row `y`.
     #[inline(always)]
-    fn meet(&mut self, cover: &Cover, [y, z]: [usize; 2], rows: usize, step: f64) {
+    fn meet(&mut self, cover: &SolidCover, [y, z]: [usize; 2], rows: usize, step: f64) {
         let balls = cover.in_plane(z);
         while let Some(ball) = balls.get(self.next).map(|&ball| &cover.balls[ball as usize]) {
             if ball.centre.y - ball.reach >= y as f64 {
@@ -167,9 +167,9 @@ impl<T: Real> Brush<T> {
     }
 
     #[inline(always)]
-    pub fn paint<S: Simd>(&mut self, simd: S, cover: &Cover, row: [usize; 2], cells: [usize; 3], step: f64) {
+    pub fn rasterise<S: Simd>(&mut self, simd: S, cover: &SolidCover, row: [usize; 2], cells: [usize; 3], step: f64) {
         self.meet(cover, row, cells[1], step);
-        self.shares.clear();
+        self.fractions.clear();
         for disc in self.discs.iter_mut().filter(|disc| disc.rows.contains(&row[0])) {
             let across = row[0] as f64 - disc.centre[1];
             let chord = within(disc.centre[0], (disc.radius_squared - across * across).max(0.0).sqrt(), cells[0]);
@@ -177,35 +177,38 @@ impl<T: Real> Brush<T> {
             let (aside, y) = (T::of(across * across + disc.height * disc.height), T::of(across));
             let ([u, v, w], spin) = (disc.velocity, disc.spin);
             let (u, w, mut x) = (u - spin[2] * y, w + spin[0] * y, disc.along(simd));
-            for (solid, painted) in
-                self.solids[disc.chord.clone()].iter_mut().zip(&mut self.painted[disc.chord.clone()])
+            for (solid, has_solid) in
+                self.solids[disc.chord.clone()].iter_mut().zip(&mut self.has_solid[disc.chord.clone()])
             {
-                let share = (-(x * x + aside).sqrt() + disc.reach).max(T::of(0.0)).min(T::of(1.0));
+                let fraction = (-(x * x + aside).sqrt() + disc.reach).max(T::of(0.0)).min(T::of(1.0));
                 *solid = [
-                    (load(simd, &solid[0]) + share).to_array(),
-                    (load(simd, &solid[1]) + share * u).to_array(),
-                    (load(simd, &solid[2]) + share * (x * spin[2] + v)).to_array(),
-                    (load(simd, &solid[3]) + share * (x * -spin[1] + w)).to_array(),
+                    (load(simd, &solid[0]) + fraction).to_array(),
+                    (load(simd, &solid[1]) + fraction * u).to_array(),
+                    (load(simd, &solid[2]) + fraction * (x * spin[2] + v)).to_array(),
+                    (load(simd, &solid[3]) + fraction * (x * -spin[1] + w)).to_array(),
                 ];
-                self.shares.push(share.to_array());
-                (*painted, x) = (true, x + T::of(LANES as f64));
+                self.fractions.push(fraction.to_array());
+                (*has_solid, x) = (true, x + T::of(LANES as f64));
             }
         }
     }
 
-    /// Shares what the row `y` was given among its discs. Those that end there put their sums in `given`, by slot.
+    /// Shares what the row `y` was given among its discs. Those that end there put their sums in `impulses`, by slot.
     #[inline(always)]
-    pub fn gather<S: Simd>(&mut self, simd: S, y: usize, length: usize, given: &mut [Wrench]) {
+    pub fn gather<S: Simd>(&mut self, simd: S, y: usize, length: usize, impulses: &mut [Wrench]) {
         if let Some(last) = self.solids.last_mut().filter(|_| !length.is_multiple_of(LANES)) {
             last.iter_mut().for_each(|part| part[length % LANES..].fill(T::default()));
         }
-        let mut shares = self.shares.iter();
+        let mut fractions = self.fractions.iter();
         for disc in self.discs.iter_mut().filter(|disc| disc.rows.contains(&y)) {
             let (mut sums, mut x) = ([splat::<S, T>(simd, 0.0); 5], disc.along(simd));
-            for (solid, share) in self.solids[disc.chord.clone()].iter().zip(&mut shares) {
-                let share = load(simd, share);
-                let [u, v, w] =
-                    [load(simd, &solid[1]) * share, load(simd, &solid[2]) * share, load(simd, &solid[3]) * share];
+            for (solid, fraction) in self.solids[disc.chord.clone()].iter().zip(&mut fractions) {
+                let fraction = load(simd, fraction);
+                let [u, v, w] = [
+                    load(simd, &solid[1]) * fraction,
+                    load(simd, &solid[2]) * fraction,
+                    load(simd, &solid[3]) * fraction,
+                ];
                 sums = [sums[0] + u, sums[1] + v, sums[2] + w, sums[3] + x * v, sums[4] + x * w];
                 x += T::of(LANES as f64);
             }
@@ -215,17 +218,17 @@ impl<T: Real> Brush<T> {
                 *sum = (load(simd, sum) + *part).to_array();
             }
             if disc.rows.end == y + 1 {
-                given[disc.slot] = disc.wrench();
+                impulses[disc.slot] = disc.wrench();
             }
         }
     }
 
     /// Clears the row `y`, and drops the discs that end there.
     #[inline(always)]
-    pub fn wipe(&mut self, y: usize) {
-        if !self.shares.is_empty() {
+    pub fn clear_row(&mut self, y: usize) {
+        if !self.fractions.is_empty() {
             self.solids.fill(Solid::default());
-            self.painted.fill(false);
+            self.has_solid.fill(false);
         }
         let mut place = 0;
         while let Some(disc) = self.discs.get(place) {

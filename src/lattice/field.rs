@@ -1,98 +1,23 @@
 //! The flow in SI units. It is worked out from the populations row by row, since a copy of it would not fit beside them.
 
-use super::Lattice;
+use super::cell::{Cell, Scalar, Statistics};
 use super::collide::{Collider, Solid};
-use super::cover::Brush;
+use super::cover::Rasteriser;
 use super::lanes::{Eight, LANES, Real};
 use super::links::SIDES;
+use super::model::Lattice;
 use super::obstacles::in_row;
 use super::store::in_precision;
-use super::velocities::MOST_DIRECTIONS;
+use super::velocities::MAX_DIRECTIONS;
 use crate::geometry::Vec3;
-use crate::parallel::{self, Halo};
-use bytemuck::{Pod, Zeroable};
-use fearless_simd::{Level, dispatch, prelude::*};
+use crate::parallel;
+use crate::parallel::{Halo, simd_level};
+use fearless_simd::dispatch;
+use fearless_simd::prelude::*;
 use std::ops::Range;
 
-/// The slip of a cell is put down to its pores, but to no smaller a share of it than this.
-const LEAST_PORES: f64 = 0.05;
-
-#[derive(Debug, Clone, Copy, Default, Pod, Zeroable)]
-#[repr(C)]
-pub(crate) struct Cell {
-    /// Of the fluid between the grains, and inside a grain its own.
-    pub velocity: Vec3,
-    /// Without the hydrostatic part.
-    pub excess_pressure: f64,
-    pub porosity: f64,
-    pub eddy_viscosity: f64,
-}
-
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub(crate) enum Scalar {
-    Pressure,
-    Porosity,
-    ExcessPressure,
-    EddyViscosity,
-}
-
-impl Scalar {
-    /// Those of a lattice with or without eddies.
-    pub fn all(has_eddies: bool) -> Vec<Self> {
-        [Self::Pressure, Self::Porosity, Self::ExcessPressure]
-            .into_iter()
-            .chain(has_eddies.then_some(Self::EddyViscosity))
-            .collect()
-    }
-
-    /// As results call it.
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Pressure => "pressure",
-            Self::Porosity => "porosity",
-            Self::ExcessPressure => "excess_pressure",
-            Self::EddyViscosity => "eddy_viscosity",
-        }
-    }
-
-    pub fn named(name: &str) -> Option<Self> {
-        Self::all(true).into_iter().find(|own| own.name() == name)
-    }
-}
-
-/// Figures of the whole lattice.
-#[derive(Debug, Clone, Copy, Pod, Zeroable)]
-#[repr(C)]
-pub(crate) struct Survey {
-    /// Infinite where it is not a number.
-    pub top_speed: f64,
-    pub fastest_at: Vec3,
-    pub kinetic_energy: f64,
-    /// Of the fluid at its density of rest, with that which the grains enclose.
-    pub volume: f64,
-    /// Of the pores.
-    pub pressure_range: [f64; 2],
-}
-
-impl Survey {
-    const EMPTY: Self = Self {
-        top_speed: 0.0,
-        fastest_at: Vec3::new(0.0, 0.0, 0.0),
-        kinetic_energy: 0.0,
-        volume: 0.0,
-        pressure_range: [f64::INFINITY, f64::NEG_INFINITY],
-    };
-
-    fn join(self, other: Self) -> Self {
-        let ([low, high], [least, most]) = (self.pressure_range, other.pressure_range);
-        Self {
-            kinetic_energy: self.kinetic_energy + other.kinetic_energy,
-            volume: self.volume + other.volume,
-            pressure_range: [low.min(least), high.max(most)],
-            ..if other.top_speed > self.top_speed { other } else { self }
-        }
-    }
-}
+/// The slip of a cell is put down to its pores, but to no smaller a fraction of it than this.
+const MIN_POROSITY: f64 = 0.05;
 
 impl Lattice {
     /// Shows `visit` some rows of one of its own `planes` in turn, each with its y.
@@ -102,8 +27,8 @@ impl Lattice {
 
     fn read_in<T: Real>(&self, z: usize, rows: Range<usize>, visit: &mut dyn FnMut(usize, &[Cell])) {
         match self.shape().directions {
-            19 => dispatch!(Level::new(), simd => self.read_rows::<_, T, 19>(simd, z, rows, visit)),
-            _ => dispatch!(Level::new(), simd => self.read_rows::<_, T, 15>(simd, z, rows, visit)),
+            19 => dispatch!(simd_level(), simd => self.read_rows::<_, T, 19>(simd, z, rows, visit)),
+            _ => dispatch!(simd_level(), simd => self.read_rows::<_, T, 15>(simd, z, rows, visit)),
         }
     }
 
@@ -116,23 +41,23 @@ impl Lattice {
         visit: &mut dyn FnMut(usize, &[Cell]),
     ) {
         let (shape, scales, law) = (self.shape(), self.stored_scales(), self.law(&self.stored_scales()));
-        let (collider, mut brush) = (Collider::<S, T, Q>::new(simd, &law), Brush::default());
+        let (collider, mut rasteriser) = (Collider::<S, T, Q>::new(simd, &law), Rasteriser::default());
         let (speed, pressure, viscosity) = (scales.speed(), scales.pressure(), scales.speed() * scales.spacing / 3.0);
         let sheets: [&[T]; Q] = std::array::from_fn(|own| self.state.populations.sheet(own, self.slab().place(z)));
         let (mut cells, laminar) = (vec![Cell::default(); shape.vectors() * LANES], T::of(law.relaxation_time));
         let clear = Solid::default();
-        brush.begin_plane(shape.vectors());
+        rasteriser.begin_plane(shape.vectors());
         for y in rows {
-            let mut row: [&[Eight<T>]; MOST_DIRECTIONS] = Default::default();
+            let mut row: [&[Eight<T>]; MAX_DIRECTIONS] = Default::default();
             for (own, sheet) in sheets.iter().enumerate() {
                 row[own] = sheet[shape.index(own, 0, y)..].as_chunks().0;
             }
-            brush.paint(simd, &self.cover, [y, z], shape.cells, scales.step);
-            for (at, (cells, solid)) in cells.chunks_mut(LANES).zip(&brush.solids).enumerate() {
+            rasteriser.rasterise(simd, &self.cover, [y, z], shape.cells, scales.step);
+            for (at, (cells, solid)) in cells.chunks_mut(LANES).zip(&rasteriser.solids).enumerate() {
                 // Until the first step, the grains have not touched the flow.
                 let found = collider.read(&row, at, if self.state.steps == 0 { &clear } else { solid });
                 let porosity = -super::lanes::load(simd, &solid[0]).min(T::of(1.0)) + T::of(1.0);
-                let (pores, mut velocity) = ((-found.share + T::of(1.0)).max(T::of(LEAST_PORES)), found.velocity);
+                let (pores, mut velocity) = ((-found.fraction + T::of(1.0)).max(T::of(MIN_POROSITY)), found.velocity);
                 for (own, solid) in velocity.iter_mut().zip(found.solid_velocity) {
                     *own = solid + (*own - solid) / pores;
                 }
@@ -149,7 +74,7 @@ impl Lattice {
                     };
                 }
             }
-            brush.wipe(y);
+            rasteriser.clear_row(y);
             for cell in in_row(&self.insides[z], y).flatten() {
                 cells[cell] = Cell { excess_pressure: cells[cell].excess_pressure, ..Cell::default() };
             }
@@ -208,17 +133,17 @@ impl Lattice {
     }
 
     /// It costs about as much as three steps, and is kept until the next.
-    pub fn survey(&self) -> &Survey {
+    pub fn survey(&self) -> &Statistics {
         if let Some(survey) = self.survey.get() {
             return survey;
         }
-        let planes: Vec<Survey> = parallel::map(self.planes(), |z| self.survey_plane(z));
-        let of_ranks = self.ranks().of_each(planes.into_iter().fold(Survey::EMPTY, Survey::join));
-        self.survey.get_or_init(|| of_ranks.into_iter().fold(Survey::EMPTY, Survey::join))
+        let planes: Vec<Statistics> = parallel::map(self.planes(), |z| self.survey_plane(z));
+        let of_ranks = self.ranks().of_each(planes.into_iter().fold(Statistics::EMPTY, Statistics::join));
+        self.survey.get_or_init(|| of_ranks.into_iter().fold(Statistics::EMPTY, Statistics::join))
     }
 
-    fn survey_plane(&self, z: usize) -> Survey {
-        let (mut fastest, mut sums, [mut low, mut high]) = ((0.0, [0; 3]), [0.0; 2], Survey::EMPTY.pressure_range);
+    fn survey_plane(&self, z: usize) -> Statistics {
+        let (mut fastest, mut sums, [mut low, mut high]) = ((0.0, [0; 3]), [0.0; 2], Statistics::EMPTY.pressure_range);
         self.read(z, 0..self.grid.cells[1], &mut |y, row| {
             for (x, cell) in row.iter().enumerate() {
                 let (square, pressure) = (cell.velocity.norm_squared(), cell.excess_pressure);
@@ -235,7 +160,7 @@ impl Lattice {
         });
         let open =
             self.grid.cells[0] * self.grid.cells[1] - self.insides[z].iter().map(|run| run.1.len()).sum::<usize>();
-        Survey {
+        Statistics {
             top_speed: fastest.0.sqrt(),
             fastest_at: self.grid.centre(fastest.1),
             kinetic_energy: 0.5 * self.density * self.grid.cell_volume() * sums[0],
@@ -248,10 +173,10 @@ impl Lattice {
     pub fn forces(&self) -> Vec<Vec3> {
         let (scales, mut forces) = (self.stored_scales(), vec![Vec3::zeros(); SIDES + self.obstacles]);
         for (z, links) in self.planes().zip(&self.links[self.slab().places()]) {
-            for blow in links.blows(&self.shape(), z) {
-                if !in_row(&self.insides[z], blow.cell[1]).any(|run| run.contains(&blow.cell[0])) {
-                    let still = self.state.rest_pressure + self.hydrostatic_pressure(&self.grid.point(&blow.place));
-                    forces[blow.surface] += blow.momentum + blow.at_rest * (still / scales.pressure());
+            for exchange in links.momentum_exchanges(&self.shape(), z) {
+                if !in_row(&self.insides[z], exchange.cell[1]).any(|run| run.contains(&exchange.cell[0])) {
+                    let still = self.state.rest_pressure + self.hydrostatic_pressure(&self.grid.point(&exchange.place));
+                    forces[exchange.surface] += exchange.momentum + exchange.at_rest * (still / scales.pressure());
                 }
             }
         }

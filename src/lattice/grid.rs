@@ -3,7 +3,7 @@
 use crate::geometry::Vec3;
 use crate::input::{InputError, require};
 
-/// By how much a cell's sides may differ, as a share of the longest.
+/// By how much a cell's sides may differ, as a fraction of the longest.
 const SQUARENESS: f64 = 1e-3;
 
 #[derive(Debug, Clone, Copy, PartialEq)]

@@ -1,11 +1,13 @@
 //! Eight cells side by side, in either precision. No fused multiply-add is used, so every processor gives the same bits.
 
-use fearless_simd::{SimdFloatElement, f32x8, f64x8, prelude::*};
+use fearless_simd::prelude::*;
+use fearless_simd::{SimdFloatElement, f32x8, f64x8};
 
 pub(super) const LANES: usize = 8;
 
 /// Eight cells' values in memory.
 pub(super) type Eight<T> = [T; LANES];
+
 pub(super) type Lanes<S, T> = <T as Real>::Lanes<S>;
 
 pub(super) trait Real: SimdFloatElement + bytemuck::Pod + Into<f64> + Send + Sync {
@@ -69,4 +71,5 @@ macro_rules! each_pair {
         })*
     };
 }
+
 pub(super) use each_pair;

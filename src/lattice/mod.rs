@@ -2,310 +2,33 @@
 //!
 //! The lattice carries the pressure in excess of the hydrostatic one, so the fluid's weight does not compress it.
 
+mod cell;
 mod collide;
 mod cover;
 mod field;
 mod grid;
 mod lanes;
 mod links;
+mod model;
+mod mpi;
 mod obstacles;
 mod scales;
 mod settings;
 mod sides;
 mod slabs;
+mod state;
 mod store;
 mod sweep;
 #[cfg(test)]
 mod tests;
 mod velocities;
 
+pub(crate) use cell::{Cell, Scalar};
 pub(crate) use cover::{Sphere, Wrench};
-pub(crate) use field::{Cell, Scalar};
 pub(crate) use grid::Grid;
+pub(crate) use model::{Lattice, Setup, bytes};
 pub(crate) use obstacles::{Barriers, Obstacle};
 pub(crate) use scales::Scales;
 pub(crate) use settings::LatticeSettings;
 pub(crate) use sides::{Side, SideKind, Sides, rest_pressure};
-
-use crate::geometry::Vec3;
-use crate::input::{InputError, require};
-use crate::parallel::Ranks;
-use collide::Law;
-use cover::Cover;
-use links::{Drive, Links, SIDES};
-use serde::{Deserialize, Serialize};
-use settings::{Collision, Precision};
-use slabs::{Slab, Slabs};
-use std::sync::{Arc, OnceLock};
-use store::{Populations, Shape, in_precision};
-use sweep::Sweep;
-use velocities::Moments;
-
-/// A lattice as a stage of a case has it, in SI units.
-pub(crate) struct Setup<'a> {
-    pub grid: Grid,
-    pub settings: &'a LatticeSettings,
-    /// With the step to take, and the speed for which an adaptive one would be chosen.
-    pub scales: Scales,
-    pub speed: f64,
-    pub has_eddies: bool,
-    pub initial_velocity: Vec3,
-    /// All that drives the fluid, and the part of gravity that its pressure bears.
-    pub acceleration: Vec3,
-    pub hydrostatic_gravity: Vec3,
-    pub sides: Sides,
-    pub barriers: Barriers,
-    pub ranks: Ranks,
-    /// The most steps that it will be asked to take at once.
-    pub batch: usize,
-}
-
-/// All that outlives a step. A copy shares the populations until one of the two is stepped.
-#[derive(Clone, Serialize, Deserialize)]
-pub(crate) struct State {
-    populations: Arc<Populations>,
-    /// The planes that they are, unless they are all.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    slab: Option<Slab>,
-    /// The step of whose units the populations are, and the one to take next.
-    stored_step: f64,
-    step: f64,
-    pub steps: u64,
-    /// The highest that has been expected, or that has outgrown a step.
-    pub speed: f64,
-    /// The excess pressure at which the density is that of rest.
-    pub rest_pressure: f64,
-    /// Volumes: at the start, and those that have come in and gone out. The first is found at the first step.
-    initial: Option<f64>,
-    passed: [f64; 2],
-}
-
-impl State {
-    /// For another run to start from.
-    pub fn restarted(self) -> Self {
-        Self { initial: None, passed: [0.0; 2], ..self }
-    }
-
-    pub fn cells(&self) -> [usize; 3] {
-        let [x, y, z] = self.populations.shape.cells;
-        [x, y, self.slab.map_or(z, |slab| slab.whole)]
-    }
-}
-
-pub(crate) struct Lattice {
-    pub grid: Grid,
-    pub sides: Sides,
-    pub acceleration: Vec3,
-    pub hydrostatic_gravity: Vec3,
-    /// The least that gravity times the place is in the box.
-    top_potential: f64,
-    settings: LatticeSettings,
-    density: f64,
-    viscosity: f64,
-    has_eddies: bool,
-    state: State,
-    slabs: Slabs,
-    /// By plane of the slab.
-    links: Vec<Links>,
-    insides: Vec<obstacles::Runs>,
-    obstacles: usize,
-    /// The obstacles that cut no link.
-    pub unseen: Vec<usize>,
-    cover: Cover,
-    /// On any rank.
-    has_spheres: bool,
-    survey: OnceLock<field::Survey>,
-}
-
-fn shape(cells: [usize; 3], settings: &LatticeSettings) -> Shape {
-    Shape { cells, directions: settings.directions(), double: settings.precision == Precision::Double }
-}
-
-/// Those of the populations, which are nearly all that a lattice needs.
-pub(crate) fn bytes(cells: [usize; 3], settings: &LatticeSettings) -> f64 {
-    let per_cell = shape([1; 3], settings).cell_bytes();
-    // Beyond this, the padding is nothing and could not be counted.
-    let cells_in_plane = cells[0] as f64 * cells[1] as f64;
-    if cells_in_plane < 1e12 { shape(cells, settings).bytes() } else { per_cell * cells_in_plane * cells[2] as f64 }
-}
-
-impl Lattice {
-    pub fn new(setup: Setup, state: Option<State>) -> Result<Self, InputError> {
-        let (grid, shape) = (setup.grid, shape(setup.grid.cells, setup.settings));
-        let slabs = Slabs::even(&grid, setup.ranks, setup.batch);
-        let state = state.map_or_else(|| first_state(&setup, shape, slabs.own()), Ok)?;
-        let other = "must have the `velocities` and the `precision` of the flow that it starts from";
-        require(Shape { cells: state.cells(), ..state.populations.shape } == shape, "lattice", other)?;
-        let mut lattice = Self {
-            slabs,
-            links: Vec::new(),
-            insides: setup.barriers.insides.clone(),
-            obstacles: setup.barriers.count,
-            unseen: setup.barriers.unseen.clone(),
-            has_spheres: false,
-            grid,
-            sides: setup.sides,
-            acceleration: setup.acceleration,
-            hydrostatic_gravity: setup.hydrostatic_gravity,
-            top_potential: setup
-                .hydrostatic_gravity
-                .component_mul(&grid.min)
-                .inf(&setup.hydrostatic_gravity.component_mul(&grid.max()))
-                .sum(),
-            settings: setup.settings.clone(),
-            density: setup.scales.density,
-            viscosity: setup.scales.viscosity,
-            has_eddies: setup.has_eddies,
-            state: State { step: setup.scales.step, speed: setup.speed, ..state },
-            cover: Cover::default(),
-            survey: OnceLock::new(),
-        };
-        lattice.settle(setup.barriers)?;
-        Ok(lattice)
-    }
-
-    pub fn state(&self) -> &State {
-        &self.state
-    }
-
-    /// Of the next step.
-    pub fn scales(&self) -> Scales {
-        Scales { spacing: self.grid.spacing, step: self.state.step, density: self.density, viscosity: self.viscosity }
-    }
-
-    /// Takes another step from now on, to suit a speed. The flow stays as it is.
-    pub fn set_step(&mut self, step: f64, speed: f64) {
-        (self.state.step, self.state.speed) = (step, speed.max(self.state.speed));
-    }
-
-    pub fn has_eddies(&self) -> bool {
-        self.has_eddies
-    }
-
-    pub fn is_double(&self) -> bool {
-        self.shape().double
-    }
-
-    /// Those of the links through boundaries.
-    pub fn link_bytes(&self) -> usize {
-        self.links.iter().map(Links::bytes).sum()
-    }
-
-    /// The volumes that were there at the start, have come in, have gone out, and are there now.
-    pub fn budget(&self) -> [f64; 4] {
-        let (held, [inflow, outflow]) = (self.survey().volume, self.state.passed);
-        [self.state.initial.unwrap_or(held), inflow, outflow, held]
-    }
-
-    /// The spheres stay there, with their velocities, until they are placed again.
-    pub fn place(&mut self, spheres: impl ExactSizeIterator<Item = Sphere>) {
-        self.has_spheres = self.ranks().any(spheres.len() > 0);
-        match self.ranks().are_several() {
-            true => self.cover.place(&self.grid, self.slabs.invite(&self.grid, spheres.collect()).into_iter()),
-            false => self.cover.place(&self.grid, spheres),
-        }
-        self.survey.take();
-    }
-
-    /// Takes `count` steps from `time`. Returns what each sphere gave the fluid: in all of them, and in the last.
-    pub fn advance(&mut self, time: f64, count: usize) -> Vec<[Wrench; 2]> {
-        if self.state.initial.is_none() {
-            self.state.initial = Some(self.survey().volume);
-        }
-        let (scales, shape) = (self.scales(), self.shape());
-        if self.stored_scales() != scales {
-            self.rescale();
-        }
-        let drives: Vec<Drive> = (0..count).map(|n| self.drive(time + (n as f64 + 0.5) * scales.step)).collect();
-        let (law, slab, mut given) = (self.law(&scales), self.slab(), vec![[Wrench::zeros(); 2]; self.cover.spheres]);
-        let populations = Arc::make_mut(&mut self.state.populations);
-        for drives in drives.chunks(self.slabs.steps_at_once()).filter(|_| slab.own > 0) {
-            let sweep = Sweep { shape, slab, law, cover: &self.cover, step: scales.step, drives };
-            let more = in_precision!(shape, Sweep::run(&sweep, populations, &mut self.links));
-            given.iter_mut().zip(more).for_each(|(sum, [all, last])| *sum = [sum[0] + all, last]);
-            self.slabs.refresh(populations);
-        }
-        let gains: Vec<_> = self.links.iter_mut().map(|links| std::mem::take(&mut links.gained)).collect();
-        let gains: [f64; SIDES] = std::array::from_fn(|side| gains[slab.places()].iter().map(|own| own[side]).sum());
-        for (gained, _) in
-            self.ranks().sum(gains).into_iter().zip(&self.sides).filter(|own| !matches!(own.1.kind, SideKind::Wall(_)))
-        {
-            self.state.passed[usize::from(gained < 0.0)] += gained.abs() * self.grid.cell_volume();
-        }
-        self.state.steps += count as u64;
-        self.survey.take();
-        let units = nalgebra::Matrix2::new(1.0, 0.0, 0.0, scales.spacing) * self.cell_momentum(&scales);
-        given.iter_mut().flatten().for_each(|wrench| *wrench *= units);
-        self.slabs.send_home(given)
-    }
-
-    /// Brings the populations to the units of the next step.
-    fn rescale(&mut self) {
-        let (old, new, shape, held) = (self.stored_scales(), self.scales(), self.shape(), self.survey().volume);
-        let (ratio, relaxation) = (new.step / old.step, new.relaxation_time() / old.relaxation_time());
-        in_precision!(shape, Populations::rescale(Arc::make_mut(&mut self.state.populations), ratio, relaxation));
-        self.state.stored_step = new.step;
-        self.survey.take();
-        // The same pressure now compresses the fluid by another amount, which is no flow.
-        let change = self.survey().volume - held;
-        self.state.initial = self.state.initial.map(|initial| initial + change);
-    }
-
-    fn shape(&self) -> Shape {
-        self.state.populations.shape
-    }
-
-    fn stored_scales(&self) -> Scales {
-        Scales { step: self.state.stored_step, ..self.scales() }
-    }
-
-    /// Of a cell's fluid, at the speed of the lattice.
-    fn cell_momentum(&self, scales: &Scales) -> f64 {
-        self.density * self.grid.cell_volume() * scales.speed()
-    }
-
-    fn law(&self, scales: &Scales) -> Law {
-        let constant = if self.has_eddies { self.settings.smagorinsky_constant.0 } else { 0.0 };
-        Law {
-            relaxation_time: scales.relaxation_time(),
-            magic: (self.settings.collision == Collision::Trt).then_some(self.settings.magic.0),
-            eddies: 18.0 * 2f64.sqrt() * constant * constant,
-            // Grains answer the fluid a step late, and so feed its sound, which must be damped.
-            bulk_rate: if self.has_spheres { 1.0 } else { 2.0 },
-            operator: self.settings.solid_operator,
-            force: self.acceleration * scales.step / scales.speed(),
-        }
-    }
-
-    fn drive(&self, time: f64) -> Drive {
-        let scales = self.scales();
-        let full = |side: &Side| {
-            side.pressure().map_or(scales.speed().recip(), |own| (own - self.state.rest_pressure) / scales.pressure())
-        };
-        self.sides.each_ref().map(|side| side.factor(time) * full(side))
-    }
-}
-
-fn refused(error: std::io::Error) -> InputError {
-    InputError::at_key("domain.cells", format!("the system refuses the memory for the lattice: {error}"))
-}
-
-fn first_state(setup: &Setup, whole: Shape, slab: Slab) -> Result<State, InputError> {
-    let (scales, shape) = (setup.scales, slab.shape(whole));
-    let mut populations = setup.ranks.agree(Populations::new(shape).map_err(refused))?;
-    let velocity = (setup.initial_velocity - setup.acceleration * scales.step / 2.0) / scales.speed();
-    if velocity != Vec3::zeros() {
-        in_precision!(shape, Populations::fill(&mut populations, &Moments { density: 0.0, velocity }));
-    }
-    Ok(State {
-        populations: Arc::new(populations),
-        slab: slab.unless_whole(),
-        stored_step: scales.step,
-        step: scales.step,
-        steps: 0,
-        speed: setup.speed,
-        rest_pressure: rest_pressure(&setup.sides),
-        initial: None,
-        passed: [0.0; 2],
-    })
-}
+pub(crate) use state::State;

@@ -45,7 +45,7 @@ impl Barriers {
         in_row(&self.insides[z], y).any(|run| run.contains(&x))
     }
 
-    /// The share of a side of the box that lies outside them.
+    /// The fraction of a side of the box that lies outside them.
     pub fn open_fraction(&self, grid: &Grid, side: usize) -> f64 {
         let (axis, mut cell, mut open) = (side / 2, [0; 3], 0);
         let (first, second) = ((axis + 1) % 3, (axis + 2) % 3);
@@ -63,8 +63,8 @@ pub(super) fn in_row(runs: &Runs, y: usize) -> impl Iterator<Item = Range<usize>
     runs[runs.partition_point(|run| run.0 < y)..].iter().take_while(move |run| run.0 == y).map(|run| run.1.clone())
 }
 
-pub(super) fn key([x, y, z]: [usize; 3], way: [i64; 3]) -> ([usize; 3], [i8; 3]) {
-    ([z, y, x], way.map(|part| part as i8))
+pub(super) fn key([x, y, z]: [usize; 3], offset: [i64; 3]) -> ([usize; 3], [i8; 3]) {
+    ([z, y, x], offset.map(|part| part as i8))
 }
 
 impl Obstacle {
@@ -76,17 +76,17 @@ impl Obstacle {
 fn cuts(grid: &Grid, obstacles: &[Obstacle]) -> Cuts {
     let mut cuts = Cuts::new();
     // One of each two opposite ways.
-    let ways = (14..27).map(|code| [code % 3 - 1, code / 3 % 3 - 1, code / 9 - 1]);
+    let offsets = (14..27).map(|code| [code % 3 - 1, code / 3 % 3 - 1, code / 9 - 1]);
     for (number, obstacle) in (0..).zip(obstacles) {
         for facet in obstacle.placed(grid).filter_map(|triangle| Facet::new(&triangle)) {
             each_cell_near(grid, &facet, |from| {
-                for way in ways.clone() {
-                    let to = [0, 1, 2].map(|axis| from[axis] + way[axis]);
+                for offset in offsets.clone() {
+                    let to = [0, 1, 2].map(|axis| from[axis] + offset[axis]);
                     let [start, end] = [from, to].map(|cell| Vec3::from(cell.map(|index| index as f64)));
                     if facet.crossing(&start, &end, OVERLAP).is_some()
                         && let Some((from, to)) = grid.cell(from).zip(grid.cell(to))
                     {
-                        cuts.extend([(key(from, way), number), (key(to, way.map(|part| -part)), number)]);
+                        cuts.extend([(key(from, offset), number), (key(to, offset.map(|part| -part)), number)]);
                     }
                 }
             });
@@ -126,7 +126,7 @@ fn insides(grid: &Grid, obstacles: &[Obstacle], cuts: &Cuts) -> Vec<Runs> {
         for y in (0..grid.cells[1]).take_while(|_| !solids.is_empty()) {
             // Only a cut link leads from the inside to the outside.
             let along = cuts.range(([z, y, 0], [-1; 3])..([z, y + 1, 0], [-1; 3]));
-            let ends = along.filter(|((_, way), _)| *way == [1, 0, 0]).map(|((cell, _), _)| cell[2] + 1);
+            let ends = along.filter(|((_, offset), _)| *offset == [1, 0, 0]).map(|((cell, _), _)| cell[2] + 1);
             let mut start = 0;
             for end in ends.chain([grid.cells[0]]) {
                 if start < end

@@ -43,8 +43,8 @@ impl Side {
             SideKind::Wall(velocity) => velocity,
             SideKind::Inlet { velocity, parabolic } => {
                 let shape = |axis: usize| {
-                    let share = (place[axis] + 0.5) / grid.cells[axis] as f64;
-                    if parabolic[axis] { 6.0 * share * (1.0 - share) } else { 1.0 }
+                    let fraction = (place[axis] + 0.5) / grid.cells[axis] as f64;
+                    if parabolic[axis] { 6.0 * fraction * (1.0 - fraction) } else { 1.0 }
                 };
                 velocity * (0..3).map(shape).product::<f64>()
             }

@@ -4,12 +4,12 @@
 //! second at its neighbour's, and writes each where it read the other. Streaming then only swaps sheets.
 
 use super::lanes::{LANES, Real};
-use super::velocities::{MOST_DIRECTIONS, Moments, opposite, velocity};
+use super::velocities::{MAX_DIRECTIONS, Moments, opposite, velocity};
 use crate::parallel;
 use memmap2::MmapMut;
-use serde::de::{self, SeqAccess, Visitor};
+use serde::de::{SeqAccess, Visitor};
 use serde::ser::SerializeSeq;
-use serde::{Deserialize, Deserializer, Serialize, Serializer};
+use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 use std::io;
 
 /// Checkpoints hold it by the names of its fields.
@@ -68,7 +68,7 @@ impl Shape {
 }
 
 /// The sheets of one plane, by direction.
-pub(super) type Sheets<'a, T> = [&'a mut [T]; MOST_DIRECTIONS];
+pub(super) type Sheets<'a, T> = [&'a mut [T]; MAX_DIRECTIONS];
 
 pub(super) struct Populations {
     pub shape: Shape,
@@ -83,6 +83,7 @@ macro_rules! in_precision {
         if $shape.double { $($function)::+::<f64>($($argument),*) } else { $($function)::+::<f32>($($argument),*) }
     };
 }
+
 pub(super) use in_precision;
 
 impl Populations {

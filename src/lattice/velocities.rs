@@ -8,10 +8,10 @@
 
 use crate::geometry::Vec3;
 
-pub(super) const MOST_DIRECTIONS: usize = 19;
-
+pub(super) const MAX_DIRECTIONS: usize = 19;
 const D3Q19: [[i64; 3]; 9] =
     [[1, 0, 0], [0, 1, 0], [0, 0, 1], [1, 1, 0], [1, -1, 0], [1, 0, 1], [1, 0, -1], [0, 1, 1], [0, 1, -1]];
+
 const D3Q15: [[i64; 3]; 7] = [[1, 0, 0], [0, 1, 0], [0, 0, 1], [1, 1, 1], [1, 1, -1], [1, -1, 1], [1, -1, -1]];
 
 /// The first velocity of a pair.
@@ -63,8 +63,8 @@ impl Moments {
     pub fn of(populations: &[f64]) -> Self {
         let (mut density, mut velocity) = (populations[0], [0.0; 3]);
         for (pair, [first, second]) in populations[1..].as_chunks().0.iter().enumerate() {
-            let way = forward(populations.len(), pair);
-            (0..3).for_each(|axis| velocity[axis] += way[axis] as f64 * (first - second));
+            let offset = forward(populations.len(), pair);
+            (0..3).for_each(|axis| velocity[axis] += offset[axis] as f64 * (first - second));
             density += first + second;
         }
         Self { density, velocity: velocity.into() }

@@ -12,14 +12,14 @@
 //! ```
 //! The shear's two arms add up to L, which conserves angular momentum. Loads are kept as the strains of the rod's surface.
 
-use super::settings::Rod;
-use crate::grains::batch::squared_excess;
-use crate::grains::lanes::{LANES, Lanes, Vectors, only, whole};
-use crate::grains::law::TINY;
+use crate::grains::contact::batch::squared_excess;
+use crate::grains::contact::law::TINY;
+use crate::grains::data::lanes::{LANES, Lanes, Vectors, only, whole};
+use crate::grains::data::rod::Rod;
 use fearless_simd::prelude::*;
 
 /// The rows of sixteen bonds, laid out as those of a `Batch`, and turned from inputs into outputs in the same way.
-pub(super) struct Rows<'a> {
+pub(crate) struct Rows<'a> {
     pub separation: &'a [[i32; 4]; LANES],
     pub linear: &'a mut [[f32; 4]; LANES],
     pub angular: [&'a mut [[f32; 4]; LANES]; 2],
@@ -28,8 +28,8 @@ pub(super) struct Rows<'a> {
 /// Sixteen bonds of one kind.
 #[derive(Clone, Default)]
 #[repr(C, align(64))]
-pub(super) struct Sheaf {
-    /// In quanta.
+pub(crate) struct BondLanes {
+    /// In fixed-point units.
     pub rest: [i32; LANES],
     /// 1, or 0 for a broken bond or a spare lane.
     pub intact: [f32; LANES],
@@ -40,12 +40,12 @@ pub(super) struct Sheaf {
     pub twist: [f32; LANES],
 }
 
-/// Fixed-point coordinates cannot tell a separation of 2³¹ quanta, or four of the largest diameter, from its opposite.
-pub(super) const LONGEST: f32 = 1.9e9;
+/// Fixed-point coordinates cannot tell a separation of 2³¹ fixed-point units, or four of the largest diameter, from its opposite.
+pub(crate) const LONGEST: f32 = 1.9e9;
 
-impl Sheaf {
+impl BondLanes {
     #[inline(always)]
-    pub fn respond<S: Simd>(&mut self, simd: S, rod: &Rod, rows: Rows, [quantum, step]: [f32; 2]) {
+    pub fn respond<S: Simd>(&mut self, simd: S, rod: &Rod, rows: Rows, quantum: f32, step: f32) {
         let lanes = |column: &[f32; LANES]| Lanes::load_array_ref(simd, column);
         let vectors = |[x, y, z]: &[[f32; LANES]; 3]| Vectors(lanes(x), lanes(y), lanes(z));
         let (one, zero) = (Lanes::splat(simd, 1.0), Lanes::splat(simd, 0.0));
@@ -70,10 +70,10 @@ impl Sheaf {
         let (parting, twisting) = (approach.dot(midway), (first_spin - second_spin).dot(midway));
         let rolling = (first_spin * first_arm + second_spin * second_arm).cross(midway) * shortening;
         let (slip, bending) = (approach - midway * parting - rolling, first_spin - second_spin - midway * twisting);
-        let twirl = (first_spin + second_spin).dot(midway) * (0.5 * step);
+        let axial_turn = (first_spin + second_spin).dot(midway) * (0.5 * step);
         let (per_speed, radius) = (per_rest * (step / quantum), rod.radius as f32);
-        let shear = carried(vectors(&self.shear), slip * (per_speed * 0.5), normal, twirl);
-        let bend = carried(vectors(&self.bend), bending * (per_speed * (0.5 * radius)), normal, twirl);
+        let shear = carried(vectors(&self.shear), slip * (per_speed * 0.5), normal, axial_turn);
+        let bend = carried(vectors(&self.bend), bending * (per_speed * (0.5 * radius)), normal, axial_turn);
         let twist = lanes(&self.twist) + twisting * (per_speed * radius);
 
         let [most_normal, most_shear] = rod.breaking_strains;
@@ -101,11 +101,11 @@ impl Sheaf {
     }
 }
 
-/// Turns `strain` into the plane square to `normal`, and by the small angle `twirl` about it, at its own length. It gains
+/// Turns `strain` into the plane square to `normal`, and by the small angle `axial_turn` about it, at its own length. It gains
 /// `half` before that, and again after.
 #[inline(always)]
-fn carried<S: Simd>(strain: Vectors<S>, half: Vectors<S>, normal: Vectors<S>, twirl: Lanes<S>) -> Vectors<S> {
+fn carried<S: Simd>(strain: Vectors<S>, half: Vectors<S>, normal: Vectors<S>, axial_turn: Lanes<S>) -> Vectors<S> {
     let strain = strain + half;
-    let turned = strain.across(normal) + normal.cross(strain) * twirl;
+    let turned = strain.across(normal) + normal.cross(strain) * axial_turn;
     turned * ((strain.dot(strain) + TINY) / (turned.dot(turned) + TINY)).sqrt() + half
 }

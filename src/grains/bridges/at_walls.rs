@@ -1,31 +1,31 @@
 //! The bridges between one block's grains and walls. Like a contact, a bridge follows its normal from facet to facet.
 
-use super::{Liquid, first_share};
+use super::law::first_step_weight;
+use super::liquid::Liquid;
 use crate::geometry::Vec3;
-use crate::grains::batch::{Batch, ROWS, unstamped};
-use crate::grains::pairs::Scene;
-use crate::grains::store::{Body, quad};
-use crate::grains::wall_contacts::{SAME_WAY, Touch, add_touches};
-use crate::grains::walls::{Nearby, Walls};
+use crate::grains::contact::batch::{Batch, ROWS, unstamped};
+use crate::grains::data::store::{Body, quad};
+use crate::grains::walls::contacts::{ContactPoint, SAME_NORMAL_COSINE, WallScene, add_contact_points};
+use crate::grains::walls::surfaces::WallCandidate;
 
 /// A grain that a table puts on a wall touches it, whatever the round-off. In radii.
 const TOUCHING: f64 = 1e-6;
 
 #[derive(Debug, Clone, Copy)]
-pub(in crate::grains) struct WallBridge {
+pub(crate) struct WallBridge {
     pub grain: u32,
     /// From the wall to the grain.
     pub normal: [f32; 3],
 }
 
 #[derive(Default)]
-pub(in crate::grains) struct WallBridges {
+pub(crate) struct WallBridges {
     /// Both in the order of the grains.
     intact: Vec<WallBridge>,
     previous: Vec<WallBridge>,
-    /// The points of the walls that may be bridged in this step, each with the share of its force that counts.
-    spans: Vec<(Touch, f64)>,
-    touches: Vec<Touch>,
+    /// The points of the walls that may be bridged in this step, each with the fraction of its force that counts.
+    spans: Vec<(ContactPoint, f64)>,
+    touches: Vec<ContactPoint>,
 }
 
 impl WallBridges {
@@ -42,14 +42,14 @@ impl WallBridges {
     /// that are at rest keep theirs. `bodies` start at grain `first`.
     pub fn evaluate(
         &mut self,
-        (first, bodies): (usize, &[Body]),
-        (entries, walls): (&[Nearby], &Walls),
-        (liquid, scene): (&Liquid, &Scene),
+        &WallScene { first, bodies, walls, scene }: &WallScene,
+        entries: &[WallCandidate],
+        liquid: &Liquid,
         batch: &mut Batch,
-        mut apply: impl FnMut(&Touch, &[f32; 4], f64),
+        mut apply: impl FnMut(&ContactPoint, &[f32; 4], f64),
     ) {
         let body = |grain: u32| &bodies[grain as usize - first];
-        let velocity = |touch: &Touch| {
+        let velocity = |touch: &ContactPoint| {
             body(touch.grain).velocity - walls.surfaces[touch.surface as usize].velocity_at(&touch.normal)
         };
         std::mem::swap(&mut self.intact, &mut self.previous);
@@ -66,27 +66,31 @@ impl WallBridges {
             let touching = own.radius * (1.0 + TOUCHING);
             let radius = if earlier.is_empty() { touching } else { touching + liquid.widest_gap(own.radius) };
             self.touches.clear();
-            add_touches(&Body { radius, ..*own }, entries, walls, scene.space, &mut self.touches);
+            add_contact_points(&Body { radius, ..*own }, entries, walls, scene.space, &mut self.touches);
             for touch in self.touches.iter().filter(|touch| !walls.surfaces[touch.surface as usize].is_platen) {
-                if earlier.iter().any(|bridge| Vec3::from(bridge.normal.map(f64::from)).dot(&touch.normal) > SAME_WAY) {
+                if earlier
+                    .iter()
+                    .any(|bridge| Vec3::from(bridge.normal.map(f64::from)).dot(&touch.normal) > SAME_NORMAL_COSINE)
+                {
                     self.spans.push((*touch, 1.0));
                 } else if touch.distance < touching {
                     let closing = -velocity(touch).dot(&touch.normal);
-                    self.spans.push((*touch, first_share(own.radius - touch.distance, closing, scene.terms.step)));
+                    self.spans
+                        .push((*touch, first_step_weight(own.radius - touch.distance, closing, scene.terms.step)));
                 }
             }
         }
         for spans in self.spans.chunks(ROWS) {
             for (row, (touch, _)) in spans.iter().enumerate() {
-                let (radius, kind) = (body(touch.grain).radius, scene.kinds[touch.grain as usize]);
+                let (radius, kind) = (body(touch.grain).radius, scene.material_ids[touch.grain as usize]);
                 let material = walls.surfaces[touch.surface as usize].finish.material(kind).unwrap_or(kind);
                 batch.separation[row] = scene.space.fixed(&(touch.normal * touch.distance), radius);
                 batch.linear[row] = quad(&velocity(touch), radius);
                 batch.pairing[row] = scene.terms.materials.pairing(kind, material);
             }
             let broken = liquid.evaluate(batch, spans.len(), scene.terms.quantum, true);
-            for (row, (touch, share)) in spans.iter().enumerate().filter(|(row, _)| broken >> row & 1 == 0) {
-                apply(touch, &batch.linear[row], *share);
+            for (row, (touch, weight)) in spans.iter().enumerate().filter(|(row, _)| broken >> row & 1 == 0) {
+                apply(touch, &batch.linear[row], *weight);
                 self.intact.push(WallBridge { grain: touch.grain, normal: unstamped(quad(&touch.normal, 0.0)) });
             }
         }

@@ -8,10 +8,13 @@
 //! R_h and R_g are the harmonic and the geometric mean of the radii, and r is the larger over the smaller. A wall has
 //! R_h = R_g = 2R and r = 1. Both laws are for small bridges: V up to about 0.1 R³.
 
-use super::liquid::{Law, Liquid};
-use crate::grains::batch::{Batch, ROWS};
-use crate::grains::lanes::{LANES, Lanes, Vectors, only, whole};
-use fearless_simd::{Level, dispatch, prelude::*};
+use super::liquid::Liquid;
+use crate::grains::contact::batch::{Batch, ROWS};
+use crate::grains::data::lanes::{LANES, Lanes, Vectors, only, whole};
+use crate::grains::settings::capillary::Law;
+use crate::parallel::simd_level;
+use fearless_simd::dispatch;
+use fearless_simd::prelude::*;
 use std::f64::consts::PI;
 
 const _: () = assert!(ROWS <= u64::BITS as usize);
@@ -19,9 +22,9 @@ const _: () = assert!(ROWS <= u64::BITS as usize);
 impl Liquid {
     /// Turns the `linear` of the first `count` rows into the force on the first body. Returns a bit for each bridge that
     /// has broken. `pairing` is read unless the liquid is uniform.
-    pub(super) fn evaluate(&self, batch: &mut Batch, count: usize, quantum: f32, at_walls: bool) -> u64 {
+    pub fn evaluate(&self, batch: &mut Batch, count: usize, quantum: f32, at_walls: bool) -> u64 {
         let mut broken = 0;
-        dispatch!(Level::new(), simd => {
+        dispatch!(simd_level(), simd => {
             for group in 0..count.div_ceil(LANES).min(ROWS / LANES) {
                 broken |= self.evaluate_group(simd, batch, group, quantum, at_walls) << (group * LANES);
             }
@@ -78,9 +81,16 @@ impl Liquid {
 fn decay<S: Simd>(x: Lanes<S>) -> Lanes<S> {
     let y = x.min(60.0) * (1.0 / 16.0);
     let growth = ((((y * (1.0 / 120.0) + 1.0 / 24.0) * y + 1.0 / 6.0) * y + 0.5) * y + 1.0) * y + 1.0;
-    let mut share = Lanes::splat(x.simd, 1.0) / growth;
+    let mut fraction = Lanes::splat(x.simd, 1.0) / growth;
     for _ in 0..4 {
-        share *= share;
+        fraction *= fraction;
     }
-    share
+    fraction
+}
+
+/// A step's force stands for half a step on either side of it. So that of a new bridge counts for the time since its bodies
+/// met, and half a step. Without this, the energy that it takes would depend on where in a step they meet.
+pub(crate) fn first_step_weight(overlap: f64, closing: f64, step: f32) -> f64 {
+    let travel = closing * f64::from(step);
+    if travel > overlap.max(0.0) { overlap.max(0.0) / travel + 0.5 } else { 1.0 }
 }

@@ -5,9 +5,10 @@
 //! ```
 //! Each time is that of a group's smallest grain at a wall, where R_h = 2R. F₀ is the attraction in contact.
 
-use super::Liquid;
-use super::liquid::Law;
-use crate::grains::Grains;
+use super::liquid::Liquid;
+use crate::grains::data::group::Group;
+use crate::grains::data::materials::Materials;
+use crate::grains::settings::capillary::Law;
 use std::f64::consts::PI;
 
 const STEPS_PER_ATTRACTION: f64 = 32.0;
@@ -33,28 +34,26 @@ impl Liquid {
     }
 }
 
-impl Grains {
-    pub(in crate::grains) fn bridge_warnings(&self) -> Vec<String> {
-        let (Some(liquid), mut warnings) = (&self.liquid, Vec::new()) else { return Vec::new() };
-        for group in self.groups.iter().filter(|group| !group.fixed && group.smallest_diameter > 0.0) {
-            let (name, radius) = (&group.name, group.smallest_diameter / 2.0);
-            let share = (liquid.volume[0] + liquid.largest_volume(radius)) / 2.0 / radius.powi(3);
-            if share > MERGING_VOLUME {
-                warnings.push(format!(
-                    "a bridge between the smallest grains of `{name}` holds {share:.2} times the cube of their radius; \
-                     above {MERGING_VOLUME} real bridges merge, and the laws of [capillary] do not hold"
-                ));
-            }
-            let pairing = self.materials.pairing(group.material, group.material);
-            let repulsion = self.materials.spring_at(pairing, radius / 2.0, DEEP_PULL * 2.0 * radius).0;
-            if liquid.strongest_pull() * radius > repulsion {
-                warnings.push(format!(
-                    "bridges pull the grains of `{name}` into one another by more than {} % of a diameter; \
-                     make them stiffer",
-                    100.0 * DEEP_PULL
-                ));
-            }
+pub(crate) fn bridge_warnings(liquid: Option<&Liquid>, groups: &[Group], materials: &Materials) -> Vec<String> {
+    let (Some(liquid), mut warnings) = (liquid, Vec::new()) else { return Vec::new() };
+    for group in groups.iter().filter(|group| !group.fixed && group.smallest_diameter > 0.0) {
+        let (name, radius) = (&group.name, group.smallest_diameter / 2.0);
+        let fraction = (liquid.volume[0] + liquid.largest_volume(radius)) / 2.0 / radius.powi(3);
+        if fraction > MERGING_VOLUME {
+            warnings.push(format!(
+                "a bridge between the smallest grains of `{name}` holds {fraction:.2} times the cube of their radius; \
+                 above {MERGING_VOLUME} real bridges merge, and the laws of [capillary] do not hold"
+            ));
         }
-        warnings
+        let pairing = materials.pairing(group.material, group.material);
+        let repulsion = materials.spring_at(pairing, radius / 2.0, DEEP_PULL * 2.0 * radius).0;
+        if liquid.strongest_pull() * radius > repulsion {
+            warnings.push(format!(
+                "bridges pull the grains of `{name}` into one another by more than {} % of a diameter; \
+                 make them stiffer",
+                100.0 * DEEP_PULL
+            ));
+        }
     }
+    warnings
 }

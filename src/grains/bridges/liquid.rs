@@ -7,65 +7,20 @@
 //! Cosines are averaged, and not angles, since each solid adds its own to the suction of a thin bridge. A liquid content w is
 //! shared out as if each grain, of volume V₁ or V₂, had z bridges.
 
-use crate::grains::Settings;
-use crate::grains::store::volume;
-use crate::input::units::{Angle, Length, Number, Quantity, Tension, Viscosity, Volume};
+use crate::grains::data::store::volume;
+use crate::grains::settings::capillary::{CapillarySettings, Law};
+use crate::grains::settings::inputs::Settings;
 use crate::input::{InputError, require};
-use schemars::JsonSchema;
-use serde::{Deserialize, Serialize};
-use std::f64::consts::{FRAC_PI_2, PI};
+use std::f64::consts::PI;
 
 /// The z of the formula above.
 const BRIDGES_PER_GRAIN: f64 = 6.0;
 /// Over the smaller radius.
 const USUAL_ROUGHNESS: f64 = 0.002;
-/// The pores of a packing hold about so much liquid, over the volume of its grains.
-const SATURATED: f64 = 0.6;
-
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
-#[serde(deny_unknown_fields)]
-pub(crate) struct CapillarySettings {
-    /// Of the force against the gap.
-    #[serde(default)]
-    law: Law,
-    /// Of the liquid.
-    surface_tension: Tension,
-    /// Below 90°, on each material that has none of its own.
-    #[serde(default)]
-    contact_angle: Angle,
-    /// Of each bridge. This or the next is required.
-    bridge_volume: Option<Volume>,
-    /// The liquid's volume over the grains'. It is shared out by their sizes, as if each had six bridges.
-    liquid_content: Option<Number>,
-    /// Of the liquid. 0 leaves out the viscous force.
-    #[serde(default = "of_water")]
-    viscosity: Viscosity,
-    /// Added to the gap in the viscous force, which would else be infinite in contact. By default, 0.002 of the smaller radius.
-    roughness: Option<Length>,
-    /// Whether walls take bridges.
-    #[serde(default = "yes")]
-    walls: bool,
-}
-
-fn of_water() -> Viscosity {
-    Quantity(1e-3)
-}
-
-fn yes() -> bool {
-    true
-}
-
-#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
-#[serde(rename_all = "kebab-case")]
-pub(super) enum Law {
-    #[default]
-    Willett,
-    Exponential,
-}
 
 /// Of two materials. Both are zero where the liquid does not wet them.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
-pub(super) struct Wetting {
+pub(crate) struct Wetting {
     /// 2πσ cos θ.
     pub pull: f32,
     /// s_r³ over V.
@@ -73,20 +28,20 @@ pub(super) struct Wetting {
 }
 
 #[derive(Debug)]
-pub(in crate::grains) struct Liquid {
-    pub(super) law: Law,
-    pub(super) viscosity: f64,
+pub(crate) struct Liquid {
+    pub law: Law,
+    pub viscosity: f64,
     /// V is the first, plus the second times R₁³R₂³/(R₁³ + R₂³).
-    pub(super) volume: [f64; 2],
+    pub volume: [f64; 2],
     /// The roughness is the first, plus the second times the smaller radius.
-    pub(super) roughness: [f64; 2],
+    pub roughness: [f64; 2],
     /// The same for the widest gap, and the grain's radius.
     widest_gap: [f64; 2],
-    pub(super) wets_walls: bool,
+    pub wets_walls: bool,
     /// One for each of the materials' pairings.
-    pub(super) wettings: Vec<Wetting>,
+    pub wettings: Vec<Wetting>,
     /// Whether those are all alike.
-    pub(super) is_uniform: bool,
+    pub is_uniform: bool,
 }
 
 impl Liquid {
@@ -133,7 +88,7 @@ impl Liquid {
     }
 
     #[inline]
-    pub(super) fn wets(&self, pairing: u16) -> bool {
+    pub fn wets(&self, pairing: u16) -> bool {
         self.wettings[usize::from(pairing)].reach > 0.0
     }
 
@@ -161,25 +116,5 @@ impl Liquid {
              check the units, as in \"0.001 mm3\""
         );
         require(gap <= largest_diameter || largest_diameter == 0.0, "capillary.bridge_volume", &message)
-    }
-}
-
-impl CapillarySettings {
-    fn check(&self) -> Result<(), InputError> {
-        require((0.0..=1e3).contains(&self.surface_tension.0), "surface_tension", "must be from 0 to 1000 N/m")?;
-        require((0.0..=1e6).contains(&self.viscosity.0), "viscosity", "must be from 0 to 1e6 Pa s")?;
-        let wetting = "must be at least 0, and below 90 deg: from there on a liquid holds no grains together";
-        require((0.0..FRAC_PI_2 - 1e-9).contains(&self.contact_angle.0), "contact_angle", wetting)?;
-        let is_rough = self.roughness.is_none_or(|own| (1e-12..=1.0).contains(&own.0));
-        require(is_rough, "roughness", "must be from 1e-12 to 1 m")?;
-        match (self.bridge_volume, self.liquid_content) {
-            (Some(volume), None) => require(volume.0 >= 1e-30, "bridge_volume", "must be at least 1e-30 m3"),
-            (None, Some(content)) => {
-                let range = format!("is the liquid's volume over the grains', and must be from 1e-9 to {SATURATED}");
-                require((1e-9..=SATURATED).contains(&content.0), "liquid_content", &range)
-            }
-            (Some(_), Some(_)) => require(false, "liquid_content", "cannot be given together with `bridge_volume`"),
-            (None, None) => require(false, "bridge_volume", "is missing: give it, or `liquid_content`"),
-        }
     }
 }

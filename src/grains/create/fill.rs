@@ -1,22 +1,24 @@
-//! The room that a fill has, and the grains that go into it.
+//! The free volume of a fill, and the grains that go into it.
 
-use super::check_room;
+use super::new_grain::check_domain_size;
 use super::sizes::Sizes;
 use crate::geometry::{Bounds, Region, RegionSettings, Solid, Vec3};
-use crate::grains::settings::GroupSettings;
-use crate::grains::walls::Walls;
-use crate::grains::{Group, Surroundings, random};
+use crate::grains::data::group::Group;
+use crate::grains::random;
+use crate::grains::settings::inputs::Surroundings;
+use crate::grains::settings::tables::GroupSettings;
+use crate::grains::walls::surfaces::Walls;
 use crate::input::{InputError, memory, require};
 use crate::parallel;
 
 /// Points that measure the volume of a fill, to about 0.1 %.
 const SAMPLES: usize = 50_000;
 /// The solid fraction that grains reach when they are poured.
-pub(super) const DENSEST: f64 = 0.6;
+pub(crate) const DENSEST: f64 = 0.6;
 /// What a grain takes while it is packed and run.
 const BYTES_PER_GRAIN: f64 = 1000.0;
 
-pub(super) struct Fill {
+pub(crate) struct Fill {
     pub group: usize,
     /// The key that asks for this many grains.
     pub key: String,
@@ -35,7 +37,8 @@ pub(super) struct Fill {
 
 impl Fill {
     pub fn new(
-        (group, own): (usize, &Group),
+        group: usize,
+        own: &Group,
         settings: &GroupSettings,
         region: &RegionSettings,
         surroundings: &Surroundings,
@@ -66,12 +69,12 @@ impl Fill {
             }
         }
         require(!samples.is_empty(), "fill", outside)?;
-        let room = bounds.size().product() * samples.len() as f64 / SAMPLES as f64;
+        let free_volume = bounds.size().product() * samples.len() as f64 / SAMPLES as f64;
 
         let (amount, count) = match (settings.solid_fraction, settings.count) {
             (Some(fraction), None) => {
                 require(fraction.0 > 0.0 && fraction.0 < 1.0, "solid_fraction", "must lie between 0 and 1")?;
-                let count = (fraction.0 * room / sizes.mean_volume()).round();
+                let count = (fraction.0 * free_volume / sizes.mean_volume()).round();
                 require(
                     count >= 1.0,
                     "fill",
@@ -88,7 +91,7 @@ impl Fill {
             }
         };
         let (sizes, bulk) = (sizes.scaled(own.envelope()), own.envelope().powi(3));
-        fill.solid_fraction = count * sizes.mean_volume() / room;
+        fill.solid_fraction = count * sizes.mean_volume() / free_volume;
         let loose = format!(
             "asks for a solid fraction of {:.3}, but these clumps need room to turn, and start at {:.3} at most; \
              fill a taller region, and let them settle",
@@ -112,24 +115,24 @@ impl Fill {
         )?;
         fill.key = format!("{}.{amount}", fill.key);
         fill.diameters = sizes.draw(count as usize, surroundings.seed, group);
-        check_room(fill.diameters.iter().copied().fold(0.0, f64::max), surroundings)
+        check_domain_size(fill.diameters.iter().copied().fold(0.0, f64::max), surroundings)
             .map_err(|error| error.under("diameter"))?;
         Ok(fill)
     }
 
     /// A point of Halton's sequence, which covers the bounds more evenly than chance does. Each `stream` is shifted apart.
     pub fn point(&self, index: u64, stream: u64) -> Vec3 {
-        let share = Vec3::from_fn(|axis, _| {
+        let fraction = Vec3::from_fn(|axis, _| {
             let (base, mut rest, mut weight) = ([2, 3, 5][axis], index, 1.0);
-            let mut share = random::uniform(stream, self.group as u64, axis as u64);
+            let mut fraction = random::uniform(stream, self.group as u64, axis as u64);
             while rest > 0 {
                 weight /= base as f64;
-                share += weight * (rest % base) as f64;
+                fraction += weight * (rest % base) as f64;
                 rest /= base;
             }
-            share.fract()
+            fraction.fract()
         });
-        self.bounds.min + share.component_mul(&self.bounds.size())
+        self.bounds.min + fraction.component_mul(&self.bounds.size())
     }
 
     pub fn holds(&self, point: &Vec3, surroundings: &Surroundings) -> bool {

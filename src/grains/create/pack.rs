@@ -1,41 +1,43 @@
 //! Packs grains at random, without overlaps.
 //!
-//! Grains are thrown in at their full size and a little more, and pushed apart until their true sizes no longer overlap:
+//! Grains are placed at their full size and a little more, and pushed apart until their true sizes no longer overlap:
 //! a descent on the soft-sphere energy (O'Hern et al. 2003), with momentum. Walls and the region's sides are hard limits.
-//! Denser than grains pour, they also trade sizes: one that is squeezed takes a slightly smaller size from one that has room,
+//! Denser than grains pour, they also swap sizes: a compressed grain takes a slightly smaller size from a loose one,
 //! which keeps the law of sizes exactly (after Hagh et al. 2022).
 //! A fill that jams is let out of its region by up to a radius, on the sides where no wall stands.
 
 use super::fill::{DENSEST, Fill};
 use crate::geometry::{Bounds, Vec3, spatial_order};
-use crate::grains::lanes::LANES;
-use crate::grains::search::{Pair, Search};
-use crate::grains::space::Space;
-use crate::grains::store::BLOCK;
-use crate::grains::walls::{Nearby, Walls};
-use crate::grains::{Surroundings, random};
+use crate::grains::data::lanes::LANES;
+use crate::grains::data::pair::Pair;
+use crate::grains::data::space::Space;
+use crate::grains::data::store::BLOCK;
+use crate::grains::neighbours::search::Search;
+use crate::grains::random;
+use crate::grains::settings::inputs::Surroundings;
+use crate::grains::walls::surfaces::{WallCandidate, Walls};
 use crate::input::InputError;
 use crate::parallel;
 
-/// Grains repel as if they were larger by this share, so that their true overlaps end in a finite time.
-const SWELLING: f64 = 0.008;
-const CLOSE_SWELLING: f64 = 0.003;
-/// Sizes are traded after so many pushes. A grain then asks to shrink by this share of the sum of its overlaps.
-const TRADE_EVERY: usize = 5;
+/// Grains repel as if they were larger by this fraction, so that their true overlaps end in a finite time.
+const INFLATION: f64 = 0.008;
+const DENSE_INFLATION: f64 = 0.003;
+/// Sizes are swapped after so many pushes. A grain then asks to shrink by this fraction of the sum of its overlaps.
+const SWAP_EVERY: usize = 5;
 const YIELDING: f64 = 0.1;
 const PUSH: f64 = 0.6;
 const MOMENTUM: f64 = 0.92;
 /// Like the next, in radii. A stride shorter than a radius cannot take a centre through a wall.
 const STRIDE: f64 = 0.25;
-const MARGIN: f64 = 0.6;
+const SKIN: f64 = 0.6;
 const ROUND_OFF: f64 = 1e-9;
 /// Progress is judged after each round of this many pushes.
 const ROUND: usize = 150;
-/// The share of its radius that a grain keeps from its region's sides, as one try after another jams.
+/// The fraction of its radius that a grain keeps from its region's sides, as one try after another jams.
 const CLEARANCES: [f64; 4] = [1.0, 0.7, 0.35, 0.001];
 /// A row that exactly spans the fill, along a wall, is stuck until it buckles. So a jam is shaken this many times first.
 const SHAKES: u64 = 12;
-const THROWS: u64 = 100_000;
+const ATTEMPTS: u64 = 100_000;
 
 #[derive(Debug, Clone, Copy)]
 struct Ball {
@@ -49,7 +51,7 @@ struct Ball {
     near_side: bool,
     /// The deepest overlap of true sizes, in radii.
     overlap: f64,
-    /// The sum of the overlaps of swollen sizes.
+    /// The sum of the overlaps of inflated sizes.
     squeeze: f64,
 }
 
@@ -59,13 +61,13 @@ struct Packer<'a> {
     surroundings: &'a Surroundings<'a>,
     space: Space,
     clearance: f64,
-    swelling: f64,
+    inflation: f64,
     balls: Vec<Ball>,
-    lists: Vec<(Vec<Pair>, Vec<Nearby>)>,
+    lists: Vec<(Vec<Pair>, Vec<WallCandidate>)>,
 }
 
 /// The centre and the diameter of each fill's grains.
-pub(super) fn pack(
+pub(crate) fn pack(
     fills: &[Fill],
     obstacles: &[(Vec3, f64)],
     walls: &Walls,
@@ -78,10 +80,10 @@ pub(super) fn pack(
     let space =
         Space::new(Bounds { min: surroundings.bounds.0, max: surroundings.bounds.1 }, surroundings.periodic, 1.0);
     let balls = obstacles.iter().map(|&(centre, radius)| Ball::new(centre, radius, None)).collect();
-    let swelling = if fills.iter().any(is_close) { CLOSE_SWELLING } else { SWELLING };
+    let inflation = if fills.iter().any(is_close) { DENSE_INFLATION } else { INFLATION };
     let mut packer =
-        Packer { fills, walls, surroundings, space, clearance: CLEARANCES[0], swelling, balls, lists: Vec::new() };
-    (0..fills.len()).try_for_each(|fill| packer.throw_in(fill))?;
+        Packer { fills, walls, surroundings, space, clearance: CLEARANCES[0], inflation, balls, lists: Vec::new() };
+    (0..fills.len()).try_for_each(|fill| packer.place_at_random(fill))?;
     packer.relax()?;
     for ball in &packer.balls {
         if let Some((fill, place)) = ball.home {
@@ -109,15 +111,15 @@ impl Ball {
         }
     }
 
-    fn has_strayed(&self) -> bool {
-        (self.centre - self.anchor.0).norm() + (self.radius - self.anchor.1) > MARGIN * self.anchor.1
+    fn is_beyond_skin(&self) -> bool {
+        (self.centre - self.anchor.0).norm() + (self.radius - self.anchor.1) > SKIN * self.anchor.1
     }
 }
 
 impl Packer<'_> {
-    fn throw_in(&mut self, index: usize) -> Result<(), InputError> {
+    fn place_at_random(&mut self, index: usize) -> Result<(), InputError> {
         let (fill, seed) = (&self.fills[index], self.surroundings.seed);
-        let (mut placed, mut thrown, mut fruitless) = (0, 0, 0);
+        let (mut placed, mut thrown, mut failed_attempts) = (0, 0, 0);
         while placed < fill.diameters.len() {
             let wanted = fill.diameters.len() - placed;
             let throws = wanted.max(256);
@@ -139,8 +141,8 @@ impl Packer<'_> {
                 }
             }
             thrown += throws as u64;
-            fruitless = if placed > before { 0 } else { fruitless + throws as u64 };
-            if fruitless > THROWS {
+            failed_attempts = if placed > before { 0 } else { failed_attempts + throws as u64 };
+            if failed_attempts > ATTEMPTS {
                 let message =
                     format!("a grain of {} m finds no room between the walls around the fill", fill.diameters[placed]);
                 return Err(InputError::at_key(&fill.key, message));
@@ -165,24 +167,24 @@ impl Packer<'_> {
     }
 
     fn relax(&mut self) -> Result<(), InputError> {
-        let (mut tries, mut least, mut strayed) = (CLEARANCES[1..].iter(), f64::INFINITY, true);
-        let (mut shakes, mut next, mut has_traded) = (0..SHAKES, Vec::new(), false);
+        let (mut tries, mut least, mut needs_rebuild) = (CLEARANCES[1..].iter(), f64::INFINITY, true);
+        let (mut shakes, mut next, mut has_swapped) = (0..SHAKES, Vec::new(), false);
         loop {
             let mut overlap = 0.0;
             for push in 1..=ROUND {
-                if strayed {
+                if needs_rebuild {
                     self.search();
                 }
-                (overlap, strayed) = self.push(&mut next);
+                (overlap, needs_rebuild) = self.push(&mut next);
                 // A ball that has just grown may stand out of its region, until this push has confined it.
-                if overlap == 0.0 && !has_traded {
+                if overlap == 0.0 && !has_swapped {
                     return Ok(());
                 }
                 std::mem::swap(&mut self.balls, &mut next);
-                has_traded = false;
-                for fill in (0..self.fills.len()).filter(|&fill| push % TRADE_EVERY == 0 && is_close(&self.fills[fill]))
+                has_swapped = false;
+                for fill in (0..self.fills.len()).filter(|&fill| push % SWAP_EVERY == 0 && is_close(&self.fills[fill]))
                 {
-                    (strayed, has_traded) = (self.trade_sizes(fill) || strayed, true);
+                    (needs_rebuild, has_swapped) = (self.swap_sizes(fill) || needs_rebuild, true);
                 }
             }
             if overlap > 0.9 * least {
@@ -200,19 +202,19 @@ impl Packer<'_> {
         }
     }
 
-    /// Deals out a fill's sizes again, in the order of the sizes that its balls ask for. Tells whether any left its margin.
-    fn trade_sizes(&mut self, fill: usize) -> bool {
+    /// Deals out a fill's sizes again, in the order of the sizes that its balls ask for. Tells whether any left its Verlet skin.
+    fn swap_sizes(&mut self, fill: usize) -> bool {
         let own = self.balls.iter().enumerate().filter(|(_, ball)| ball.home.is_some_and(|home| home.0 == fill));
         let (mut asked, mut radii): (Vec<_>, Vec<_>) =
             own.map(|(index, ball)| ((ball.radius - YIELDING * ball.squeeze, index), ball.radius)).unzip();
         asked.sort_unstable_by_key(|&(radius, index)| (radius.max(0.0).to_bits(), index));
         radii.sort_unstable_by_key(|radius| radius.to_bits());
-        let mut strayed = false;
+        let mut needs_rebuild = false;
         for ((_, index), radius) in asked.into_iter().zip(radii) {
             self.balls[index].radius = radius;
-            strayed |= self.balls[index].has_strayed();
+            needs_rebuild |= self.balls[index].is_beyond_skin();
         }
-        strayed
+        needs_rebuild
     }
 
     /// Sends the balls that still overlap off in random directions.
@@ -241,12 +243,12 @@ impl Packer<'_> {
             (ball.anchor, ball.near_side) = ((ball.centre, ball.radius), false);
             if let Some((fill, _)) = ball.home {
                 fills[fill]
-                    .sides(&ball.centre, |depth, _| ball.near_side |= depth < (1.0 + MARGIN + STRIDE) * ball.radius);
+                    .sides(&ball.centre, |depth, _| ball.near_side |= depth < (1.0 + SKIN + STRIDE) * ball.radius);
             }
         });
         let order = spatial_order(self.balls.iter().map(|ball| ball.centre), LANES);
         self.balls = parallel::collect(order.len(), |new| self.balls[order[new] as usize]);
-        let sphere = |ball: usize| (self.balls[ball].centre, self.balls[ball].radius * (1.0 + SWELLING + MARGIN));
+        let sphere = |ball: usize| (self.balls[ball].centre, self.balls[ball].radius * (1.0 + INFLATION + SKIN));
         let search = Search::new(self.balls.len(), space, sphere);
         let lists = |first: usize| {
             let range = first..self.balls.len().min(first + BLOCK);
@@ -255,7 +257,7 @@ impl Packer<'_> {
         self.lists = parallel::map((0..self.balls.len()).step_by(BLOCK), lists);
     }
 
-    /// Makes `next` the balls after one push. Returns the sum of their overlaps before it, and whether any left its margin.
+    /// Makes `next` the balls after one push. Returns the sum of their overlaps before it, and whether any left its Verlet skin.
     fn push(&self, next: &mut Vec<Ball>) -> (f64, bool) {
         next.clone_from(&self.balls);
         let push_block = |first: usize, own: &mut [Ball]| {
@@ -264,7 +266,7 @@ impl Packer<'_> {
                 (ball.stride, ball.overlap, ball.squeeze) = (ball.stride * MOMENTUM, 0.0, 0.0);
             }
             pairs.iter().for_each(|pair| self.repel(pair, first, own));
-            let (mut nearby, mut overlap, mut strayed) = (&nearby[..], 0.0, false);
+            let (mut nearby, mut overlap, mut needs_rebuild) = (&nearby[..], 0.0, false);
             for (index, ball) in (first as u32..).zip(own) {
                 let entries;
                 (entries, nearby) = nearby.split_at(nearby.iter().take_while(|entry| entry.grain == index).count());
@@ -279,10 +281,10 @@ impl Packer<'_> {
                     ball.squeeze += (stride - ball.stride).norm() * (2.0 / PUSH);
                     ball.overlap = if ball.overlap > ROUND_OFF { ball.overlap } else { 0.0 };
                     overlap += ball.overlap;
-                    strayed |= ball.has_strayed();
+                    needs_rebuild |= ball.is_beyond_skin();
                 }
             }
-            (overlap, strayed)
+            (overlap, needs_rebuild)
         };
         parallel::chunks_reduce(next, BLOCK, push_block, |a, b| (a.0 + b.0, a.1 || b.1))
     }
@@ -291,7 +293,7 @@ impl Packer<'_> {
     fn repel(&self, pair: &Pair, first: usize, own: &mut [Ball]) {
         let (a, b) = (&self.balls[pair.first as usize], &self.balls[pair.second as usize]);
         let apart = a.centre - b.centre - self.space.shift(pair.image);
-        let reach = a.radius + b.radius + 2.0 * self.swelling * a.radius.min(b.radius);
+        let reach = a.radius + b.radius + 2.0 * self.inflation * a.radius.min(b.radius);
         if apart.norm_squared() >= reach * reach {
             return;
         }
@@ -300,8 +302,8 @@ impl Packer<'_> {
         for (index, ball, other, sign) in [(pair.first, a, b, 1.0), (pair.second, b, a, -1.0)] {
             if let Some(own) = own.get_mut((index as usize).wrapping_sub(first)).filter(|own| own.home.is_some()) {
                 // A large ball has many neighbours, so it yields less to each.
-                let share = other.radius.powi(2) / (ball.radius.powi(2) + other.radius.powi(2));
-                own.stride += direction * (sign * PUSH * share * (reach - distance));
+                let fraction = other.radius.powi(2) / (ball.radius.powi(2) + other.radius.powi(2));
+                own.stride += direction * (sign * PUSH * fraction * (reach - distance));
                 own.squeeze += reach - distance;
                 own.overlap = own.overlap.max((a.radius + b.radius - distance) / ball.radius);
             }
@@ -310,7 +312,7 @@ impl Packer<'_> {
 
     /// Moves a ball into its region and out of the walls. Returns how deep it lay in a wall, in radii.
     #[inline]
-    fn confine(&self, ball: &mut Ball, nearby: &[Nearby]) -> f64 {
+    fn confine(&self, ball: &mut Ball, nearby: &[WallCandidate]) -> f64 {
         if let (Some((fill, _)), true) = (ball.home, ball.near_side) {
             let mut inward = Vec3::zeros();
             // Between sides closer than a diameter, their pushes halve to the middle.

@@ -1,9 +1,9 @@
-//! Laws of grain size. A share given by mass becomes one by number through dN ∝ dM / d³.
+//! Laws of grain size. A fraction given by mass becomes one by number through dN ∝ dM / d³.
 
-use super::SMALLEST_DIAMETER;
+use super::new_grain::SMALLEST_DIAMETER;
+use crate::grains::data::store::volume;
 use crate::grains::random;
-use crate::grains::settings::{Basis, DiameterSettings, SpreadSettings};
-use crate::grains::store::volume;
+use crate::grains::settings::tables::{Basis, DiameterSettings, SpreadSettings};
 use crate::input::table::Table;
 use crate::input::units::Dimension;
 use crate::input::{InputError, require};
@@ -15,8 +15,8 @@ const CLASSES: usize = 1000;
 const DEVIATIONS: f64 = 3.0;
 const TOO_SMALL: &str = "must be positive, and at least 0.1 um";
 
-/// Narrow classes of size: the least diameter, the greatest, and the share by number up to the greatest.
-pub(in crate::grains) struct Sizes(Vec<(f64, f64, f64)>);
+/// Narrow classes of size: the least diameter, the greatest, and the fraction by number up to the greatest.
+pub(crate) struct Sizes(Vec<(f64, f64, f64)>);
 
 impl Sizes {
     /// The key of an error is relative to `diameter`.
@@ -53,7 +53,7 @@ impl Sizes {
             _ => return Err(fault("give `min` and `max`, or `median` and `geometric_deviation`, or `sieve` alone")),
         };
         let power = if by.unwrap_or(usual) == Basis::Mass { -1.5 } else { 0.0 };
-        let number = |&(low, high, share): &(f64, f64, f64)| share * (low * high).powf(power);
+        let number = |&(low, high, fraction): &(f64, f64, f64)| fraction * (low * high).powf(power);
         let (total, mut sum) = (classes.iter().map(number).sum::<f64>(), 0.0);
         let cumulated = |class: &(f64, f64, f64)| {
             sum += number(class);
@@ -64,15 +64,19 @@ impl Sizes {
 
     pub fn mean_volume(&self) -> f64 {
         let below = std::iter::once(0.0).chain(self.0.iter().map(|class| class.2));
-        self.0.iter().zip(below).map(|(&(low, high, share), below)| (share - below) * volume((low + high) / 2.0)).sum()
+        self.0
+            .iter()
+            .zip(below)
+            .map(|(&(low, high, fraction), below)| (fraction - below) * volume((low + high) / 2.0))
+            .sum()
     }
 
-    /// The law whose shares by number are this one's by mass.
+    /// The law whose fractions by number are this one's by mass.
     pub fn by_mass(mut self) -> Self {
         let (whole, mut below, mut sum) = (self.mean_volume(), 0.0, 0.0);
-        for (low, high, share) in &mut self.0 {
-            sum += (*share - below) * volume((*low + *high) / 2.0);
-            (below, *share) = (*share, sum / whole);
+        for (low, high, fraction) in &mut self.0 {
+            sum += (*fraction - below) * volume((*low + *high) / 2.0);
+            (below, *fraction) = (*fraction, sum / whole);
         }
         self
     }
@@ -82,14 +86,14 @@ impl Sizes {
         self
     }
 
-    /// The diameter that a share of the grains, by number, is finer than.
-    pub fn quantile(&self, share: f64) -> f64 {
-        let class = self.0.partition_point(|class| class.2 < share.max(f64::MIN_POSITIVE)).min(self.0.len() - 1);
+    /// The diameter that a fraction of the grains, by number, is finer than.
+    pub fn quantile(&self, fraction: f64) -> f64 {
+        let class = self.0.partition_point(|class| class.2 < fraction.max(f64::MIN_POSITIVE)).min(self.0.len() - 1);
         let ((low, high, above), below) = (self.0[class], class.checked_sub(1).map_or(0.0, |lower| self.0[lower].2));
-        (low + (high - low) * (share - below) / (above - below)).min(high)
+        (low + (high - low) * (fraction - below) / (above - below)).min(high)
     }
 
-    /// One grain from the middle of each equal share of the law, in random order: few grains then still follow it closely.
+    /// One grain from the middle of each equal fraction of the law, in random order: few grains then still follow it closely.
     pub fn draw(&self, count: usize, seed: u64, group: usize) -> Vec<f64> {
         let mut diameters: Vec<f64> =
             (0..count).map(|rank| self.quantile((rank as f64 + 0.5) / count as f64)).collect();
@@ -100,7 +104,7 @@ impl Sizes {
     }
 }
 
-/// Classes of equal ratio, each with its share of a `density` that is per unit of ln d.
+/// Classes of equal ratio, each with its fraction of a `density` that is per unit of ln d.
 fn classes(min: f64, max: f64, density: impl Fn(f64) -> f64) -> impl Iterator<Item = (f64, f64, f64)> {
     let edge = move |class: usize| (min * (max / min).powf(class as f64 / CLASSES as f64)).min(max);
     (0..CLASSES).map(move |class| (edge(class), edge(class + 1), density((edge(class) * edge(class + 1)).sqrt())))
@@ -110,7 +114,7 @@ fn classes(min: f64, max: f64, density: impl Fn(f64) -> f64) -> impl Iterator<It
 fn sieve_classes(path: &Path) -> Result<Vec<(f64, f64, f64)>, InputError> {
     let table = Table::read(path)?;
     let sizes = ["diameter", "size", "sieve", "sieve size", "grain size", "particle size", "opening", "aperture", "d"];
-    let shares = ["passing", "percent passing", "finer", "percent finer", "cumulative", "fraction", "share"];
+    let fractions = ["passing", "percent passing", "finer", "percent finer", "cumulative", "fraction", "share"];
     let column = |names: &[&str], position: usize| {
         let by_place =
             (!table.has_header() || table.width() == 2).then_some(position).filter(|&own| own < table.width());
@@ -118,7 +122,7 @@ fn sieve_classes(path: &Path) -> Result<Vec<(f64, f64, f64)>, InputError> {
     };
     let size_column = column(&sizes, 0)?;
     let diameters = table.values(size_column, Some(Dimension::LENGTH))?;
-    let passing = table.values(column(&shares, usize::from(size_column == 0))?, Some(Dimension::NONE))?;
+    let passing = table.values(column(&fractions, usize::from(size_column == 0))?, Some(Dimension::NONE))?;
     let mut rows: Vec<usize> = (0..table.rows()).collect();
     rows.sort_by(|&a, &b| diameters[a].total_cmp(&diameters[b]).then(passing[a].total_cmp(&passing[b])));
     if let Some(&row) = rows.iter().find(|&&row| passing[row] < 0.0 || diameters[row] < 0.0) {
@@ -137,8 +141,8 @@ fn sieve_classes(path: &Path) -> Result<Vec<(f64, f64, f64)>, InputError> {
     // What passes the finest sieve is given its size.
     let mut all = vec![(diameters[finest], diameters[finest], passing[finest])];
     for pair in rows.windows(2) {
-        let share = (passing[pair[1]] - passing[pair[0]]) / CLASSES as f64;
-        all.extend(classes(diameters[pair[0]], diameters[pair[1]], |_| share));
+        let fraction = (passing[pair[1]] - passing[pair[0]]) / CLASSES as f64;
+        all.extend(classes(diameters[pair[0]], diameters[pair[1]], |_| fraction));
     }
     Ok(all)
 }

@@ -1,8 +1,8 @@
 //! The contact law, against its closed forms and the mechanics of rigid spheres.
 
 use super::*;
-use crate::grains::batch::{Batch, History, Terms};
-use crate::grains::space::Image;
+use crate::grains::contact::batch::{Batch, BatchParameters, History};
+use crate::grains::data::space::Image;
 
 /// Two grains that meet head-on at `speed`, after a flight of `gap`.
 fn head_on(other_diameter: f64, speed: f64, gap: f64) -> Rig {
@@ -26,9 +26,15 @@ fn response(velocity: Vec3, spin: Vec3, step: f64, history: History) -> ([f64; 4
     let (grains, mut batch) = (rig.grains(), Batch::EMPTY);
     let [mut first, mut second] = [1, 0].map(|id| grains.bodies[grains.index(id)]);
     (first.velocity, first.spin, second.spin) = (velocity, spin, -spin);
-    batch.set_bodies(0, &first.probe(&grains.space), &second.probe(&grains.space), Image::HOME, &grains.space);
+    batch.set_bodies(
+        0,
+        &first.packed_state(&grains.space),
+        &second.packed_state(&grains.space),
+        Image::HOME,
+        &grains.space,
+    );
     batch.set_history(0, &history);
-    batch.evaluate(1, &Terms::new(&grains.materials, grains.common_pairing, &grains.space, step));
+    batch.evaluate(1, &BatchParameters::new(&grains.materials, grains.common_pairing, &grains.space, step));
     (batch.linear[0].map(f64::from), batch.angular[0][0].map(f64::from))
 }
 

@@ -1,7 +1,7 @@
 //! Sizes, fills and tables.
 
 use super::*;
-use crate::grains::create::Sizes;
+use crate::grains::create::sizes::Sizes;
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 

@@ -7,12 +7,14 @@ mod contacts;
 mod creation;
 mod preparation;
 mod runs;
+mod simd;
 mod walls;
 mod young_laplace;
 
 use super::*;
-use crate::geometry::{Bounds, box_sides};
+use crate::geometry::{Bounds, Triangle, Vec3, box_sides};
 use crate::input::InputError;
+use indexmap::IndexMap;
 use std::f64::consts::PI;
 
 const GLASS: &str = "
@@ -49,6 +51,7 @@ struct Rig {
     size: Vec3,
     periodic: [bool; 3],
     gravity: Vec3,
+    lubrication: Option<f64>,
 }
 
 impl Rig {
@@ -62,7 +65,7 @@ impl Rig {
         let names = ["x_min", "x_max", "y_min", "y_max", "z_min", "z_max"];
         let barriers = names.into_iter().zip(box_sides(&Vec3::zeros(), &size)).map(side).collect();
         let (folder, tables) = (tempfile::tempdir().unwrap(), GLASS.parse().unwrap());
-        Self { folder, tables, barriers, size, periodic: [false; 3], gravity: Vec3::zeros() }
+        Self { folder, tables, barriers, size, periodic: [false; 3], gravity: Vec3::zeros(), lubrication: None }
     }
 
     /// Adds TOML to the case, in place of any keys of the same name.
@@ -136,7 +139,7 @@ impl Rig {
             self.tables.clone().try_into().unwrap();
         let bounds = Bounds { min: Vec3::zeros(), max: self.size };
         let surroundings = Surroundings {
-            lubrication: None,
+            lubrication: self.lubrication,
             receded: Vec::new(),
             barriers: self.barriers.clone(),
             bounds: (bounds.min, bounds.max),

@@ -1,6 +1,7 @@
 //! Whole runs: threads, restarts, the fluid's hold, and sleep.
 
 use super::*;
+use crate::parallel;
 
 /// Several blocks of mixed grains that slide over fixed ones, past a moving blade and out through one end.
 fn busy(keys: &str) -> Rig {
@@ -77,7 +78,7 @@ fn a_heap_held_by_friction_stays_still_through_a_sort_and_a_restart() {
     grains.run(1.0);
     let heap = grains.places();
     assert!(heap.iter().any(|place| place.z > 0.006) && heap.iter().all(|place| place.x < 0.04 || place.z < 0.002));
-    grains.search_again(1e-5);
+    grains.rebuild_lists(1e-5);
     grains.run(0.02);
     // As the start of another run, which sorts the grains afresh.
     grains = rig.build(Some(rig.resumed(&grains).state().into_start())).unwrap();

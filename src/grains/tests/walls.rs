@@ -2,6 +2,7 @@
 
 use super::*;
 use crate::mesh::Mesh;
+use std::path::Path;
 
 /// Eight triangles around (0.01, 0.01, 0.005), whose rim is crinkled by `crinkle` so that they stay separate facets.
 fn fan(crinkle: f64) -> Vec<Triangle> {

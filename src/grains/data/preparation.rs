@@ -1,0 +1,34 @@
+//! What is done to a group once, when its key first applies: it is trimmed to a region, and given a velocity.
+
+use crate::geometry::{Region, Vec3};
+use crate::grains::settings::tables::GroupSettings;
+use crate::input::InputError;
+use crate::input::units::vector;
+use serde::{Deserialize, Serialize};
+use std::path::Path;
+
+pub(crate) struct Preparation {
+    pub cut: Option<Region>,
+    pub launch: Option<Vec3>,
+}
+
+/// What has been done already, so that a resumed run does not repeat it.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub(crate) struct Prepared {
+    /// The bounds of the region.
+    pub cut: Option<(Vec3, Vec3)>,
+    pub launch: Option<Vec3>,
+}
+
+impl Preparation {
+    /// The key of an error is relative to the group.
+    pub fn new(own: &GroupSettings, folder: &Path) -> Result<Self, InputError> {
+        let cut = own.cut.as_ref().map(|region| Region::new(region, folder)).transpose();
+        Ok(Self { cut: cut.map_err(|error| error.under("cut"))?, launch: own.launch.as_ref().map(vector) })
+    }
+
+    pub fn done(&self) -> Prepared {
+        Prepared { cut: self.cut.as_ref().map(Region::bounds), launch: self.launch }
+    }
+}

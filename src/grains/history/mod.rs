@@ -1,0 +1,4 @@
+//! The contact history.
+
+pub(super) mod by_index;
+pub(super) mod saved;

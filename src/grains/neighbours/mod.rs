@@ -1,0 +1,3 @@
+//! The neighbour search.
+
+pub(super) mod search;

@@ -1,0 +1,7 @@
+//! What is measured of the grains.
+
+pub(super) mod bonds;
+pub(super) mod bridges;
+pub(super) mod damage;
+pub(super) mod fabric;
+pub(super) mod summary;

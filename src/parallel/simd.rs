@@ -1,0 +1,45 @@
+//! The SIMD level at which the hot loops run.
+
+use fearless_simd::Level;
+
+#[cfg(test)]
+thread_local! {
+    static FORCED: std::cell::Cell<Option<Level>> = const { std::cell::Cell::new(None) };
+}
+
+/// The widest that the processor has. No result depends on it.
+#[inline(always)]
+pub(crate) fn simd_level() -> Level {
+    #[cfg(test)]
+    if let Some(level) = FORCED.get() {
+        return level;
+    }
+    Level::new()
+}
+
+/// Runs `work` on the scalar path and at each level that the processor has, and compares the bytes that it returns.
+#[cfg(test)]
+pub(crate) fn assert_same_at_every_simd_level(work: &(dyn Fn() -> Vec<u8> + Sync)) {
+    let at = |level: Level| {
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(1).start_handler(move |_| FORCED.set(Some(level)));
+        pool.build().unwrap().install(|| {
+            let reached = fearless_simd::dispatch!(simd_level(), simd => std::any::type_name_of_val(&simd));
+            (reached, work())
+        })
+    };
+    let widest = Level::new();
+    #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+    let levels = [
+        widest.as_sse2().map(Level::Sse2),
+        widest.as_sse4_2().map(Level::Sse4_2),
+        widest.as_avx2().map(Level::Avx2),
+        widest.as_avx512().map(Level::Avx512),
+    ];
+    #[cfg(not(any(target_arch = "x86", target_arch = "x86_64")))]
+    let levels = [Some(widest)];
+    let (reached, scalar) = at(Level::fallback());
+    assert!(reached.ends_with("Fallback"), "the scalar path was dispatched to {reached}");
+    for (reached, bytes) in levels.into_iter().flatten().map(at) {
+        assert!(bytes == scalar, "{reached} differs from the scalar path");
+    }
+}
