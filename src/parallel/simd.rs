@@ -21,7 +21,9 @@ pub(crate) fn simd_level() -> Level {
 #[cfg(test)]
 pub(crate) fn assert_same_at_every_simd_level(work: &(dyn Fn() -> Vec<u8> + Sync)) {
     let at = |level: Level| {
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(1).start_handler(move |_| FORCED.set(Some(level)));
+        // Unoptimised, the inlined kernels need far more stack than a thread has by default.
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(1).stack_size(64 << 20);
+        let pool = pool.start_handler(move |_| FORCED.set(Some(level)));
         pool.build().unwrap().install(|| {
             let reached = fearless_simd::dispatch!(simd_level(), simd => std::any::type_name_of_val(&simd));
             (reached, work())
