@@ -10,32 +10,37 @@ use serde::{Deserialize, Serialize};
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields, default)]
 pub(crate) struct CouplingSettings {
-    /// By default `unresolved` in finite volumes, and `resolved` on a lattice. Resolved grains take no other key but
-    /// `lubrication`.
+    /// Whether the flow around each grain is resolved. By default `unresolved` in finite volumes, and `resolved` on a
+    /// lattice. With `resolved`, the only other key that applies is `lubrication`.
     pub scheme: Option<Scheme>,
-    /// The law of drag.
+    /// The drag law for unresolved grains.
     pub drag: Drag,
-    /// At the surface of a bed.
+    /// The model of the turbulent lift on grains at the surface of a bed.
     pub lift: Lift,
-    /// The standard deviation of the kernel that spreads a grain over the cells, in diameters of the largest grain.
+    /// The standard deviation of the kernel that spreads a grain's volume over the cells, in diameters of the largest
+    /// grain.
     pub averaging_width: Number,
-    /// Whether the drag at the bed fluctuates as Zanke has it. By default it does with a lift, or in a turbulent flow.
+    /// Whether the drag on grains at the surface of a bed follows Zanke's turbulent velocity fluctuations. By default
+    /// true if there is a `lift` or the flow is turbulent.
     pub fluctuating_drag: Option<bool>,
-    /// c_L of Zanke's lift.
+    /// The coefficient c_L of Zanke's lift.
     pub lift_coefficient: Number,
-    /// How long a gust lasts. By default, d / u*.
+    /// The correlation time of the velocity fluctuations at the surface of a bed. By default the sphere's diameter over
+    /// the friction velocity, d/u*.
     pub correlation_time: Option<Time>,
-    /// Half the displaced fluid. Crowds of grains with less than 0.3 of the fluid's density need it.
+    /// Whether grains have an added mass of half the displaced fluid. Dense suspensions of grains with less than 0.3
+    /// times the fluid's density are unstable without added mass.
     pub added_mass: bool,
-    /// The lift of shear.
+    /// Whether grains feel Saffman's lift in a shear flow.
     pub saffman_lift: bool,
-    /// The lift of spin.
+    /// Whether spinning grains feel the Magnus lift.
     pub magnus_lift: bool,
-    /// The fluid's resistance to spin.
+    /// Whether the fluid exerts a viscous torque against a grain's spin.
     pub viscous_torque: bool,
-    /// The film between grains and at walls. By default, for resolved grains only.
+    /// Whether lubrication forces act in narrow gaps between grains and at walls. By default true for resolved grains
+    /// only.
     pub lubrication: Option<bool>,
-    /// Whether the eddies that the mesh does not resolve carry suspended grains about.
+    /// Whether the unresolved turbulent velocity fluctuations disperse suspended grains.
     pub dispersion: bool,
 }
 

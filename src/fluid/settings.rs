@@ -13,32 +13,39 @@ use std::path::{Path, PathBuf};
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct FluidSettings {
-    /// Finite volumes suit a flume, and a lattice the pores of thousands of grains.
+    /// The numerical method for the fluid. Finite volumes suit a flume, and the lattice Boltzmann method suits the
+    /// pores between thousands of grains.
     #[serde(default)]
     pub method: Method,
-    /// Of the fluid, or with a free surface of the water.
+    /// The density of the fluid, which is the water if there is a free surface.
     pub density: Density,
-    /// Dynamic. This or the next is required.
+    /// The dynamic viscosity of the fluid. Either `viscosity` or `kinematic_viscosity` is required.
     pub viscosity: Option<Viscosity>,
-    /// In place of `viscosity`.
+    /// The kinematic viscosity of the fluid, as an alternative to `viscosity`.
     pub kinematic_viscosity: Option<Diffusivity>,
-    /// `wale` is a large-eddy simulation in finite volumes, and `smagorinsky` one on a lattice.
+    /// The turbulence model. `k-omega-sst` (RANS) and `wale` (large-eddy simulation) are for finite volumes, and
+    /// `smagorinsky` (large-eddy simulation) is for a lattice.
     #[serde(default)]
     pub turbulence: Turbulence,
-    /// The run starts from the nearest flow that fits the boundaries.
+    /// A uniform initial velocity of the fluid. The run starts from the nearest divergence-free flow that satisfies the
+    /// boundary conditions.
     #[serde(default)]
     pub initial_velocity: [Speed; 3],
-    /// Drives the fluid alone, as in a periodic channel.
+    /// A body force per unit mass that acts on the fluid but not on the grains, such as the drive of a periodic
+    /// channel.
     #[serde(default)]
     pub acceleration: [Acceleration; 3],
-    /// Finds the acceleration that holds this flow along the first periodic direction. `history.csv` records it.
+    /// A flow rate to maintain along the first periodic direction. The solver adjusts the driving acceleration, and
+    /// records that acceleration in `history.csv`.
     pub flow_rate: Option<FlowRate>,
-    /// Holds the flow as it is while the grains move, as when a bed settles.
+    /// Whether the flow is held fixed while the grains move, as when a bed is left to settle.
     #[serde(default)]
     pub frozen: bool,
-    /// Passes of momentum and pressure in a step. By default 1, or 2 above 5° of non-orthogonality or a `time.courant` of 1.
+    /// The number of passes of the momentum and pressure equations per time step. By default 1, or 2 if
+    /// non-orthogonality exceeds 5° or `time.courant` exceeds 1.
     pub correctors: Option<usize>,
-    /// The error left in continuity, as a share of the flow through the cells. A tighter one also tightens momentum, k and ω.
+    /// The continuity error that the pressure solver may leave, relative to the flux through the cells. A value below
+    /// the default also tightens the solvers for momentum, k and ω.
     #[serde(default = "default_tolerance")]
     pub tolerance: Number,
 }
@@ -88,17 +95,18 @@ pub(crate) enum Turbulence {
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields, default)]
 pub(crate) struct FreeSurfaceSettings {
-    /// Of the lighter fluid.
+    /// The density of the air, or of whatever the lighter fluid is.
     pub air_density: Density,
-    /// Of the lighter fluid.
+    /// The dynamic viscosity of the air, or of whatever the lighter fluid is.
     pub air_viscosity: Viscosity,
-    /// Between the two.
+    /// The surface tension between the water and the air.
     pub surface_tension: Tension,
-    /// Regions that start as water.
+    /// The regions that are filled with water at the start.
     pub water: Vec<RegionSettings>,
-    /// Regions that start as air, even inside `water`.
+    /// The regions that are filled with air at the start, even where they overlap a region of `water`.
     pub air: Vec<RegionSettings>,
-    /// The speed that keeps the surface sharp, over the flow's, from 0 to 2.
+    /// The interface compression coefficient, from 0 to 2: the compression velocity that keeps the surface sharp, over
+    /// the flow's speed.
     pub compression: Number,
 }
 
@@ -129,38 +137,43 @@ pub(crate) enum BoundaryKind {
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct BoundarySettings {
-    /// Grains bounce off a `wall`, an `inlet` and, without friction, `slip`. They leave through the other two.
+    /// The boundary condition. Grains bounce off a `wall`, an `inlet` and, without friction, a `slip` boundary. Grains
+    /// leave through an `outlet` or the `atmosphere`.
     #[serde(rename = "type")]
     pub kind: BoundaryKind,
-    /// Of a wall that slides along itself, or the mean of an inlet.
+    /// The tangential velocity of a moving wall, or the mean velocity of an inlet.
     pub velocity: Option<[Speed; 3]>,
-    /// Of an inlet, in place of `velocity`.
+    /// The volumetric flow rate through an inlet, as an alternative to `velocity`.
     pub flow_rate: Option<FlowRate>,
-    /// A table of an inlet's `time` and `flow_rate` or `velocity`, in place of `velocity`. It holds its ends.
+    /// The path of a table of an inlet's `flow_rate` or `velocity` against `time`, as an alternative to a constant
+    /// value. Outside the table's times, the first or last value applies.
     pub file: Option<PathBuf>,
-    /// How an inlet's speed varies from the walls beside it and the bed. By default, `uniform`.
+    /// The velocity profile of an inlet, by distance from the adjacent walls and the bed. By default, `uniform`.
     pub profile: Option<Profile>,
-    /// A height against gravity. Water enters an inlet below it, and the rest is a slip wall. An outlet holds its tailwater
-    /// there, and is else a free overfall.
+    /// The elevation of the free surface at an inlet or outlet. Water enters an inlet below this level, and the part
+    /// above is a slip wall. An outlet holds its tailwater at this level, and without one is a free overfall.
     pub water_level: Option<Length>,
-    /// Of an inlet: the height of a bed in front of it, below which nothing enters.
+    /// The elevation of a bed that lies against an inlet. No fluid enters below this level.
     pub bed_level: Option<Length>,
-    /// Of an outlet, the atmosphere or a lattice's inlet, above the hydrostatic pressure.
+    /// The pressure at an outlet, at the atmosphere or at an inlet of a lattice, relative to the hydrostatic pressure.
     pub pressure: Option<Pressure>,
-    /// On a lattice: the time over which the velocity or the pressure rises from that of rest.
+    /// On a lattice, the time over which the boundary's velocity or pressure rises smoothly from rest.
     pub ramp: Option<Time>,
-    /// When it starts to rise. By default, with the stage that sets the boundary.
+    /// The time at which the boundary's `ramp` begins. By default, the start of the stage that sets the boundary.
     pub ramp_start: Option<Time>,
-    /// Of an inlet. By default 0.05, or a developed channel's with `log-law`.
+    /// The turbulence intensity at an inlet. By default 0.05, or that of a developed channel flow with the `log-law`
+    /// profile.
     pub turbulence_intensity: Option<Number>,
-    /// The size of an inlet's eddies. By default 0.07 hydraulic diameters, or a developed channel's with `log-law`.
+    /// The turbulent length scale at an inlet. By default 0.07 hydraulic diameters, or that of a developed channel flow
+    /// with the `log-law` profile.
     pub turbulence_length: Option<Length>,
-    /// The equivalent sand roughness of a wall in a turbulent flow, or of the channel that leads to a `log-law` inlet. By
-    /// default, smooth.
+    /// The equivalent sand roughness of a wall in a turbulent flow, or of the channel upstream of a `log-law` inlet. By
+    /// default, hydraulically smooth.
     pub roughness: Option<Length>,
-    /// Between a wall and the free surface, through the water. By default, 90°.
+    /// The contact angle between a wall and the free surface, measured through the water. By default, 90°.
     pub contact_angle: Option<Angle>,
-    /// What grains strike. By default each grain meets its own material.
+    /// The name of the boundary's material, for contacts with grains and for wear. By default each grain meets a wall
+    /// of its own material.
     pub material: Option<String>,
 }
 

@@ -7,53 +7,54 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use std::path::{Path, PathBuf};
 
-/// One of `box`, `sphere`, `cylinder` and `stl`.
+/// A region of space, given by exactly one of `box`, `sphere`, `cylinder` and `stl`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct RegionSettings {
-    /// With its sides along the axes.
+    /// A box with its sides along the coordinate axes.
     #[serde(rename = "box")]
     cuboid: Option<BoxSettings>,
-    /// A ball.
+    /// A spherical region.
     sphere: Option<SphereSettings>,
-    /// With flat ends.
+    /// A cylindrical region with flat ends.
     cylinder: Option<CylinderSettings>,
-    /// A closed surface, which the next three keys put in its place.
+    /// The path of a closed STL surface whose inside is the region. `scale`, `rotation` and `translation` position the
+    /// surface.
     pub stl: Option<PathBuf>,
-    /// The length of the file's unit, applied first. By default, 1 m.
+    /// The length of one unit in the STL file, applied before `rotation` and `translation`. By default, 1 m.
     scale: Option<Length>,
-    /// Applied second.
+    /// A rotation of the STL surface, applied after `scale` and before `translation`.
     rotation: Option<RotationSettings>,
-    /// Applied last.
+    /// A displacement of the STL surface, applied after `scale` and `rotation`.
     translation: Option<[Length; 3]>,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 struct BoxSettings {
-    /// The lowest corner.
+    /// The lowest corner of the box.
     min: [Length; 3],
-    /// The highest corner.
+    /// The highest corner of the box.
     max: [Length; 3],
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 struct SphereSettings {
-    /// Of the ball.
+    /// The centre of the sphere.
     centre: [Length; 3],
-    /// Of the ball.
+    /// The radius of the sphere.
     radius: Length,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 struct CylinderSettings {
-    /// One end of its axis.
+    /// The centre of the cylinder's first end face.
     from: [Length; 3],
-    /// The other end.
+    /// The centre of the cylinder's second end face.
     to: [Length; 3],
-    /// Of its section.
+    /// The radius of the cylinder.
     radius: Length,
 }
 

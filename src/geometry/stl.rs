@@ -14,11 +14,11 @@ const TRIANGLE_BYTES: usize = 50;
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct RotationSettings {
-    /// Its direction.
+    /// The direction of the axis of rotation.
     pub axis: [Number; 3],
-    /// By the right-hand rule.
+    /// The angle of rotation, by the right-hand rule.
     pub angle: Angle,
-    /// A point on the axis, after scaling.
+    /// A point on the axis of rotation, in the coordinates after scaling.
     #[serde(default)]
     pub centre: [Length; 3],
 }

@@ -8,19 +8,21 @@ use serde::{Deserialize, Serialize};
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields, default)]
 pub(crate) struct LatticeSettings {
-    /// The set of directions.
+    /// The set of discrete lattice velocities.
     pub velocities: Velocities,
-    /// `trt` has two relaxation times, and `bgk` one.
+    /// The collision operator. `trt` has two relaxation times, and `bgk` has one.
     pub collision: Collision,
-    /// TRT's (τ − ½)(τ⁻ − ½). With 3/16 a straight wall lies exactly half-way between two centres.
+    /// The magic parameter (τ − ½)(τ⁻ − ½) of the `trt` operator. With 3/16, a straight wall lies exactly half-way
+    /// between two cell centres.
     pub magic: Number,
-    /// τ. It fixes the step, in place of `time.step`.
+    /// The relaxation time τ, in lattice units. Setting τ fixes the time step, as an alternative to `time.step`.
     pub relaxation_time: Option<Number>,
-    /// `holdych`, as in the contact-erosion paper, or `noble-torczynski`, as in the column-collapse paper.
+    /// The collision operator in cells that grains cover. The contact-erosion paper uses `holdych`, and the
+    /// column-collapse paper uses `noble-torczynski`.
     pub solid_operator: SolidOperator,
-    /// With `fluid.turbulence = "smagorinsky"`.
+    /// The constant of Smagorinsky's model, which applies with `fluid.turbulence = "smagorinsky"`.
     pub smagorinsky_constant: Number,
-    /// Of the populations. `double` takes twice the memory.
+    /// The floating-point precision of the lattice's populations. `double` takes twice the memory.
     pub precision: Precision,
 }
 

@@ -16,22 +16,25 @@ const EXTRUDED_SIDES: [&str; 6] = ["left", "right", "bottom", "top", "front", "b
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct BlockSettings {
-    /// Four with `extrude`, going round either way; or eight, with 0 to 3 anticlockwise as seen from the side of 4 to 7.
+    /// The block's corners: either four, in order around a quadrilateral, with `extrude`; or eight, with corners 0 to 3
+    /// anticlockwise as seen from the side of 4 to 7.
     pub corners: Vec<[Length; 3]>,
-    /// The vector that sweeps four corners into a block.
+    /// The vector along which a quadrilateral of four `corners` is extruded into a block.
     pub extrude: Option<[Length; 3]>,
-    /// The count in each direction. With `extrude` the third may be left out, and is 1.
+    /// The number of cells in each of the block's directions. With `extrude` the third number may be left out, and is
+    /// then 1.
     pub cells: Vec<usize>,
-    /// As for a box, but a segment's `end` is a share of the edge, and the last is 1.
+    /// The grading in each of the block's directions: either the size of the last cell over that of the first, or a
+    /// list of segments whose last `end` is 1.
     pub grading: Option<Vec<Grading<Number>>>,
-    /// Circular edges.
+    /// The block's edges that are circular arcs.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub arcs: Vec<ArcSettings>,
-    /// Bent edges.
+    /// The block's edges that are polylines.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub polylines: Vec<PolylineSettings>,
-    /// Names for the sides `left`, `right`, `bottom`, `top`, `front` (the four corners) and `back`; with eight corners, for
-    /// `x_min` to `z_max` in the block's own directions.
+    /// Boundary names for the block's sides. With four corners the sides are `left`, `right`, `bottom`, `top`, `front`
+    /// (which holds the corners) and `back`. With eight they are `x_min` to `z_max`, in the block's own directions.
     #[serde(default, skip_serializing_if = "IndexMap::is_empty")]
     pub boundaries: IndexMap<String, String>,
 }

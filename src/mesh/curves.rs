@@ -9,20 +9,20 @@ use std::f64::consts::TAU;
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct ArcSettings {
-    /// Two corners of the block, counted from 0.
+    /// The two corners of the block that the arc joins, counted from 0.
     pub between: [usize; 2],
-    /// A point on the arc.
+    /// A point on the arc, between its ends.
     pub through: Option<[Length; 3]>,
-    /// In place of `through`: the arc is the shorter way round.
+    /// The centre of the arc, as an alternative to `through`. The arc takes the shorter way around.
     pub centre: Option<[Length; 3]>,
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct PolylineSettings {
-    /// Two corners of the block, counted from 0.
+    /// The two corners of the block that the polyline joins, counted from 0.
     pub between: [usize; 2],
-    /// The points on the way from the first corner to the second.
+    /// The polyline's intermediate points, in order from the first corner to the second.
     pub through: Vec<[Length; 3]>,
 }
 

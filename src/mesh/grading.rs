@@ -20,11 +20,12 @@ pub(crate) enum Grading<End> {
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Segment<End> {
-    /// A coordinate in a box, and a share of the edge in a block.
+    /// Where the graded segment ends: a coordinate in a box mesh, or a fraction of the edge's length in a block.
     pub end: End,
-    /// In this segment. The counts are scaled to add up to those of the axis.
+    /// The number of cells in the graded segment. The segments' counts are scaled to add up to the count of the whole
+    /// axis.
     pub cells: usize,
-    /// The size of its last cell over that of its first.
+    /// The size of the graded segment's last cell over that of its first.
     #[serde(default = "even")]
     pub ratio: Number,
 }

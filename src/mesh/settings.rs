@@ -19,31 +19,36 @@ pub(super) const MOST_CELLS: usize = 200_000_000;
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct DomainSettings {
-    /// The lowest corner of a box.
+    /// The lowest corner of a box mesh.
     pub min: Option<[Length; 3]>,
-    /// Its highest corner.
+    /// The highest corner of a box mesh.
     pub max: Option<[Length; 3]>,
-    /// Of a box, along x, y and z. One cell across makes the flow planar. A dry run needs none.
+    /// The numbers of cells of a box mesh along x, y and z. One cell across a direction makes the flow planar. Optional
+    /// in a dry run.
     pub cells: Option<[usize; 3]>,
-    /// Of a box, along each axis: the size of the last cell over that of the first, or a list of segments. By default, even.
+    /// The grading of a box mesh along each axis: either the size of the last cell over that of the first, or a list of
+    /// segments. By default the cells are uniform.
     pub grading: Option<[Grading<Length>; 3]>,
-    /// Multiplies the cells of a box or of blocks, in each direction that has more than one.
+    /// A factor on the cell counts of a box or of blocks, in each direction that has more than one cell.
     pub refine: Option<Number>,
-    /// The axes along which the domain repeats. They add to the pairs of a mesh file, and an empty list switches those off.
+    /// The axes along which the domain is periodic. These are added to the periodic pairs of a mesh file, and an empty
+    /// list switches the file's pairs off.
     pub periodic: Option<Vec<Axis>>,
-    /// A Gmsh file, or an OpenFOAM case or `polyMesh` folder.
+    /// The path of a mesh to import: a Gmsh file, or an OpenFOAM case or `polyMesh` folder.
     pub mesh: Option<PathBuf>,
-    /// The length of one unit of `mesh`. By default, 1 m.
+    /// The length of one unit in the `mesh` file. By default, 1 m.
     pub scale: Option<Length>,
-    /// Of the one layer of cells of a two-dimensional `mesh`. `scale` does not apply to it. By default, 1 m.
+    /// The thickness of the single layer of cells into which a two-dimensional `mesh` is extruded, not multiplied by
+    /// `scale`. By default, 1 m.
     pub thickness: Option<Length>,
-    /// Hexahedra with straight or curved edges, filled with rows of cells.
+    /// The blocks of a block-structured mesh, each a hexahedron with straight or curved edges.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub block: Vec<BlockSettings>,
-    /// Each takes, under its own name, the boundary faces whose centres lie in its region.
+    /// Named regions that define new boundaries. Each new boundary takes the boundary faces whose centres lie in its
+    /// region.
     #[serde(default, skip_serializing_if = "IndexMap::is_empty")]
     pub patch: IndexMap<String, RegionSettings>,
-    /// Parts of a mesh of hexahedra in which the cells are halved.
+    /// Named zones of local octree refinement, for a mesh of hexahedra.
     #[serde(default, skip_serializing_if = "IndexMap::is_empty")]
     pub refinement: IndexMap<String, RefinementSettings>,
 }

@@ -11,15 +11,17 @@ use serde::{Deserialize, Serialize};
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields, default)]
 pub(crate) struct OutputSettings {
-    /// Between frames. By default the first and last instants are written.
+    /// The simulated time between frames. By default frames are written only at the start and the end.
     pub every: Option<Time>,
-    /// Simulated time between checkpoints. By default, ten minutes of wall time.
+    /// The simulated time between checkpoints. By default a checkpoint is written every ten minutes of wall-clock time.
     pub checkpoint_every: Option<Time>,
-    /// Whether to write contacts.pvd.
+    /// Whether to write the contact forces, as the series `contacts.pvd`.
     pub contacts: bool,
-    /// A cell of a lattice's frames is the mean of so many along each axis.
+    /// A factor by which a lattice's frames are coarsened. Each written cell is the mean of this many lattice cells
+    /// along each axis.
     pub stride: Option<usize>,
-    /// Planes of a lattice, each with a series of its own that has every cell.
+    /// Named planes of a lattice, each written at full resolution as a series of its own. A plane is given by one of
+    /// `x`, `y` and `z`.
     #[serde(skip_serializing_if = "IndexMap::is_empty")]
     pub slice: IndexMap<String, Slice>,
 }
@@ -28,11 +30,11 @@ pub(crate) struct OutputSettings {
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Slice {
-    /// Its place on this axis.
+    /// The x coordinate of a plane that is normal to the x axis.
     x: Option<Length>,
-    /// Its place on this axis.
+    /// The y coordinate of a plane that is normal to the y axis.
     y: Option<Length>,
-    /// Its place on this axis.
+    /// The z coordinate of a plane that is normal to the z axis.
     z: Option<Length>,
 }
 

@@ -8,13 +8,15 @@ use serde::{Deserialize, Serialize};
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields, default)]
 pub(crate) struct WearSettings {
-    /// Impacts count from this time.
+    /// The time from which impacts count towards wear.
     pub start: Time,
-    /// The length of a round. By default there is one, which ends with the run.
+    /// The length of a morphological step, in simulated time. By default there is a single morphological step, which
+    /// ends with the run.
     pub every: Option<Time>,
-    /// What a round stands for. The sand and the wear are scaled to it. By default, its own length.
+    /// The time in service that each morphological step stands for. The mass of sand and the wear are scaled up to this
+    /// time. By default there is no scaling.
     pub service_time: Option<Time>,
-    /// Whether the walls give way, after each round, by what they have lost.
+    /// Whether the walls recede by the eroded volume at the end of each morphological step.
     pub recede: bool,
 }
 

@@ -6,8 +6,11 @@ use std::fs;
 
 const OPENING: &str = "# Every key
 
-The keys of [case.toml](../guide/case-file.md), made from `thalweg schema`. To change this page, change the comments on the settings in the source,
-and run `UPDATE_DOCS=1 cargo test --test suite keys::`. A quantity is a number in SI or a text with [a unit](../guide/case-file.md#units).
+This page lists the keys of [case.toml](../guide/case-file.md). A quantity is either a number in SI units or a text with [a unit](../guide/case-file.md#units).
+In the name of a key, `NAME` stands for a name that you choose, and `N` for a position in a list.
+
+The page is generated from `thalweg schema`. To change it, edit the doc comments of the settings in the source, and run
+`UPDATE_DOCS=1 cargo test --test suite keys::`.
 ";
 const HEADER: &str = "| Key | Value | Default | Meaning |\n|---|---|---|---|\n";
 
@@ -91,5 +94,8 @@ fn the_reference_lists_every_key_as_the_code_has_it() {
     if std::env::var_os("UPDATE_DOCS").is_some() {
         fs::write(&file, &page).unwrap();
     }
-    assert!(fs::read_to_string(file).unwrap() == page, "docs/reference/keys.md is out of date: see how it opens");
+    assert!(
+        fs::read_to_string(file).unwrap() == page,
+        "docs/reference/keys.md is out of date: run `UPDATE_DOCS=1 cargo test --test suite keys::`"
+    );
 }

@@ -8,15 +8,17 @@ use serde::{Deserialize, Serialize};
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields, default)]
 pub(crate) struct DiluteSettings {
-    /// How many are followed in each round.
+    /// The number of particles that are tracked in each morphological step.
     pub grains: u64,
-    /// The law of drag.
+    /// The drag law for the tracked particles.
     pub drag: Drag,
-    /// Whether the eddies of a turbulent flow carry the grains about.
+    /// Whether turbulent velocity fluctuations disperse the tracked particles.
     pub(super) dispersion: bool,
-    /// The standard deviation of the slope at which a grain rebounds.
+    /// The roughness of the walls, as the standard deviation of the random slope from which a tracked particle
+    /// rebounds.
     pub(super) wall_roughness: Angle,
-    /// After which a grain is given up. By default 20,000 steps, each of half a cell.
+    /// The time after which a particle's trajectory is abandoned. With or without this key, a trajectory is abandoned
+    /// after 20,000 tracking steps of half a cell each.
     pub(super) longest_flight: Option<Time>,
 }
 

@@ -7,24 +7,26 @@ use serde::{Deserialize, Serialize};
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct BondSettings {
-    /// Of the rod between two centres.
+    /// The diameter of a bond, which is a cylindrical rod between the centres of two grains.
     pub diameter: Length,
-    /// Of the rod. By default, that of the grains.
+    /// Young's modulus of the bonds. By default, that of the grains' material.
     pub youngs_modulus: Option<Pressure>,
-    /// By default it follows from the grains' Poisson's ratio.
+    /// The shear modulus of the bonds. By default, the value that follows from the grains' Poisson's ratio.
     pub shear_modulus: Option<Pressure>,
-    /// The normal stress at which a bond breaks, for good. By default it never does.
+    /// The normal stress at which a bond breaks irreversibly. By default normal stress never breaks a bond.
     pub normal_strength: Option<Pressure>,
-    /// The same in shear.
+    /// The shear stress at which a bond breaks irreversibly. By default shear stress never breaks a bond.
     pub shear_strength: Option<Pressure>,
-    /// The share of critical damping, for two grains alone.
+    /// The damping of a bond, as a fraction of critical damping for an isolated pair of grains.
     #[serde(default = "light")]
     pub damping: Number,
-    /// Each pair that is nearer than this is bonded: at most two diameters, and by default 1 % of the smallest.
+    /// Two grains are bonded if the gap between their surfaces is less than this length, which may be up to two
+    /// diameters. By default, 1 % of the smallest diameter.
     pub max_gap: Option<Length>,
-    /// In place of `max_gap`: the mean number of bonds at a grain.
+    /// The mean number of bonds per grain, as an alternative to `max_gap`. The nearest pairs are bonded until this
+    /// number is reached.
     pub coordination: Option<Number>,
-    /// Other groups, to whose grains this group's are bonded too.
+    /// The names of other groups to whose grains this group's grains are also bonded.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub to: Vec<String>,
 }

@@ -12,24 +12,26 @@ const SATURATED: f64 = 0.6;
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct CapillarySettings {
-    /// Of the force against the gap.
+    /// The law for the capillary force of a bridge as a function of the gap.
     #[serde(default)]
     pub law: Law,
-    /// Of the liquid.
+    /// The surface tension of the bridges' liquid.
     pub surface_tension: Tension,
-    /// Below 90°, on each material that has none of its own.
+    /// The liquid's contact angle on every material that has no `contact_angle` of its own. Must be below 90°.
     #[serde(default)]
     pub contact_angle: Angle,
-    /// Of each bridge. This or the next is required.
+    /// The liquid volume of each bridge. Either `bridge_volume` or `liquid_content` is required.
     pub bridge_volume: Option<Volume>,
-    /// The liquid's volume over the grains'. It is shared out by their sizes, as if each had six bridges.
+    /// The volume of liquid over the volume of the grains, as an alternative to `bridge_volume`. The liquid is divided
+    /// by grain size, as if each grain had six bridges.
     pub liquid_content: Option<Number>,
-    /// Of the liquid. 0 leaves out the viscous force.
+    /// The dynamic viscosity of the bridges' liquid. A value of 0 switches the viscous force off.
     #[serde(default = "of_water")]
     pub viscosity: Viscosity,
-    /// Added to the gap in the viscous force, which would else be infinite in contact. By default, 0.002 of the smaller radius.
+    /// The grains' surface roughness, which is added to the gap to keep the viscous force finite at contact. By
+    /// default, 0.002 of the smaller radius.
     pub roughness: Option<Length>,
-    /// Whether walls take bridges.
+    /// Whether bridges also form between grains and walls.
     #[serde(default = "yes")]
     pub walls: bool,
 }

@@ -7,12 +7,14 @@ use serde::{Deserialize, Serialize};
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct CompactionSettings {
-    /// That the grains bear in the end, along each axis that is not periodic.
+    /// The target stress in the packing, along each axis that is not periodic.
     pub pressure: Pressure,
-    /// The lowest corner of the platens' box at the start. By default, the domain's.
+    /// The lowest corner of the box that the platens enclose at the start. By default, the lowest corner of the domain.
     pub min: Option<[Length; 3]>,
-    /// Its highest corner.
+    /// The highest corner of the box that the platens enclose at the start. By default, the highest corner of the
+    /// domain.
     pub max: Option<[Length; 3]>,
-    /// That no platen passes. By default, 0.1 √(p/ρ).
+    /// The highest speed at which a platen may move. By default 0.1 √(p/ρ), with the target pressure p and the grains'
+    /// density ρ.
     pub speed: Option<Speed>,
 }

@@ -13,37 +13,43 @@ use std::path::{Path, PathBuf};
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct MaterialSettings {
-    /// Of the solid.
+    /// The density of the solid material.
     pub density: Density,
-    /// Often set far below the true value, for a longer step. Keep overlaps under about 1 % of a diameter.
+    /// Young's modulus, which is often set far below the true value to allow a longer DEM time step. Keep overlaps
+    /// under about 1 % of a diameter.
     pub youngs_modulus: Pressure,
-    /// Above −1, and at most 0.5.
+    /// Poisson's ratio, which must be above −1 and at most 0.5.
     pub poisson_ratio: Number,
-    /// What a head-on impact really returns: above 0, and at most 1.
+    /// The coefficient of restitution of a head-on impact, which must be above 0 and at most 1.
     pub restitution: Number,
-    /// Coulomb's coefficient.
+    /// The Coulomb coefficient of sliding friction.
     pub friction: Number,
-    /// The greatest moment against rolling, over the normal force times the reduced radius.
+    /// The coefficient of rolling friction: the largest moment that resists rolling, over the product of the normal
+    /// force and the reduced radius.
     #[serde(default)]
     pub rolling_friction: Number,
-    /// Of the liquid of `[capillary]` on it, up to 180°. By default, that table's.
+    /// The contact angle of the `[capillary]` liquid on this material, up to 180°. By default,
+    /// `capillary.contact_angle`.
     pub contact_angle: Option<Angle>,
-    /// The law by which walls of it wear.
+    /// The wear law by which impacts erode walls of this material.
     pub wear: Option<LawSettings>,
 }
 
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields, default)]
 pub(crate) struct ContactSettings {
-    /// Of the normal and the tangential spring.
+    /// The contact model, for both the normal and the tangential force.
     pub model: ContactModel,
-    /// Of the linear model. By default, Hertz's stiffness at an overlap of 1 % of the reduced radius.
+    /// The normal spring stiffness of the `linear` contact model. By default, the Hertzian stiffness at an overlap of
+    /// 1 % of the reduced radius.
     pub normal_stiffness: Option<Tension>,
-    /// Of the linear model, with a `normal_stiffness`. By default, 2/7 of that.
+    /// The tangential spring stiffness of the `linear` contact model, which may be given only with `normal_stiffness`.
+    /// By default, 2/7 of `normal_stiffness`.
     pub tangential_stiffness: Option<Tension>,
-    /// Leaves buried, quiet grains out of the work until something disturbs them. It needs `gravity`.
+    /// Whether buried grains at rest are skipped in the computation until something disturbs them. Sleeping needs
+    /// `gravity`.
     pub sleep: bool,
-    /// Values for two materials that meet, in place of those that follow from each one's own.
+    /// Contact properties for given pairs of materials, which override those derived from the two materials.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub pair: Vec<PairSettings>,
 }
@@ -59,13 +65,13 @@ pub(crate) enum ContactModel {
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct PairSettings {
-    /// Their names.
+    /// The names of the two materials of the pair.
     pub materials: [String; 2],
-    /// By default, the lower of the two.
+    /// The coefficient of restitution between the two materials. By default, the lower of their own values.
     pub restitution: Option<Number>,
-    /// By default, the lower of the two.
+    /// The coefficient of sliding friction between the two materials. By default, the lower of their own values.
     pub friction: Option<Number>,
-    /// By default, the higher of the two.
+    /// The coefficient of rolling friction between the two materials. By default, the higher of their own values.
     pub rolling_friction: Option<Number>,
 }
 
@@ -73,45 +79,52 @@ pub(crate) struct PairSettings {
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct GroupSettings {
-    /// The name of a `[material.NAME]`.
+    /// The name of the `[material.NAME]` that the grains are made of.
     pub material: String,
-    /// One size; a range such as `["1 mm", "3 mm"]`; or a law. It is required, unless the `file` has diameters.
+    /// The grains' diameter: one size, a range such as `["1 mm", "3 mm"]`, or a table that gives a size distribution.
+    /// Required unless the `file` has diameters.
     pub diameter: Option<DiameterSettings>,
-    /// Each grain becomes a parcel of so many times its diameter, which stands for the grains of its volume.
+    /// The coarse-graining factor. Each simulated sphere is a parcel of this many times `diameter`, and stands for real
+    /// grains of the same total volume.
     pub coarse_graining: Option<Number>,
-    /// Makes each grain a rigid clump of spheres.
+    /// Makes each grain a rigid clump of spheres (a multisphere particle).
     pub clump: Option<ClumpSettings>,
-    /// A region that is filled at random without overlaps, around walls and other grains.
+    /// A region to fill with grains at random, without overlaps, and around any walls and other grains.
     pub fill: Option<RegionSettings>,
-    /// Of the part of `fill` that lies in the domain: 0.6 as grains pour, and up to about 0.63.
+    /// The solid volume fraction of the part of `fill` that lies in the domain. A poured bed has about 0.6, and a fill
+    /// can reach about 0.63.
     pub solid_fraction: Option<Number>,
-    /// In place of `solid_fraction`.
+    /// The number of grains in the `fill`, as an alternative to `solid_fraction`.
     pub count: Option<usize>,
-    /// A table of `x`, `y`, `z`, `diameter` or `radius`, and optionally `vx`, `vy`, `vz`, `wx`, `wy`, `wz`.
+    /// The path of a table of grains, with the columns `x`, `y`, `z`, and `diameter` or `radius`. The velocities `vx`,
+    /// `vy`, `vz` and angular velocities `wx`, `wy`, `wz` are optional.
     pub file: Option<PathBuf>,
-    /// A stream of grains.
+    /// Inserts grains continuously during the run.
     pub inject: Option<InjectSettings>,
-    /// At the start, unless the `file` has velocities.
+    /// The grains' initial velocity, unless the `file` has velocities.
     pub velocity: Option<[Speed; 3]>,
-    /// The grains stay put, but other grains and the fluid feel them.
+    /// Whether the group's grains are held in place. Fixed grains still act on other grains and on the fluid.
     #[serde(default)]
     pub fixed: bool,
-    /// The grains that start in this region are fixed.
+    /// A region in which the grains that start there are held in place.
     pub hold: Option<RegionSettings>,
-    /// Makes the group a bonded body.
+    /// Joins the group's grains by breakable elastic bonds, into a bonded body.
     pub bonds: Option<BondSettings>,
-    /// Once, when it first applies, the grains outside this region are taken away.
+    /// A region to which the group is trimmed. The grains outside are removed once, when the key first applies or
+    /// changes.
     pub cut: Option<RegionSettings>,
-    /// Once, when it first applies, this is added to the grains' velocity.
+    /// A velocity that is added to the group's grains once, when the key first applies or changes.
     pub launch: Option<[Speed; 3]>,
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct ClumpSettings {
-    /// x, y, z and diameter of each, at any scale.
+    /// The x, y, z and diameter of each sphere of the clump, at any scale. The clump is rescaled to the volume of a
+    /// sphere of the group's `diameter`.
     pub spheres: Vec<[Length; 4]>,
-    /// Whether every clump starts as its spheres are listed, and not turned at random.
+    /// Whether every clump starts in the orientation in which its spheres are listed. Otherwise the orientations are
+    /// random.
     #[serde(default)]
     pub aligned: bool,
 }
@@ -119,16 +132,16 @@ pub(crate) struct ClumpSettings {
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct InjectSettings {
-    /// Where the grains' centres appear.
+    /// The region in which the centres of the injected grains are placed.
     pub region: RegionSettings,
-    /// Of the solid.
+    /// The mass of grains injected per unit time.
     pub mass_rate: MassRate,
-    /// With which they appear.
+    /// The initial velocity of the injected grains.
     #[serde(default)]
     pub velocity: [Speed; 3],
-    /// When the feed begins. By default, at once.
+    /// The time at which injection begins. By default injection begins at once.
     pub start: Option<Time>,
-    /// When it stops. By default, never.
+    /// The time at which injection stops. By default injection never stops.
     pub end: Option<Time>,
 }
 
@@ -143,17 +156,20 @@ pub(crate) enum DiameterSettings {
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct SpreadSettings {
-    /// The smallest diameter of a range, or where a log-normal law is cut off.
+    /// The smallest diameter of a uniform range, or the lower cut-off of a log-normal distribution.
     pub min: Option<Length>,
-    /// The largest. By default a log-normal law is cut off at three deviations.
+    /// The largest diameter of a uniform range, or the upper cut-off of a log-normal distribution. By default a
+    /// log-normal distribution is cut off at three standard deviations.
     pub max: Option<Length>,
-    /// d50.
+    /// The median diameter d50 of a log-normal distribution.
     pub median: Option<Length>,
-    /// d84 over d50.
+    /// The geometric standard deviation d84/d50 of a log-normal distribution.
     pub geometric_deviation: Option<Number>,
-    /// A table of sizes and the cumulative share that passes each. It is straight between them against ln d.
+    /// The path of a sieve curve: a table of sizes and the cumulative fraction passing each, interpolated linearly in
+    /// ln d.
     pub sieve: Option<PathBuf>,
-    /// By default a range is by number, and the others are by mass.
+    /// Whether the size distribution is by mass or by number. By default a range is by number, and a log-normal
+    /// distribution or a sieve curve is by mass.
     pub by: Option<Basis>,
 }
 
@@ -167,31 +183,35 @@ pub(crate) enum Basis {
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct WallSettings {
-    /// ASCII or binary.
+    /// The path of the wall's STL file, which may be ASCII or binary.
     pub stl: PathBuf,
-    /// By default each grain meets its own material.
+    /// The name of the wall's material, for contacts with grains and for wear. By default each grain meets a wall of
+    /// its own material.
     pub material: Option<String>,
-    /// The length of the file's unit, applied first. By default, 1 m.
+    /// The length of one unit in the STL file, applied before `rotation` and `translation`. By default, 1 m.
     pub scale: Option<Length>,
-    /// Applied second.
+    /// A rotation of the STL surface, applied after `scale` and before `translation`.
     pub rotation: Option<RotationSettings>,
-    /// Applied last.
+    /// A displacement of the STL surface, applied after `scale` and `rotation`.
     pub translation: Option<[Length; 3]>,
-    /// The longest edge of the faces on which its wear is tallied. By default they are the file's triangles.
+    /// The longest edge of the faces on which wear is accumulated; larger triangles are subdivided. By default the
+    /// faces are the file's triangles.
     pub face_size: Option<Length>,
-    /// The wall moves at this velocity.
+    /// The velocity at which the wall translates.
     #[serde(default)]
     pub velocity: [Speed; 3],
-    /// A stage removes the wall by setting this to false.
+    /// Whether the wall is present. A stage removes the wall by setting `active` to false.
     #[serde(default = "present")]
     pub active: bool,
-    /// Whether a lattice's fluid passes through it, as through a sieve.
+    /// Whether the lattice Boltzmann fluid passes through the wall, as through a sieve.
     #[serde(default)]
     pub permeable: bool,
-    /// Whether finite volumes flow round it.
+    /// Whether the finite-volume fluid flows around the wall, as an immersed body. Otherwise that fluid ignores the
+    /// wall.
     #[serde(default)]
     pub immersed: bool,
-    /// Whether it holds the fluid that meets it. A closed surface is otherwise a solid body.
+    /// Whether a closed surface is a shell with fluid inside. Otherwise a closed surface that blocks the fluid is a
+    /// solid body.
     #[serde(default)]
     pub hollow: bool,
 }

@@ -25,21 +25,23 @@ const BUFFER: f64 = 2.0;
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct RefinementSettings {
-    /// How often the cells are halved. By default, once.
+    /// The number of refinement levels, each of which halves the cell size. By default, 1.
     levels: Option<usize>,
-    /// Refines the cells whose centres lie in it.
+    /// Refines the cells whose centres lie in this region.
     region: Option<RegionSettings>,
-    /// Refines those at the surface of a region.
+    /// Refines the cells at the surface of this region.
     surface: Option<RegionSettings>,
-    /// Refines those at these boundaries.
+    /// Refines the cells next to the boundaries with these names.
     boundaries: Option<Vec<String>>,
-    /// Refines those at these STL walls.
+    /// Refines the cells at the STL walls with these names.
     walls: Option<Vec<String>>,
-    /// In place of the keys above: refines in and round resolved grains until each has so many, and follows them.
+    /// Refines adaptively in and around resolved grains, until each grain has this many cells per diameter. Replaces
+    /// `levels`, `region`, `surface`, `boundaries` and `walls`.
     pub cells_per_diameter: Option<Number>,
-    /// Follows only these grains. By default, all.
+    /// The groups of grains that the adaptive refinement of `cells_per_diameter` follows. By default, all groups.
     pub groups: Option<Vec<String>>,
-    /// How much further the finest cells reach. By default 0, or half a diameter round a grain.
+    /// How far the finest cells extend beyond the refined region, surface or grain. By default 0, or half a diameter
+    /// around a grain.
     pub distance: Option<Length>,
 }
 

@@ -11,49 +11,56 @@ use std::path::PathBuf;
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct CompareSettings {
-    /// The sample's name.
+    /// The name of the `[sample.NAME]` to compare.
     pub(super) sample: String,
-    /// The measured table. It is looked for beside the case, and then under `--reference DIR`.
+    /// The path of the measured table, which is looked for in the case folder and then under `--reference DIR`.
     pub(super) file: Option<PathBuf>,
-    /// A single published figure, in place of `file`.
+    /// A single published value to compare with, as an alternative to `file`.
     pub(super) value: Option<Entry>,
-    /// A lower bound on a single figure, with or without a `value`.
+    /// A lower bound on a single sampled value, with or without a published `value`.
     pub(super) at_least: Option<Entry>,
-    /// An upper bound.
+    /// An upper bound on a single sampled value, with or without a published `value`.
     pub(super) at_most: Option<Entry>,
-    /// Where the measurements were published.
+    /// A citation of where the measurements were published.
     pub(super) source: Option<String>,
-    /// What `value` meets. `spread` is max less min, `slope` is fitted, `crossing` is the last zero, and `peak` is the place of
-    /// the max. By default, the value at `time`.
+    /// The statistic of the sample that is compared with `value` or the bounds. `spread` is the maximum minus the
+    /// minimum, `slope` is that of a fitted line, `crossing` is the position of the last zero, and `peak` is the
+    /// position of the maximum. By default the sample's value at `time` is compared.
     pub(super) statistic: Option<Statistic>,
-    /// The sample's column, if it has several.
+    /// The name of the sample's column to compare, if the sample has several.
     pub(super) column: Option<String>,
-    /// The coordinate along a line.
+    /// The name of the sample's column that serves as the coordinate along a line.
     pub(super) along: Option<String>,
-    /// The table's column of values, by name or by number from 1. By default, one with a fitting name, or the second of two.
+    /// The column of the measured table that holds the values, by name or by number from 1. By default the column with
+    /// a matching name, or the second of two.
     pub(super) measured_column: Option<Entry>,
-    /// Its column of places or times, in the same way.
+    /// The column of the measured table that holds the positions or times, by name or by number from 1.
     pub(super) measured_along: Option<Entry>,
-    /// Keeps the rows with these cells, as in `{ run = "B" }`.
+    /// Keeps only the rows of the measured table whose cells have the given values, as in `{ run = "B" }`.
     #[serde(rename = "where", default, skip_serializing_if = "IndexMap::is_empty")]
     pub(super) filter: IndexMap<String, Entry>,
-    /// Of a profile or a figure. By default the times in the table's column `time`, or else the last.
+    /// The time at which a profile or a single value is compared. By default the times in the measured table's column
+    /// `time`, or else the last sampled time.
     pub(super) time: Option<Entry>,
-    /// Sampled value = measured value × `scale` + `offset`. A depth of scour has −1.
+    /// A factor that converts measured values to sampled ones: sampled = measured × `scale` + `offset`. Use −1 for
+    /// scour depths that are positive downward.
     pub(super) scale: Option<Entry>,
-    /// For a depth of scour, the first level of the bed.
+    /// An offset that converts measured values to sampled ones: sampled = measured × `scale` + `offset`. For scour
+    /// depths, use the initial level of the bed.
     pub(super) offset: Option<Entry>,
-    /// The same as `scale`, for places or times.
+    /// A factor that converts measured positions or times to sampled ones: sampled = measured × `along_scale` +
+    /// `along_offset`.
     pub(super) along_scale: Option<Entry>,
-    /// The same as `offset`, for places or times.
+    /// An offset that converts measured positions or times to sampled ones: sampled = measured × `along_scale` +
+    /// `along_offset`.
     pub(super) along_offset: Option<Entry>,
-    /// The stretch of places, or of a history's times, that counts.
+    /// The interval of positions, or of times in a time history, over which the comparison is made.
     pub(super) range: Option<[Entry; 2]>,
-    /// On the RMS error, as a size or in percent.
+    /// The largest RMS error with which the comparison passes, as an absolute value or in percent.
     pub(super) tolerance: Option<Entry>,
-    /// On the largest error.
+    /// The largest error at any single point with which the comparison passes, as an absolute value or in percent.
     pub(super) largest_tolerance: Option<Entry>,
-    /// What a tolerance in percent is a share of. By default, each measured value.
+    /// The reference value for a tolerance in percent. By default each error is relative to its own measured value.
     pub(super) relative_to: Option<Entry>,
 }
 

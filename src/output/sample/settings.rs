@@ -9,69 +9,78 @@ use serde::{Deserialize, Serialize};
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct SampleSettings {
-    /// What is sampled.
+    /// The kind of sample. Each kind accepts only the keys that apply to that kind.
     #[serde(rename = "type")]
     pub kind: Kind,
-    /// By default with each frame, or at every step for a point, a gauge and a force.
+    /// The simulated time between rows of the sample. By default points, gauges and forces are sampled at every time
+    /// step, and other kinds with each frame.
     pub every: Option<Time>,
-    /// From this time on, each row is the average since then, over every step.
+    /// The time at which time averaging begins. Each later row is the average over all time steps since then.
     pub average_from: Option<Time>,
-    /// Of a point, or of a gauge of the water level.
+    /// The position of a `point` sample, or of a `water-level` gauge.
     pub at: Option<[Length; 3]>,
-    /// The start of a line.
+    /// The start point of a `line`, `wear-line` or `wake-length` sample.
     pub from: Option<[Length; 3]>,
-    /// Its end.
+    /// The end point of a `line`, `wear-line` or `wake-length` sample.
     pub to: Option<[Length; 3]>,
-    /// The stations of a line (101), of layers (50), or of a profile: by default one for each cell, or for about two diameters.
+    /// The number of stations of a line, layers or a profile. By default 101 for a line, 50 for layers, and for a
+    /// profile one per cell or per about two grain diameters.
     pub points: Option<usize>,
-    /// The axis of a profile, which also names its column. By default `x`, or the vertical for layers.
+    /// The axis along which a profile or layers run, or a flux or permeability is measured. The axis also names a
+    /// profile's coordinate column. By default `x`, or the vertical for `layers` and `permeability`.
     pub along: Option<Axis>,
-    /// The ends of a profile, on its axis. By default, the whole mesh.
+    /// The two ends of the sample on its axis `along`, or the inner and outer radius of a `wear-profile`. By default,
+    /// the whole extent.
     pub range: Option<[Length; 2]>,
-    /// The band that a profile averages, on the other level axis. By default, the whole width of the water or the bed.
+    /// The two edges of the band over which a profile is averaged, on the other horizontal axis. By default, the whole
+    /// width of the water or the bed.
     pub across: Option<[Length; 2]>,
-    /// Those that bear a force, or wear.
+    /// The names of the mesh boundaries on which a force, a wall stress or wear is sampled.
     pub boundaries: Option<Vec<String>>,
-    /// The STL walls that do.
+    /// The names of the STL walls on which a force or wear is sampled.
     pub walls: Option<Vec<String>>,
-    /// In which a front advances, or out of a worn surface.
+    /// The direction in which a front or a run-out advances, the direction of the drag for a force coefficient, or the
+    /// outward normal of a worn surface.
     pub direction: Option<[Number; 3]>,
-    /// By default, `water`.
+    /// The phase whose volume, centroid and velocity a `phase` sample records. By default, `water`.
     pub phase: Option<Phase>,
-    /// Only this box counts.
+    /// A box to which the sample is confined.
     pub within: Option<Within>,
-    /// Only these grains count.
+    /// The name of the group of grains to which the sample is confined.
     pub group: Option<String>,
-    /// Of the grains' volume, that lies behind their front. By default, 0.99.
+    /// The fraction of the grains' volume that lies behind the front of a `grain-front` sample. By default, 0.99.
     pub share: Option<Number>,
-    /// From which scour is measured.
+    /// The elevation from which a `scour` sample measures depth, as an alternative to the bed at the time `since`.
     pub level: Option<Length>,
-    /// The time from which scour, a run-out or a frequency is measured. By default, 0.
+    /// The reference time of a `scour` or `run-out` sample, or the start of the record of a `strouhal` sample. By
+    /// default, 0.
     pub since: Option<Time>,
-    /// Of the rings of a profile of wear, or of the arc of a line of it.
+    /// The centre of the rings of a `wear-profile`, or of the arc that a `wear-line` follows.
     pub centre: Option<[Length; 3]>,
-    /// Of the band that a line of wear averages. By default, two faces.
+    /// The width of the band over which a `wear-line` is averaged. By default, the width of two faces.
     pub width: Option<Length>,
-    /// Within which a point of a lattice averages the pressure of the pores.
+    /// On a lattice, the radius within which a `point` sample averages the pore pressure.
     pub radius: Option<Length>,
-    /// Turns the volume of the grains into that over which their stress is a mean. By default, 0.6.
+    /// The solid fraction that a `stress` sample assumes: without `within`, the averaging volume is the grains' volume
+    /// over this fraction. By default, 0.6.
     pub solid_fraction: Option<Number>,
-    /// Of the stream, for a coefficient or a Strouhal number.
+    /// The reference speed of the stream, for a `force-coefficients` or `strouhal` sample.
     pub speed: Option<Speed>,
-    /// Of the body, for a coefficient.
+    /// The reference area of the body, for a `force-coefficients` sample.
     pub area: Option<Area>,
-    /// Of the body, for a Strouhal number.
+    /// The reference length of the body, for a `strouhal` sample.
     pub length: Option<Length>,
-    /// By default in the plane of a planar mesh, and else along z.
+    /// The direction of the lift, for a `force-coefficients` or `strouhal` sample. By default in the plane of a planar
+    /// mesh, and otherwise along z.
     pub lift_direction: Option<[Number; 3]>,
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Within {
-    /// The lowest corner.
+    /// The lowest corner of the box to which the sample is confined.
     pub min: [Length; 3],
-    /// The highest corner.
+    /// The highest corner of the box to which the sample is confined.
     pub max: [Length; 3],
 }
 

@@ -25,67 +25,70 @@ const COURANT_ON_LATTICE: f64 = 0.1;
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Settings {
-    /// The version of this format.
+    /// The version of the case file's format.
     #[serde(default = "one")]
     pub format: u64,
-    /// Shown in the log, the summary and the report.
+    /// A title for the case, shown in the log, the summary and the report.
     pub title: Option<String>,
-    /// A vector.
+    /// The gravitational acceleration, as a vector.
     #[serde(default)]
     pub gravity: [Acceleration; 3],
-    /// Of every random choice.
+    /// The seed of all random numbers, such as those for the grains' sizes, their positions and the velocity
+    /// fluctuations.
     #[serde(default = "one")]
     pub seed: u64,
-    /// The end and the steps.
+    /// The end time of the run, and the control of its time steps.
     #[serde(default)]
     pub time: TimeSettings,
-    /// Starts from the last checkpoint of another run.
+    /// Takes the initial condition from the last checkpoint of another run.
     pub start: Option<StartSettings>,
-    /// The mesh.
+    /// The mesh, given as a box, a list of blocks or a mesh file.
     pub domain: DomainSettings,
-    /// A table for each boundary of the mesh. `default` serves all that are not named.
+    /// The boundary conditions, with one table for each boundary of the mesh. The table `default` applies to every
+    /// boundary that has none of its own.
     #[serde(default, skip_serializing_if = "IndexMap::is_empty")]
     pub boundary: IndexMap<String, BoundarySettings>,
-    /// The water, or the only fluid. Without it the run is dry.
+    /// The fluid, which is the water if there is a free surface. Without this table the run is dry.
     pub fluid: Option<FluidSettings>,
-    /// The numerics of a lattice Boltzmann fluid.
+    /// The numerical settings of the lattice Boltzmann fluid.
     pub lattice: Option<LatticeSettings>,
-    /// Adds air above the water.
+    /// Adds air above the water, with a volume-of-fluid free surface between the two.
     pub free_surface: Option<FreeSurfaceSettings>,
-    /// Of grains and walls.
+    /// The materials of the grains and the walls.
     #[serde(default, skip_serializing_if = "IndexMap::is_empty")]
     pub material: IndexMap<String, MaterialSettings>,
-    /// The law by which grains meet.
+    /// The contact law between grains, and between grains and walls.
     pub contact: Option<ContactSettings>,
-    /// The groups of grains. Without any the run is plain CFD.
+    /// The groups of grains. A group's grains come from a `fill`, a `file` or an `inject`. Without any group the run is
+    /// plain CFD.
     #[serde(default, skip_serializing_if = "IndexMap::is_empty")]
     pub particles: IndexMap<String, GroupSettings>,
-    /// Surfaces from STL files, which grains strike from either side.
+    /// Walls from STL files, which grains strike from either side.
     #[serde(default, skip_serializing_if = "IndexMap::is_empty")]
     pub wall: IndexMap<String, WallSettings>,
-    /// Joins grains by bridges of liquid.
+    /// Joins grains by pendular liquid bridges.
     pub capillary: Option<CapillarySettings>,
-    /// Closes platens in on the grains.
+    /// Compacts the grains between frictionless platens, up to a given pressure.
     pub compaction: Option<CompactionSettings>,
     /// The forces between the fluid and the grains.
     pub coupling: Option<CouplingSettings>,
-    /// Follows sand through a frozen flow, for its wear alone.
+    /// One-way tracking of dilute sand through a frozen flow, to compute the wear that the sand causes.
     pub dilute: Option<DiluteSettings>,
-    /// The rounds in which walls wear.
+    /// The morphological steps, over each of which wear is accumulated and scaled to a service time.
     pub wear: Option<WearSettings>,
-    /// Periods of the run, in order, each with some keys overridden.
+    /// Consecutive periods of the run, each of which overrides some keys of the case.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub stage: Vec<StageSettings>,
-    /// Frames and checkpoints.
+    /// When frames and checkpoints are written, and what the frames hold.
     #[serde(default)]
     pub output: OutputSettings,
-    /// Values that are recorded in `samples/NAME.csv`.
+    /// Probes, profiles and other measurements, each recorded in `samples/NAME.csv`.
     #[serde(default, skip_serializing_if = "IndexMap::is_empty")]
     pub sample: IndexMap<String, SampleSettings>,
-    /// Measurements that samples are set beside.
+    /// Comparisons of samples with measured tables or published values.
     #[serde(default, skip_serializing_if = "IndexMap::is_empty")]
     pub compare: IndexMap<String, CompareSettings>,
-    /// Tables of dotted keys, of which `--variant NAME` applies one.
+    /// Named sets of overrides, each a table of dotted keys. `--variant NAME` applies one set.
     #[serde(default, rename = "variant", skip_serializing)]
     #[schemars(with = "IndexMap<String, IndexMap<String, serde_json::Value>>")]
     _variants: IgnoredAny,
@@ -98,28 +101,30 @@ fn one() -> u64 {
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct TimeSettings {
-    /// When the run ends. By default, the sum of the stages' durations.
+    /// The simulated time at which the run ends. By default, the sum of the stages' durations.
     pub end: Option<Time>,
-    /// A fixed step for the fluid. Fine, crowded grains cut it into parts. By default it adapts.
+    /// A fixed time step for the fluid, which is subdivided if the drag of fine, dense grains requires. By default the
+    /// time step is adaptive.
     pub step: Option<Time>,
-    /// The longest step of the grains, which divide the fluid's evenly. By default, from the stiffest contact, bond or bridge.
+    /// The longest DEM time step. Each fluid step is divided into equal DEM steps. By default the stiffest contact,
+    /// bond or liquid bridge sets the limit.
     pub particle_step: Option<Time>,
-    /// The Courant number of a step that adapts. By default 0.8, or 0.5 with a free surface, or 0.1 on a lattice.
+    /// The Courant number of the adaptive time step. By default 0.8, or 0.5 with a free surface, or 0.1 on a lattice.
     pub courant: Option<Number>,
-    /// The longest step that adapts.
+    /// An upper limit on the adaptive time step.
     pub max_step: Option<Time>,
-    /// A shorter step stops the run. By default, 1e-4 of the mean step of the stage.
+    /// The run stops as failed if the time step falls below this value. By default, 1e-4 of the stage's mean time step.
     pub min_step: Option<Time>,
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct StageSettings {
-    /// Shown in the log. By default, its number.
+    /// The stage's name, shown in the log. By default, the stage's number.
     pub name: Option<String>,
-    /// The last stage needs none, and then lasts until `time.end`.
+    /// How long the stage lasts, in simulated time. The last stage needs no duration, and then lasts until `time.end`.
     pub duration: Option<Time>,
-    /// Dotted keys of the case, overridden during this stage alone. An empty text takes a key away.
+    /// Dotted keys of the case, with the values that apply during this stage only. An empty text removes a key.
     #[serde(default)]
     #[schemars(with = "IndexMap<String, serde_json::Value>")]
     pub set: toml::Table,
@@ -128,9 +133,9 @@ pub(crate) struct StageSettings {
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct StartSettings {
-    /// The results folder of the other run.
+    /// The results folder of the run whose last checkpoint is the initial condition.
     pub from: PathBuf,
-    /// By default, all that both runs have.
+    /// Which parts of the saved state to start from. By default, every part that both runs have.
     pub take: Option<Take>,
 }
 

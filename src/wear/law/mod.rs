@@ -18,21 +18,23 @@ pub(super) type Law = Box<dyn Fn(f64, f64, f64) -> f64 + Send + Sync>;
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct LawSettings {
-    /// Each takes only its own keys.
+    /// The name of the wear law. Each law accepts only its own constants.
     law: Name,
-    /// Of `finnie`, in s²/m²; or of `dnv`, for speeds in m/s, in place of a `grade`.
+    /// The wear coefficient of the `finnie` law, in s²/m²; or that of the `dnv` law, for speeds in m/s, as an
+    /// alternative to `grade`.
     k: Option<Number>,
-    /// Of the speed in `dnv`, with `k`.
+    /// The exponent of the impact speed in the `dnv` law, given together with `k`.
     exponent: Option<Number>,
-    /// Of `oka`: Vickers', as a stress.
+    /// The wall's Vickers hardness, as a stress, for the `oka` law.
     hardness: Option<Pressure>,
-    /// Of `dnv`. By default, `steel`.
+    /// The wall material whose published constants the `dnv` law uses. By default, `steel`.
     grade: Option<dnv::Grade>,
-    /// Of `dnv`: whether the wall wears most under head-on impacts.
+    /// Whether the `dnv` law uses its angle function for brittle materials, which wear most under head-on impacts.
     brittle: Option<bool>,
-    /// Of `ecrc`: Brinell's hardness.
+    /// The wall's Brinell hardness, for the `ecrc` law.
     brinell: Option<Number>,
-    /// Of `ecrc`: 1 (the default) for sharp sand, 0.53 for semi-rounded, 0.2 for round.
+    /// The sand's sharpness factor in the `ecrc` law: 1 (the default) for sharp, 0.53 for semi-rounded and 0.2 for
+    /// round grains.
     sharpness: Option<Number>,
 }
 
