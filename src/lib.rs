@@ -20,6 +20,7 @@ mod input;
 mod lattice;
 mod linear;
 mod mesh;
+mod morphology;
 mod output;
 mod parallel;
 mod simulation;

@@ -37,7 +37,7 @@ impl Fluid {
             once("water fraction", 850.0, &mut || surface.advect(model, state, workspace, 0.0, &pressure.residual));
         }
 
-        let (coefficients, rows) = (vec![1.0_f32; graph.others.len()], vec![[Quad::splat(0.1), Quad::ONE]; cells]);
+        let (coefficients, rows) = (vec![1.0_f32; graph.others().len()], vec![[Quad::splat(0.1), Quad::ONE]; cells]);
         let system =
             Transport { graph, halo: &model.mesh.halo, coefficients: &coefficients, rows: &rows, norm: Norm::Absolute };
         let [old, mut new] = [(); 2].map(|()| vec![Quad::ONE; stencil.values()]);

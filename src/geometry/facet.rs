@@ -1,6 +1,6 @@
 //! Flat, convex polygons, and how the triangles of a surface are joined into few of them.
 
-use super::{Bounds, Triangle, Vec3};
+use super::{Bounds, Triangle, Vec3, polygon};
 use indexmap::IndexMap;
 
 #[derive(Debug, Clone)]
@@ -58,15 +58,15 @@ impl Facet {
         best.1
     }
 
-    /// The share of the way from `from` to `to` at which a straight path passes through the facet.
+    /// The fraction of the way from `from` to `to` at which a straight path passes through the facet.
     #[inline]
     pub fn crossing(&self, from: &Vec3, to: &Vec3, slack: f64) -> Option<f64> {
         let (start, end) = (self.height(from), self.height(to));
-        let share = start / (start - end);
-        ((start > 0.0) != (end > 0.0) && self.covers(&(from + (to - from) * share), slack)).then_some(share)
+        let fraction = start / (start - end);
+        ((start > 0.0) != (end > 0.0) && self.covers(&(from + (to - from) * fraction), slack)).then_some(fraction)
     }
 
-    /// The share of `path` at which a sphere that starts at `from` first touches the facet, and the normal from there to its
+    /// The fraction of `path` at which a sphere that starts at `from` first touches the facet, and the normal from there to its
     /// centre. A sphere that touches it already meets it at once, unless it is leaving.
     #[inline]
     pub fn sweep(&self, from: &Vec3, path: &Vec3, radius: f64) -> Option<(f64, Vec3)> {
@@ -76,32 +76,32 @@ impl Facet {
             return None;
         }
         let grazing = 1e-9 * path.norm();
-        let share = if height > radius { (height - radius) / closing } else { 0.0 };
-        if self.covers(&(from + path * share), 0.0) {
+        let fraction = if height > radius { (height - radius) / closing } else { 0.0 };
+        if self.covers(&(from + path * fraction), 0.0) {
             // One that lies on the facet may still meet a neighbour, which is for that one to tell.
-            return (closing > grazing).then_some((share, normal));
+            return (closing > grazing).then_some((fraction, normal));
         }
         // It enters a ball round a corner, or a cylinder round an edge, where the parts square to its axis say so.
         let enters = |start: Vec3, path: Vec3| {
             let (half, excess) = (start.dot(&path), start.norm_squared() - radius * radius);
             let root = (half * half - path.norm_squared() * excess).sqrt();
-            let share = (excess / (root - half)).max(0.0);
-            (half < -grazing * radius && root >= 0.0 && share <= 1.0)
-                .then(|| (share, (start + path * share).normalize()))
+            let fraction = (excess / (root - half)).max(0.0);
+            (half < -grazing * radius && root >= 0.0 && fraction <= 1.0)
+                .then(|| (fraction, (start + path * fraction).normalize()))
         };
         let ends = self.corners().zip(self.corners().cycle().skip(1));
         let hits = ends.flat_map(|(corner, next)| {
             let (start, edge) = (from - corner, next - corner);
             let along = |vector: Vec3| vector.dot(&edge) / edge.norm_squared();
             let side = enters(start - edge * along(start), path - edge * along(*path));
-            [enters(start, *path), side.filter(|(share, _)| (0.0..=1.0).contains(&along(start + path * *share)))]
+            [enters(start, *path), side.filter(|(fraction, _)| (0.0..=1.0).contains(&along(start + path * *fraction)))]
         });
         hits.flatten().min_by(|a, b| a.0.total_cmp(&b.0))
     }
 }
 
 fn doubled_area(corners: &[Vec3]) -> Vec3 {
-    corners.windows(2).map(|pair| (pair[0] - corners[0]).cross(&(pair[1] - corners[0]))).sum()
+    polygon::doubled_area(corners.len(), |n| corners[n])
 }
 
 /// The same surface in fewer facets: triangles that together cover a flat, convex part become one.
@@ -204,12 +204,12 @@ mod tests {
             |n: f64| Vec3::new(0.819_172_5, 0.671_043_6, 0.549_700_5).map(|step| 2.4 * (step * n).fract() - 0.8);
         let mut hits = 0;
         for (from, to) in (1..600).map(f64::from).map(|n| (point(n), point(n * n + 0.5))) {
-            let is_touching = |share: &f64| facet.offset(&from.lerp(&to, *share)).norm() < 0.2;
+            let is_touching = |fraction: &f64| facet.offset(&from.lerp(&to, *fraction)).norm() < 0.2;
             let marched = (0..=2000).map(|step| f64::from(step) / 2000.0).find(is_touching);
             match (facet.sweep(&from, &(to - from), 0.2), marched) {
                 (_, Some(0.0)) | (None, None) => {}
-                (Some((share, normal)), Some(marched)) if (share - marched).abs() < 1e-3 => {
-                    assert!((facet.offset(&from.lerp(&to, share)) - normal * 0.2).norm() < 1e-9);
+                (Some((fraction, normal)), Some(marched)) if (fraction - marched).abs() < 1e-3 => {
+                    assert!((facet.offset(&from.lerp(&to, fraction)) - normal * 0.2).norm() < 1e-9);
                     hits += 1;
                 }
                 other => panic!("{other:?} from {from:?} to {to:?}"),

@@ -3,22 +3,24 @@
 mod bounds;
 mod cuts;
 mod facet;
-mod forest;
+mod polygon;
 mod region;
+mod search;
 mod shell;
 mod solid;
 mod stl;
-mod tree;
+mod union_find;
 
 pub(crate) use bounds::Bounds;
 pub(crate) use cuts::Cuts;
 pub(crate) use facet::{Facet, clipped, merged};
-pub(crate) use forest::Forest;
+pub(crate) use polygon::{area_and_centroid, fan, fan_area, triangle_distance_squared};
 pub(crate) use region::{Region, RegionSettings};
+pub(crate) use search::{BoxTree, CompactTree, spatial_order};
 pub(crate) use shell::Shell;
 pub(crate) use solid::Solid;
 pub(crate) use stl::{Placement, RotationSettings, read_stl};
-pub(crate) use tree::{BoxTree, spatial_order};
+pub(crate) use union_find::UnionFind;
 
 pub(crate) type Vec3 = nalgebra::Vector3<f64>;
 pub(crate) type Mat3 = nalgebra::Matrix3<f64>;

@@ -61,8 +61,8 @@ fn pair(network: &WeightedGraph, diagonal: &[f64], worst_quality: f64) -> Pairin
             continue;
         }
         let (mut best, mut best_free) = (f64::INFINITY, (f64::INFINITY, node));
-        for link in graph.links(node).filter(|&link| (graph.others[link] as usize) < network.nodes) {
-            let other = graph.others[link] as usize;
+        for link in graph.links(node).filter(|&link| (graph.others()[link] as usize) < network.nodes) {
+            let other = graph.others()[link] as usize;
             let joint = diagonal[node] * diagonal[other] / (diagonal[node] + diagonal[other]);
             let quality = joint / network.weights[edge_of[link] as usize];
             best = best.min(quality);
@@ -91,7 +91,7 @@ fn merge(fine: &WeightedGraph, Pairing { parent, pairs: nodes }: Pairing) -> Coa
     for node in 0..nodes {
         let first = coarse.edges.len();
         for link in graph.links(node) {
-            let ends = [node as u32, graph.others[link]];
+            let ends = [node as u32, graph.others()[link]];
             let edge = (first..coarse.edges.len()).find(|&edge| coarse.edges[edge] == ends).unwrap_or_else(|| {
                 coarse.edges.push(ends);
                 coarse.weights.push(0.0);

@@ -4,12 +4,14 @@ mod aggregation;
 mod direct;
 mod graph;
 mod hierarchy;
+mod jagged;
 mod multigrid;
 mod quad;
 mod sliced;
 mod transport;
 
 pub(crate) use graph::Graph;
+pub(crate) use jagged::Jagged;
 pub(crate) use multigrid::{Correction, Multigrid};
 pub(crate) use quad::{Packed, Quad, to_quad, to_vector};
 pub(crate) use transport::{Norm, Row, Solution, Transport};

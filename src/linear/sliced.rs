@@ -43,7 +43,7 @@ impl Sliced {
             let (first_slot, first_column) = (slots.len(), columns.len());
             let mut runs: Vec<(i64, [u32; LANES])> = Vec::new();
             for (lane, link) in (0..LANES).flat_map(|lane| links[lane].clone().map(move |link| (lane, link))) {
-                let start = i64::from(graph.others[link]) - lane as i64;
+                let start = i64::from(graph.others()[link]) - lane as i64;
                 let run = runs.iter().position(|run| run.0 == start && run.1[lane] == NONE).unwrap_or_else(|| {
                     runs.push((start, [NONE; LANES]));
                     runs.len() - 1
@@ -58,7 +58,7 @@ impl Sliced {
             } else {
                 for slot in 0..longest {
                     let link: [_; LANES] = from_fn(|lane| links[lane].clone().nth(slot));
-                    columns.extend(link.map(|link| link.map_or(base as u32, |link| graph.others[link])));
+                    columns.extend(link.map(|link| link.map_or(base as u32, |link| graph.others()[link])));
                     slots.push(link.map(|link| link.map_or(NONE, |link| edge_of[link])));
                 }
             }

@@ -82,7 +82,7 @@ impl<C: Packed, T: Packed> Transport<'_, C, T> {
                 let local = if backward { new.len() - 1 - count } else { count };
                 let ([inverse, source], links) = (rows[first + local], graph.links(first + local));
                 let mut sum = source.unpack();
-                for (&other, coefficient) in graph.others[links.clone()].iter().zip(&coefficients[links]) {
+                for (&other, coefficient) in graph.others()[links.clone()].iter().zip(&coefficients[links]) {
                     let inside = new.get((other as usize).wrapping_sub(first));
                     sum += inside.unwrap_or_else(|| &old[other as usize]).unpack() * coefficient.unpack();
                 }
@@ -106,7 +106,7 @@ impl<C: Packed, T: Packed> Transport<'_, C, T> {
     #[inline(always)]
     pub fn neighbours(&self, x: &[impl Packed], row: usize) -> Quad {
         let links = self.graph.links(row);
-        let terms = self.graph.others[links.clone()].iter().zip(&self.coefficients[links]);
+        let terms = self.graph.others()[links.clone()].iter().zip(&self.coefficients[links]);
         terms.fold(Quad::ZERO, |sum, (&other, coefficient)| sum + x[other as usize].unpack() * coefficient.unpack())
     }
 

@@ -4,24 +4,8 @@
 //! fill the domain without gaps. Volumes and centres are exact for that shape.
 
 use super::Mesh;
-use crate::geometry::{Triangle, Vec3};
+use crate::geometry::{Triangle, Vec3, area_and_centroid};
 use crate::parallel;
-
-/// The area vector and the centroid of a polygon.
-pub(super) fn polygon(points: &[Vec3], corners: &[u32]) -> (Vec3, Vec3) {
-    let point = |n: usize| points[corners[n] as usize];
-    // Measured from a corner, a face that is square to an axis keeps its coordinate to the last bit.
-    let offset = |n: usize| point(n) - point(0);
-    let mean = (1..corners.len()).map(offset).sum::<Vec3>() / corners.len() as f64;
-    let area = (2..corners.len()).map(|n| offset(n - 1).cross(&offset(n))).sum::<Vec3>();
-    let (mut moment, mut previous) = (Vec3::zeros(), offset(corners.len() - 1) - mean);
-    for next in (0..corners.len()).map(|n| offset(n) - mean) {
-        moment += (previous + next) * previous.cross(&next).dot(&area);
-        previous = next;
-    }
-    let weight = 3.0 * area.norm_squared();
-    (area / 2.0, point(0) + if weight > 0.0 { mean + moment / weight } else { mean })
-}
 
 /// Positive if the triangle looks away from the apex.
 #[inline]
@@ -39,7 +23,7 @@ fn is_flat_and_convex([a, b, c, d]: [Vec3; 4]) -> bool {
 impl Mesh {
     /// Worked out afresh, as no step needs it and it would add a quarter to the mesh's memory.
     pub fn face_centre(&self, face: usize) -> Vec3 {
-        polygon(&self.points, self.face_points.row(face)).1
+        area_and_centroid(&self.points, self.face_points.row(face)).1
     }
 
     /// The triangles of a face, anticlockwise as seen from outside its owner. A flat quadrilateral has two.
@@ -96,7 +80,7 @@ impl Mesh {
 
     pub(super) fn measure(&mut self) {
         let (faces, cells) = (self.owner.len(), self.cell_faces.rows());
-        self.face_area = parallel::collect(faces, |face| polygon(&self.points, self.face_points.row(face)).0);
+        self.face_area = parallel::collect(faces, |face| area_and_centroid(&self.points, self.face_points.row(face)).0);
         let (mut volume, mut centre) = (vec![0.0; cells], vec![Vec3::zeros(); cells]);
         parallel::fill_pair(&mut volume, &mut centre, |cell| self.measure_cell(cell));
         (self.cell_volume, self.cell_centre) = (volume, centre);

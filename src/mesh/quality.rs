@@ -1,7 +1,7 @@
 //! The figures by which a mesh is judged.
 
 use super::{CellShape, Mesh};
-use crate::geometry::{Forest, Vec3};
+use crate::geometry::{UnionFind, Vec3};
 use crate::parallel;
 
 /// The worst value of a measure, and where it is.
@@ -115,7 +115,7 @@ fn skewness(mesh: &Mesh, face: usize) -> f64 {
 }
 
 fn count_parts(mesh: &Mesh) -> usize {
-    let mut forest = Forest::new(mesh.cells());
-    let joins = mesh.owner.iter().zip(&mesh.neighbour).filter(|&(&owner, &neighbour)| forest.join(owner, neighbour));
+    let mut sets = UnionFind::new(mesh.cells());
+    let joins = mesh.owner.iter().zip(&mesh.neighbour).filter(|&(&owner, &neighbour)| sets.join(owner, neighbour));
     mesh.cells() - joins.count()
 }

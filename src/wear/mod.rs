@@ -7,15 +7,15 @@ mod law;
 mod recession;
 mod settings;
 mod sheet;
-mod shifts;
 
 pub(crate) use law::LawSettings;
 pub(crate) use settings::WearSettings;
-pub(crate) use sheet::{Sheet, Surface, Tally, area, fan, subdivided};
+pub(crate) use sheet::{Sheet, Tally};
 
 use crate::geometry::{Triangle, Vec3};
 use crate::input::{InputError, require};
 use crate::mesh::Mesh;
+use crate::morphology::Surface;
 use crate::parallel::{self, Ranks};
 use law::Law;
 use serde::{Deserialize, Serialize};
@@ -63,7 +63,9 @@ struct SheetState {
 pub(crate) struct Service {
     pub time: f64,
     pub sand_mass: f64,
-    pub rounds: u64,
+    /// The morphological steps that are complete.
+    #[serde(rename = "rounds")]
+    pub steps: u64,
 }
 
 #[derive(Debug, Clone, Copy, Default, Serialize)]
@@ -154,12 +156,16 @@ impl Wear {
         let assess = |impact: &Impact| {
             let sheet = self.sheets.iter().position(|sheet| sheet.surface.index == impact.surface as usize)?;
             let (law, density) = self.laws[usize::from(impact.material)].as_ref()?;
-            let (face, normal) = self.sheets[sheet].face_at(&impact.point)?;
+            let (face, normal) = self.sheets[sheet].locator.face_at(&impact.point)?;
             let (speed, closing) = (impact.velocity.norm(), -impact.velocity.dot(&impact.normal));
             let angle = closing.max(0.0).atan2(impact.velocity.cross(&impact.normal).norm());
             let mass = scale * impact.mass * law(speed, angle, impact.diameter);
             let (volume, side) = (mass / density, -normal.dot(&impact.normal).signum());
-            Some((sheet, face, Tally { mass, volume, impacts: 1, speeds: speed, angles: angle, owed: side * volume }))
+            Some((
+                sheet,
+                face,
+                Tally { mass, volume, impacts: 1, speeds: speed, angles: angle, pending: side * volume },
+            ))
         };
         let assessed = parallel::collect(impacts.len(), |n| assess(&impacts[n])).into_iter().flatten();
         if !ranks.are_several() {

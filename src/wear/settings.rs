@@ -1,4 +1,4 @@
-//! The table `[wear]`, which cuts a run into rounds and says what each stands for.
+//! The table `[wear]`, which cuts a run into morphological steps and says what each stands for.
 
 use crate::input::units::Time;
 use crate::input::{InputError, require};
@@ -27,7 +27,7 @@ impl WearSettings {
         require(self.service_time.is_none_or(|time| time.0 > 0.0), "wear.service_time", "must be positive")
     }
 
-    /// Of a round, in a run that lasts until `end`.
+    /// Of a morphological step, in a run that lasts until `end`.
     pub fn length(&self, end: f64) -> f64 {
         self.every.map_or(end - self.start.0, |every| every.0)
     }

@@ -4,7 +4,7 @@ use crate::project::{files_under, in_repository};
 use std::fs;
 
 /// From the top down. A module may use only those of later rows.
-const LAYERS: [&[&str]; 12] = [
+const LAYERS: [&[&str]; 13] = [
     &["cli", "api"],
     &["case"],
     &["simulation"],
@@ -12,6 +12,7 @@ const LAYERS: [&[&str]; 12] = [
     &["coupling"],
     &["fluid", "lattice", "grains"],
     &["wear"],
+    &["morphology"],
     &["mesh"],
     &["linear"],
     &["geometry"],

@@ -32,7 +32,7 @@ impl<'w, T: Packed> ScalarFields<'w, T> {
     pub fn lend(workspace: &'w mut Workspace, stencil: &Stencil) -> (Self, &'w mut [T]) {
         let (cells, length) = (stencil.cells, stencil.values());
         let (fields, sources, coefficients) =
-            workspace.lend::<T, Row<T>, T>([2 * length + cells, cells, stencil.graph.others.len()]);
+            workspace.lend::<T, Row<T>, T>([2 * length + cells, cells, stencil.graph.others().len()]);
         let (values, rest) = fields.split_at_mut(length);
         let (diffusivities, extra) = rest.split_at_mut(length);
         (Self { values, diffusivities, sources, coefficients }, extra)

@@ -197,7 +197,7 @@ impl Stencil {
     #[inline(always)]
     pub fn links(&self, cell: usize) -> impl Iterator<Item = Link> {
         let links = self.graph.links(cell);
-        self.graph.others[links.clone()].iter().zip(&self.tags[links]).map(|(&other, &tag)| Link {
+        self.graph.others()[links.clone()].iter().zip(&self.tags[links]).map(|(&other, &tag)| Link {
             other: other as usize,
             face: (tag >> 1) as usize,
             sign: f64::from_bits(1.0_f64.to_bits() | (u64::from(tag) << 63)),

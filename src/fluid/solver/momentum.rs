@@ -125,7 +125,7 @@ impl Momentum {
         let Model { mesh, stencil, properties, .. } = model;
         let (cells, values, graph) = (stencil.cells, stencil.values(), &stencil.graph);
         let (momentum_fluxes, rows, coefficients) =
-            workspace.lend::<Quad, Row<Quad>, f32>([stencil.faces.len().max(2 * values), cells, graph.others.len()]);
+            workspace.lend::<Quad, Row<Quad>, f32>([stencil.faces.len().max(2 * values), cells, graph.others().len()]);
         let faces = FaceTerms::new(model, flow_terms, state, has_grains);
         let (inside, outside) = momentum_fluxes[..stencil.faces.len()].split_at_mut(stencil.interior);
         parallel::fill(inside, move |face| faces.interior(face));
@@ -174,7 +174,7 @@ fn balancing_shift(system: &Transport<f32, Quad>, solution: &[Quad]) -> Vec3 {
     let sums: nalgebra::Matrix3x2<f64> = parallel::sum(system.rows.len(), |cell| {
         let [inverse, source] = system.rows[cell];
         let diagonal = Quad::ONE / inverse;
-        let inner = graph.links(cell).filter(|&link| (graph.others[link] as usize) < cells);
+        let inner = graph.links(cell).filter(|&link| (graph.others()[link] as usize) < cells);
         let excess = (diagonal - inner.map(|link| system.coefficients[link]).sum::<f32>()).max(diagonal * 1e-6);
         let residual = source + system.neighbours(solution, cell) - diagonal * solution[cell];
         [to_vector(residual).into(), to_vector(excess).into()].into()

@@ -4,7 +4,7 @@ use crate::fluid::model::Model;
 use crate::fluid::settings::FreeSurfaceSettings;
 use crate::geometry::Region;
 use crate::input::{InputError, require};
-use crate::mesh::cell_share;
+use crate::mesh::cell_volume_fraction;
 use crate::parallel;
 use std::path::Path;
 
@@ -31,7 +31,7 @@ pub(in crate::fluid) fn initial_water(
 
 /// The fraction of a cell that lies in any of the regions.
 fn union_fraction(model: &Model, cell: usize, regions: &[Region]) -> f64 {
-    let fractions = regions.iter().map(|region| cell_share(&model.mesh, cell, region));
+    let fractions = regions.iter().map(|region| cell_volume_fraction(&model.mesh, cell, region));
     let (largest, sum) = fractions.fold((0.0, 0.0), |(largest, sum), fraction| (fraction.max(largest), sum + fraction));
     if largest == sum || largest == 1.0 {
         return largest;

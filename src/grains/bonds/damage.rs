@@ -1,6 +1,6 @@
 //! What is left of a bonded body: the grains that bonds still join to a fixed one, or without any, the largest piece.
 
-use crate::geometry::Forest;
+use crate::geometry::UnionFind;
 use crate::grains::data::budget::Amount;
 use crate::grains::data::group::Group;
 use bytemuck::{Pod, Zeroable};
@@ -32,7 +32,7 @@ pub(crate) struct Member {
 }
 
 pub(crate) fn pieces(groups: &[Group], members: &[Member], bonds: &[[u32; 2]]) -> (Vec<u32>, Vec<Damage>) {
-    let mut forest = Forest::new(members.len());
+    let mut forest = UnionFind::new(members.len());
     bonds.iter().for_each(|&[first, second]| _ = forest.join(first, second));
     let roots: Vec<usize> = (0..members.len()).map(|grain| forest.root(grain)).collect();
     let (mut sizes, mut is_body) = (vec![0_u32; members.len()], vec![false; members.len()]);

@@ -1,7 +1,7 @@
 //! Chooses the pairs that are bonded, each at its present length and so free of stress, and the step that they allow.
 
 use super::bond::{Bond, inverse_inertia, inverse_inertias, rod_of};
-use crate::geometry::Forest;
+use crate::geometry::UnionFind;
 use crate::grains::data::pair::Pair;
 use crate::grains::data::rod::{Reach, Rod};
 use crate::grains::data::spheres::Spheres;
@@ -48,7 +48,7 @@ pub(crate) fn choose(grains: &Spheres, group: usize, rod: &Rod) -> Result<Vec<Pa
 /// Of `pairs` in the order of their gaps: those that make the body one piece (Kruskal), then those that give each grain
 /// its fewest bonds, then any.
 fn closest(grains: &Spheres, mut pairs: Vec<Pair>, wanted: usize) -> Vec<Pair> {
-    let (mut chosen, mut forest, mut counts) = (Vec::new(), Forest::new(grains.len()), vec![0; grains.len()]);
+    let (mut chosen, mut forest, mut counts) = (Vec::new(), UnionFind::new(grains.len()), vec![0; grains.len()]);
     for round in 0..3 {
         pairs.retain(|pair| {
             let ends = [pair.first as usize, pair.second as usize];

@@ -4,7 +4,7 @@ use super::cursor::Parsed;
 use super::foam_syntax::{Dictionary, FoamFile};
 use crate::geometry::Vec3;
 use crate::input::{InputError, require};
-use crate::mesh::draft::{Draft, Pairing};
+use crate::mesh::assembly::draft::{Draft, Pairing};
 use crate::mesh::{DomainSettings, bounds, unplaced};
 use std::ops::Range;
 use std::path::{Path, PathBuf};

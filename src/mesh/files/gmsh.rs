@@ -2,11 +2,10 @@
 
 use super::cursor::Parsed;
 use super::gmsh_syntax::{Content, parse};
-use crate::geometry::Vec3;
+use crate::geometry::{Vec3, area_and_centroid};
 use crate::input::require;
-use crate::mesh::draft::{Draft, Pairing};
-use crate::mesh::elements::{Elements, face_key};
-use crate::mesh::metrics::polygon;
+use crate::mesh::assembly::draft::{Draft, Pairing};
+use crate::mesh::assembly::elements::{Elements, face_key};
 use crate::mesh::{DomainSettings, Jagged, bounds, place, unplaced};
 use std::collections::{BTreeMap, HashMap, HashSet};
 use std::path::Path;
@@ -47,7 +46,7 @@ fn extrude(content: &Content, thickness: f64) -> Parsed<Elements> {
     if bases.rows() == 0 {
         return Err(unplaced(format!("holds no cells. {NO_CELLS}")));
     }
-    let areas: Vec<_> = (0..bases.rows()).map(|base| polygon(points, bases.row(base)).0).collect();
+    let areas: Vec<_> = (0..bases.rows()).map(|base| area_and_centroid(points, bases.row(base)).0).collect();
     let sum: Vec3 = areas.iter().map(|area| area * area.dot(&areas[0]).signum()).sum();
     let normal = sum.normalize().map(|x| if x.abs() < 1e-9 { 0.0 } else { x * sum[sum.iamax()].signum() });
     let corners = || bases.items.iter().map(|&corner| points[corner as usize]);

@@ -7,8 +7,8 @@ mod gmsh;
 mod gmsh_syntax;
 mod renumber;
 
-use super::draft::Draft;
-use super::locate::buried_face;
+use super::assembly::draft::Draft;
+use super::search::buried_face;
 use super::{DomainSettings, Mesh, place, unplaced};
 use crate::input::InputError;
 use std::path::Path;

@@ -1,7 +1,7 @@
 //! Numbers cells and points so that neighbours lie close together in memory (Cuthill and McKee 1969).
 
 use crate::mesh::Jagged;
-use crate::mesh::draft::Draft;
+use crate::mesh::assembly::draft::Draft;
 
 /// Also drops the points that no face uses.
 pub(super) fn renumber(draft: &mut Draft) {

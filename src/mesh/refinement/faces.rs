@@ -4,8 +4,8 @@ use super::octrees::Octrees;
 use crate::geometry::Vec3;
 use crate::input::InputError;
 use crate::mesh::Mesh;
-use crate::mesh::draft::{Draft, Pairing};
-use crate::mesh::elements::HEXAHEDRON;
+use crate::mesh::assembly::draft::{Draft, Pairing};
+use crate::mesh::assembly::elements::HEXAHEDRON;
 use std::ops::Range;
 
 /// The two sides of a face list their corners in the same order.

@@ -6,8 +6,7 @@ mod octrees;
 pub(super) use octrees::Octrees;
 pub(crate) use octrees::Splits;
 
-use super::settings::MOST_CELLS;
-use super::{Mesh, unplaced};
+use super::{MOST_CELLS, Mesh, unplaced};
 use crate::geometry::{Bounds, BoxTree, Region, RegionSettings, Shell, Triangle, Vec3, spatial_order};
 use crate::input::units::{Length, Number};
 use crate::input::{InputError, did_you_mean, require};

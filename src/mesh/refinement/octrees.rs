@@ -5,7 +5,7 @@
 //! neighbour is turned. A direction that is one cell across the mesh is never halved.
 
 use crate::geometry::Vec3;
-use crate::mesh::elements::HEXAHEDRON;
+use crate::mesh::assembly::elements::HEXAHEDRON;
 use crate::mesh::{CellShape, Mesh, place};
 use crate::parallel;
 use serde::{Deserialize, Serialize};

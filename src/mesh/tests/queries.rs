@@ -2,7 +2,7 @@
 
 use super::*;
 use crate::geometry::Region;
-use crate::mesh::{CellShape, Locator, Quality, cell_share, wall_distance};
+use crate::mesh::{CellShape, Locator, Quality, cell_volume_fraction, wall_distance};
 use std::f64::consts::PI;
 
 /// Evenly spread points of the unit cube.
@@ -53,7 +53,7 @@ fn wall_distance_is_to_the_surface_and_crosses_periodic_faces() {
 fn shares_add_up_to_the_volume_of_the_region() {
     let mesh = build(WARPED_CUBE);
     let inside = |region: Region| -> f64 {
-        (0..mesh.cells()).map(|cell| cell_share(&mesh, cell, &region) * mesh.cell_volume[cell]).sum()
+        (0..mesh.cells()).map(|cell| cell_volume_fraction(&mesh, cell, &region) * mesh.cell_volume[cell]).sum()
     };
     let (min, max) = (Vec3::new(0.13, -1.0, 0.21), Vec3::new(0.58, 0.77, 0.9));
     assert_close(inside(Region::Box { min, max }), 0.45 * 0.77 * 0.69, 1e-13);
@@ -66,7 +66,7 @@ fn shares_add_up_to_the_volume_of_the_region() {
 fn a_level_on_a_face_leaves_no_trace_in_the_next_cell() {
     let mesh = build("min = [0, 0, 0]\nmax = [1, 1, 0.7]\ncells = [2, 2, 7]");
     let water = Region::Box { min: Vec3::zeros(), max: Vec3::new(1.0, 1.0, 0.3) };
-    assert!((0..28).all(|cell| cell_share(&mesh, cell, &water) == f64::from(mesh.cell_centre[cell].z < 0.3)));
+    assert!((0..28).all(|cell| cell_volume_fraction(&mesh, cell, &water) == f64::from(mesh.cell_centre[cell].z < 0.3)));
 }
 
 #[test]

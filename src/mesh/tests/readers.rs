@@ -111,7 +111,7 @@ fn polyhedra_fill_their_cube_and_have_outward_faces() {
     for cell in 0..mesh.cells() {
         assert_eq!(locator.locate(&mesh, &mesh.cell_centre[cell]), Some(cell));
         if let CellShape::Polyhedron(faces) = mesh.cell_shape(cell) {
-            let measured = faces.iter().map(|face| crate::mesh::metrics::polygon(&mesh.points, face));
+            let measured = faces.iter().map(|face| crate::geometry::area_and_centroid(&mesh.points, face));
             assert_close(measured.map(|(area, centre)| area.dot(&centre) / 3.0).sum(), mesh.cell_volume[cell], 1e-12);
             polyhedra += 1;
         }

@@ -3,7 +3,7 @@
 use crate::coupling::TrackingRecord;
 use crate::grains::Grains;
 use crate::input::memory;
-use crate::mesh::{Cutter, Mesh};
+use crate::mesh::{Decomposition, Mesh};
 use crate::parallel::Traffic;
 use crate::simulation::setup::mesh::Meshes;
 use crate::simulation::state::State;
@@ -108,12 +108,12 @@ impl Simulation {
 }
 
 /// Also tells each grain the rank and the number of its cell.
-fn decomposition<'a>(mesh: &'a Mesh, solids: &mut Solids, ranks: usize) -> Cutter<'a> {
+fn decomposition<'a>(mesh: &'a Mesh, solids: &mut Solids, ranks: usize) -> Decomposition<'a> {
     let Some((grains, cells)) = solids.grains.as_mut().zip(solids.insertion_cells.take()) else {
-        return Cutter::new(mesh, &[], ranks);
+        return Decomposition::new(mesh, &[], ranks);
     };
     let hosts = parallel::collect(grains.len(), |grain| cells.nearest(&grains.position(grain)) as u32);
-    let decomposition = Cutter::new(mesh, &hosts, ranks);
+    let decomposition = Decomposition::new(mesh, &hosts, ranks);
     grains.immerse();
     grains.update_fluid_loads(&mut vec![(); grains.len()], |_, grain, load| {
         load.cell = decomposition.address(hosts[grain])
@@ -126,7 +126,7 @@ fn halo_layers(mesh: &Mesh) -> usize {
 }
 
 impl Common {
-    fn new(meshes: &Meshes, solids: &Solids, decomposition: Option<&mut Cutter>) -> Self {
+    fn new(meshes: &Meshes, solids: &Solids, decomposition: Option<&mut Decomposition>) -> Self {
         let Meshes { current: mesh, reference } = meshes;
         let Solids { grains, tracker, wear, .. } = solids;
         let regions = grains

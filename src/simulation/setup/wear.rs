@@ -4,8 +4,9 @@ use super::mesh::Meshes;
 use super::stage::StageSetup;
 use crate::fluid::BoundaryKind;
 use crate::input::{InputError, require};
+use crate::morphology::{Surface, subdivided};
 use crate::wear;
-use crate::wear::{Surface, Wear, subdivided};
+use crate::wear::Wear;
 
 /// The most faces into which an STL wall may be subdivided.
 const MOST_FACES: usize = 2_000_000;

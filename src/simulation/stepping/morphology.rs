@@ -62,7 +62,7 @@ impl Simulation {
         let ranks = self.plan.ranks;
         if let System::Tracked(Tracked { flow, tracker }) = system {
             let fluid = flow.as_ref().map(|flow| &flow.fluid);
-            let number = wear.service.rounds;
+            let number = wear.service.steps;
             let sand = tracker.follow(ranks, &self.mesh, fluid, number, [start, length], |impacts| {
                 wear.record(ranks, impacts, scale)
             });
@@ -71,8 +71,8 @@ impl Simulation {
             let unsteadiness = fluid.and_then(|fluid| fluid.unsteadiness());
             self.last_step.flow_change = unsteadiness.unwrap_or(0.0) * tracker.last_record.fates.flight_time;
         }
-        wear.service.rounds += 1;
-        if !recedes || !wear.is_owing() {
+        wear.service.steps += 1;
+        if !recedes || !wear.has_pending_recession() {
             return Ok(());
         }
         let wear = ranks.on_first(|| self.receded())?.flatten();
@@ -84,7 +84,7 @@ impl Simulation {
         let meshes = self.whole_meshes(None)?;
         // An inlet that changed its area would change its flow.
         let is_pinned = |patch: usize| self.models.boundaries[patch].1.kind == BoundaryKind::Inlet;
-        let receded = self.wear().map(|wear| wear.receded([&meshes.current, &meshes.reference], is_pinned)).transpose();
+        let receded = self.wear().map(|wear| wear.receded(&meshes.current, &meshes.reference, is_pinned)).transpose();
         receded.map_err(|cause| Stop::Degraded { time: self.clock.time, cause })
     }
 }

@@ -5,7 +5,7 @@
 use crate::geometry::{Region, Vec3};
 use crate::input::InputError;
 use crate::lattice::Lattice;
-use crate::mesh::{Mesh, cell_share};
+use crate::mesh::{Mesh, cell_volume_fraction};
 use crate::output::fields::POROSITY;
 use crate::output::sample::columns::{AXES, VELOCITY, scalar_fields};
 use crate::output::sample::selection::slabs::{Slabs, layers_between};
@@ -47,7 +47,8 @@ impl Layer {
         let (mut min, mut max) = (window.low, window.high);
         [min[along], max[along]] = ends;
         let region = Region::Box { min, max };
-        let parts = (0..mesh.owned()).map(|cell| (cell, cell_share(mesh, cell, &region) * mesh.cell_volume[cell]));
+        let parts =
+            (0..mesh.owned()).map(|cell| (cell, cell_volume_fraction(mesh, cell, &region) * mesh.cell_volume[cell]));
         let cells: Vec<_> = parts.filter(|part| part.1 > 0.0).collect();
         Self { ends, volume: cells.iter().map(|part| part.1).sum(), cells }
     }

@@ -4,7 +4,7 @@
 //! A cluster is bed if it reaches the floor, or if it is large and neither rises nor falls, as on a plate.
 //! Grains that the flow sweeps over their cluster are left out, however dense their cloud.
 
-use crate::geometry::{Forest, Vec3};
+use crate::geometry::{UnionFind, Vec3};
 use crate::input::InputError;
 use crate::mesh::Mesh;
 use crate::output::sample::selection::vertical_line::{Frame, PlanPoint, Span, VerticalLines};
@@ -186,7 +186,7 @@ impl Bed {
     /// For each grain, the first grain of its cluster.
     fn clusters(&self, grains: &GrainView) -> Vec<usize> {
         let centres: Vec<[f64; 3]> = grains.position.iter().map(|&position| position.into()).collect();
-        let mut forest = Forest::new(centres.len());
+        let mut forest = UnionFind::new(centres.len());
         let usable = !centres.is_empty() && centres.as_flattened().iter().all(|part| part.is_finite());
         let Some(Ok(tree)) = usable.then(|| ImmutableKdTree::<f64, 3>::new_from_slice(&centres)) else {
             return (0..centres.len()).collect();

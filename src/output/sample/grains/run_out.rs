@@ -2,7 +2,7 @@
 //!
 //! The heap is the largest set of grains that are linked by narrow gaps, so those that have rolled clear do not count.
 
-use crate::geometry::{Bounds, BoxTree, Forest, Vec3, spatial_order};
+use crate::geometry::{Bounds, BoxTree, UnionFind, Vec3, spatial_order};
 use crate::input::InputError;
 use crate::output::sample::selection::arguments::direction;
 use crate::output::sample::selection::window::Window;
@@ -38,7 +38,7 @@ impl RunOut {
         let members: Vec<usize> = order.iter().map(|&place| members[place as usize]).collect();
         let sphere = |own: usize| (grains.position[members[own]], (1.0 + LINK) * grains.diameter[members[own]] / 2.0);
         let tree = BoxTree::new((0..members.len()).map(sphere).map(|(at, reach)| Bounds::around(&at, reach)).collect());
-        let mut heaps = Forest::new(members.len());
+        let mut heaps = UnionFind::new(members.len());
         for (own, (at, reach)) in (0..).zip((0..members.len()).map(sphere)) {
             for at in self.window.copies(&at) {
                 let around = Bounds::around(&at, reach);

@@ -1,13 +1,14 @@
 //! The wear of walls, in rings or along a line. Each face is shared among the stations by its area, as it was before any wear.
 
-use crate::geometry::{Mat3, Vec3};
+use crate::geometry::{Mat3, Vec3, fan, fan_area};
 use crate::input::units::vector;
 use crate::input::{InputError, require};
+use crate::morphology::Surface;
 use crate::output::Setup;
 use crate::output::sample::selection::arguments::{direction, fractions, named, needed};
 use crate::output::sample::selection::rings::Rings;
 use crate::output::sample::settings::SampleSettings;
-use crate::wear::{Surface, Wear, area, fan};
+use crate::wear::Wear;
 use std::collections::BTreeMap;
 
 const DEFAULT_POINTS: usize = 101;
@@ -57,16 +58,16 @@ impl<'a> Chosen<'a> {
 
     /// The side of a square of the mean face's area.
     fn spacing(&self) -> f64 {
-        (self.faces().map(|(_, corners)| area(corners).norm()).sum::<f64>() / self.faces().count() as f64).sqrt()
+        (self.faces().map(|(_, corners)| fan_area(corners).norm()).sum::<f64>() / self.faces().count() as f64).sqrt()
     }
 
     /// Calls `part(face, middle, area, fraction of the face)` on parts of each face that are about `size` across.
     fn each_part(&self, size: f64, mut part: impl FnMut((usize, usize), Vec3, Vec3, f64)) {
         for (face, corners) in self.faces() {
-            let whole: f64 = fan(corners).map(|triangle| area(&triangle).norm()).sum();
+            let whole: f64 = fan(corners).map(|triangle| fan_area(&triangle).norm()).sum();
             for [a, b, c] in fan(corners).filter(|_| whole > 0.0) {
                 let cuts = ((b - a).norm().max((c - a).norm()).max((c - b).norm()) / size).clamp(1.0, FINEST).ceil();
-                let (small, count) = (area(&[a, b, c]) / (cuts * cuts), cuts as usize);
+                let (small, count) = (fan_area(&[a, b, c]) / (cuts * cuts), cuts as usize);
                 for (row, place) in (0..count).flat_map(|row| (0..2 * (count - row) - 1).map(move |place| (row, place)))
                 {
                     let third = (1 + place % 2) as f64 / 3.0;

@@ -1,9 +1,9 @@
 //! Sets of items that are joined two at a time (union-find).
 
 /// Each set is named by its lowest item.
-pub(crate) struct Forest(Vec<u32>);
+pub(crate) struct UnionFind(Vec<u32>);
 
-impl Forest {
+impl UnionFind {
     pub fn new(items: usize) -> Self {
         Self((0..items as u32).collect())
     }

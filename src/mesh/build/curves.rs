@@ -79,19 +79,19 @@ impl Curve {
         Self::Polyline(points)
     }
 
-    /// How far the curve departs from its chord, at a share of the way along both.
-    pub fn bulge(&self, share: f64) -> Vec3 {
-        if share <= 0.0 || share >= 1.0 { Vec3::zeros() } else { self.at(share) - self.at(1.0) * share }
+    /// How far the curve departs from its chord, at a fraction of the way along both.
+    pub fn bulge(&self, fraction: f64) -> Vec3 {
+        if fraction <= 0.0 || fraction >= 1.0 { Vec3::zeros() } else { self.at(fraction) - self.at(1.0) * fraction }
     }
 
-    fn at(&self, share: f64) -> Vec3 {
+    fn at(&self, fraction: f64) -> Vec3 {
         match self {
             Self::Arc { radial, tangent, angle } => {
-                let (sine, cosine) = (share * angle).sin_cos();
+                let (sine, cosine) = (fraction * angle).sin_cos();
                 radial * (cosine - 1.0) + tangent * sine
             }
             Self::Polyline(points) => {
-                let length = share * points[points.len() - 1].0;
+                let length = fraction * points[points.len() - 1].0;
                 let next = points.partition_point(|point| point.0 < length).min(points.len() - 1);
                 let (from, to) = (points[next.saturating_sub(1)], points[next]);
                 from.1.lerp(&to.1, (length - from.0) / (to.0 - from.0))

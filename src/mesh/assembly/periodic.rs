@@ -1,51 +1,50 @@
 //! Joins boundary faces that coincide after a translation.
 
 use super::draft::{Draft, Pairing};
-use super::settings::AXIS_NAMES;
-use super::tree::CompactTree;
-use super::{bounds, place, unplaced};
-use crate::geometry::Vec3;
+use crate::geometry::{CompactTree, Vec3};
 use crate::input::InputError;
+use crate::mesh::AXIS_NAMES;
+use crate::mesh::{bounds, place, unplaced};
 
-/// How far two corners may be from coinciding, as a share of the face's shortest edge.
+/// How far two corners may be from coinciding, as a fraction of the face's shortest edge.
 const MISMATCH: f64 = 0.02;
 
 /// Two boundary faces that are one periodic face: `far` lies at `near` plus `translation`.
-pub(super) struct Joint {
+pub(super) struct PeriodicPair {
     pub near: usize,
     pub far: usize,
     pub translation: Vec3,
 }
 
 #[derive(Default)]
-pub(super) struct Joints {
-    pub joints: Vec<Joint>,
+pub(super) struct PeriodicPairs {
+    pub pairs: Vec<PeriodicPair>,
     pub periods: Vec<Vec3>,
-    /// Whether each boundary face is in a joint.
+    /// Whether each boundary face is in a pair.
     pub joined: Vec<bool>,
 }
 
 /// Joins the pairs that the mesh file names, and then the two ends of the mesh along each of `axes`.
-pub(super) fn join(draft: &mut Draft, axes: &[usize]) -> Result<Joints, InputError> {
-    let mut joints = Joints { joined: vec![false; draft.labels.len()], ..Joints::default() };
+pub(super) fn join(draft: &mut Draft, axes: &[usize]) -> Result<PeriodicPairs, InputError> {
+    let mut periodic = PeriodicPairs { joined: vec![false; draft.labels.len()], ..PeriodicPairs::default() };
     if axes.is_empty() && draft.pairings.is_empty() {
-        return Ok(joints);
+        return Ok(periodic);
     }
-    let outer = Outer::new(draft);
+    let outer = BoundaryFaces::new(draft);
     for pairing in std::mem::take(&mut draft.pairings) {
-        joints.add(draft, &outer, &pairing).map_err(unplaced)?;
+        periodic.add(draft, &outer, &pairing).map_err(unplaced)?;
     }
     for &axis in axes {
-        if !joints.periods.iter().any(|period| period[axis].abs() > 0.999 * period.norm()) {
-            let added = outer.along(draft, axis).and_then(|pairing| joints.add(draft, &outer, &pairing));
+        if !periodic.periods.iter().any(|period| period[axis].abs() > 0.999 * period.norm()) {
+            let added = outer.along(draft, axis).and_then(|pairing| periodic.add(draft, &outer, &pairing));
             added.map_err(|message| InputError::at_key("periodic", message))?;
         }
     }
-    Ok(joints)
+    Ok(periodic)
 }
 
-impl Joints {
-    fn add(&mut self, draft: &mut Draft, outer: &Outer, pairing: &Pairing) -> Result<(), String> {
+impl PeriodicPairs {
+    fn add(&mut self, draft: &mut Draft, outer: &BoundaryFaces, pairing: &Pairing) -> Result<(), String> {
         let alike = |period: &Vec3| (period - pairing.translation).norm() < 1e-5 * period.norm();
         let known = self.periods.iter().flat_map(|&period| [period, -period]).find(alike);
         let translation = known.unwrap_or(pairing.translation);
@@ -64,7 +63,7 @@ impl Joints {
             })?;
             snap(draft, near, far, &translation);
             (self.joined[near - outer.first], self.joined[far - outer.first]) = (true, true);
-            self.joints.push(Joint { near, far, translation });
+            self.pairs.push(PeriodicPair { near, far, translation });
         }
         if known.is_none() && !pairing.faces.is_empty() {
             self.periods.push(translation * translation[translation.iamax()].signum());
@@ -86,14 +85,14 @@ fn snap(draft: &mut Draft, near: usize, far: usize, translation: &Vec3) {
 }
 
 /// The boundary faces, measured and ready to be searched.
-struct Outer {
+struct BoundaryFaces {
     first: usize,
     area: Vec<Vec3>,
     centre: Vec<Vec3>,
     tree: CompactTree,
 }
 
-impl Outer {
+impl BoundaryFaces {
     fn new(draft: &Draft) -> Self {
         let (area, centre): (Vec<_>, Vec<_>) = draft.boundary().map(|face| draft.measure(face)).unzip();
         let tree = CompactTree::new(centre.len(), |n| (centre[n], centre[n]));

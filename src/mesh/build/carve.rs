@@ -1,12 +1,12 @@
 //! Cuts a new patch out of the boundary, such as the mouth of a nozzle in the side of a box.
 
-use super::{Jagged, Mesh, Patch, unplaced};
 use crate::geometry::Region;
 use crate::input::InputError;
+use crate::mesh::{Jagged, Mesh, Patch, unplaced};
 
 impl Mesh {
     /// Gives `name` to the boundary faces whose centres lie in `region`. The sides of a planar mesh keep theirs.
-    pub(super) fn carve(&mut self, name: &str, region: &Region) -> Result<(), InputError> {
+    pub(in crate::mesh) fn carve(&mut self, name: &str, region: &Region) -> Result<(), InputError> {
         if self.patches.iter().any(|patch| patch.name == name) {
             return Err(unplaced("the mesh has a boundary of this name already; choose another".to_owned()));
         }

@@ -1,11 +1,11 @@
 //! One hexahedral block, filled by transfinite interpolation of its edges (Gordon and Hall 1973).
 
 use super::curves::{ArcSettings, Curve, PolylineSettings};
-use super::elements::HEXAHEDRON;
 use super::grading::{Grading, positions};
 use crate::geometry::Vec3;
 use crate::input::units::{Length, Number, vector};
 use crate::input::{InputError, require};
+use crate::mesh::assembly::elements::HEXAHEDRON;
 use indexmap::IndexMap;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -47,7 +47,7 @@ pub(super) struct CurvedEdge {
 pub(super) struct Block {
     corners: [Vec3; 8],
     /// Along each direction, where the points lie between 0 and 1.
-    shares: [Vec<f64>; 3],
+    fractions: [Vec<f64>; 3],
     /// The corners of an extruded block may turn either way.
     pub mirrored: bool,
     pub curved: Vec<CurvedEdge>,
@@ -86,7 +86,7 @@ impl Block {
         let turn = (corners[2] - corners[0]).cross(&(corners[3] - corners[1]));
         Ok(Self {
             corners,
-            shares: [along(0)?, along(1)?, along(2)?],
+            fractions: [along(0)?, along(1)?, along(2)?],
             mirrored: extrude.is_some_and(|extrude| extrude.dot(&turn) < 0.0),
             curved: curved_edges(settings, &corners)?,
             names: side_names(settings)?,
@@ -94,7 +94,7 @@ impl Block {
     }
 
     pub fn cells(&self) -> [usize; 3] {
-        [0, 1, 2].map(|axis| self.shares[axis].len() - 1)
+        [0, 1, 2].map(|axis| self.fractions[axis].len() - 1)
     }
 
     /// The position of the point at each index. An edge follows its curve whichever block gave it.
@@ -109,19 +109,21 @@ impl Block {
                 (forward || joins(edge.ends[1], edge.ends[0])).then_some((edge, forward))
             });
             if let Some((edge, forward)) = found {
-                let bulge = |&share: &f64| edge.curve.bulge(if forward { share } else { 1.0 - share });
-                bulges.push((from, axis, self.shares[axis].iter().map(bulge).collect::<Vec<_>>()));
+                let bulge = |&fraction: &f64| edge.curve.bulge(if forward { fraction } else { 1.0 - fraction });
+                bulges.push((from, axis, self.fractions[axis].iter().map(bulge).collect::<Vec<_>>()));
             }
         }
         move |index| {
-            let share = [0, 1, 2].map(|axis| self.shares[axis][index[axis]]);
+            let fraction = [0, 1, 2].map(|axis| self.fractions[axis][index[axis]]);
             // Unlike a weighted sum, this keeps a coordinate that both ends have to the last bit.
-            let mix = |a: Vec3, b: Vec3, axis: usize| if share[axis] == 1.0 { b } else { a + (b - a) * share[axis] };
+            let mix =
+                |a: Vec3, b: Vec3, axis: usize| if fraction[axis] == 1.0 { b } else { a + (b - a) * fraction[axis] };
             let layer = |c: &[Vec3]| mix(mix(c[0], c[1], 0), mix(c[3], c[2], 0), 1);
             let straight = mix(layer(&self.corners[..4]), layer(&self.corners[4..]), 2);
             bulges.iter().fold(straight, |point, (corner, axis, bulge)| {
-                let weight =
-                    |other: usize| if HEXAHEDRON[*corner][other] == 1 { share[other] } else { 1.0 - share[other] };
+                let weight = |other: usize| {
+                    if HEXAHEDRON[*corner][other] == 1 { fraction[other] } else { 1.0 - fraction[other] }
+                };
                 point + bulge[index[*axis]] * weight((axis + 1) % 3) * weight((axis + 2) % 3)
             })
         }

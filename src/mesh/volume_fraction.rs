@@ -1,4 +1,4 @@
-//! The share of a cell that lies inside a region, found by cutting the cell into tetrahedra and clipping them.
+//! The volume fraction of a cell that lies inside a region, found by cutting the cell into tetrahedra and clipping them.
 
 use super::Mesh;
 use super::metrics::cone_volume;
@@ -6,19 +6,19 @@ use crate::geometry::{Region, Vec3};
 
 type Tetrahedron = [Vec3; 4];
 
-/// How far a curved surface may depart from the plane that stands in for it, as a share of the cell's size.
+/// How far a curved surface may depart from the plane that stands in for it, as a fraction of the cell's size.
 const FLATNESS: f64 = 1e-3;
 const MOST_HALVINGS: u32 = 6;
 
 /// Exact for a box, and within about 0.001 for other regions. Cells wholly outside or inside give exactly 0 or 1.
-pub(crate) fn cell_share(mesh: &Mesh, cell: usize, region: &Region) -> f64 {
+pub(crate) fn cell_volume_fraction(mesh: &Mesh, cell: usize, region: &Region) -> f64 {
     let (low, high) = mesh.cell_bounds(cell);
     let centre = mesh.cell_centre[cell];
     let sum = |inside: &dyn Fn(Tetrahedron) -> f64| {
         let signed = |[a, b, c]: [Vec3; 3]| inside([centre, a, b, c]) * cone_volume(&centre, &[a, b, c]).signum();
         mesh.cell_triangles(cell).map(signed).sum::<f64>() / mesh.cell_volume[cell]
     };
-    let share = if let Region::Box { min, max } = region {
+    let fraction = if let Region::Box { min, max } = region {
         if (0..3).any(|axis| high[axis] <= min[axis] || low[axis] >= max[axis]) {
             return 0.0;
         }
@@ -35,7 +35,7 @@ pub(crate) fn cell_share(mesh: &Mesh, cell: usize, region: &Region) -> f64 {
         sum(&|corners| inside_curved(corners, corners.map(|p| region.signed_distance(&p)), region, tolerance, 0))
     };
     // Round-off must not leave a trace of water in a dry cell, or of air in a wet one.
-    if (1e-12..=1.0 - 1e-12).contains(&share) { share } else { f64::from(share > 0.5) }
+    if (1e-12..=1.0 - 1e-12).contains(&fraction) { fraction } else { f64::from(fraction > 0.5) }
 }
 
 fn volume([apex, a, b, c]: Tetrahedron) -> f64 {

@@ -1,9 +1,9 @@
-//! Shares the cells among ranks by recursive bisection (Berger and Bokhari 1987), with two loads.
+//! Partitions the cells among ranks by recursive bisection (Berger and Bokhari 1987), with two loads.
 //!
 //! Ranks wait for one another between the fluid's work and the coupling's, so each must be even by itself. Every cut
 //! therefore parts the cells of the bed by their grains, and then the others so that the cells come out even too.
 
-use super::{Jagged, Mesh};
+use crate::mesh::{Jagged, Mesh};
 use crate::parallel;
 use std::collections::HashMap;
 
@@ -11,8 +11,8 @@ use std::collections::HashMap;
 const MOST_CELLS_PER_GRAIN: usize = 20;
 /// Grains are counted in cubes that are so large as to hold this many, on average.
 const GRAINS_PER_CUBE: usize = 16;
-/// A cube is part of the bed with this share of that average.
-const BED_SHARE: f64 = 0.15;
+/// A cube is part of the bed with this fraction of that average.
+const BED_FRACTION: f64 = 0.15;
 /// The coupling's work on a cell of the bed, over that on a grain.
 const CELL_LOAD: f32 = 0.5;
 
@@ -45,7 +45,7 @@ fn bed_loads(mesh: &Mesh, hosts: &[u32]) -> Vec<f32> {
             break grains;
         }
     };
-    let least = BED_SHARE * hosts.len() as f64 / grains.len() as f64;
+    let least = BED_FRACTION * hosts.len() as f64 / grains.len() as f64;
     let held = |cell: u32| grains.get(&cube(cell, side)).copied().filter(|&held| f64::from(held) >= least);
     let cells = count(&mut (0..mesh.cells() as u32).filter(|&cell| held(cell).is_some()), side);
     let load = |cell: u32| held(cell).map_or(0.0, |held| held as f32 / cells[&cube(cell, side)] as f32 + CELL_LOAD);
@@ -84,8 +84,8 @@ impl Bisection<'_> {
         self.split(high, first + lower, ranks - lower);
     }
 
-    /// The lower has `count` cells, and as near a `share` of the bed's load as that allows.
-    fn halves(&self, cells: &[u32], axis: usize, share: f64, count: usize) -> [Vec<u32>; 2] {
+    /// The lower has `count` cells, and as near a `fraction` of the bed's load as that allows.
+    fn halves(&self, cells: &[u32], axis: usize, fraction: f64, count: usize) -> [Vec<u32>; 2] {
         let centre = |cell: u32| self.mesh.cell_centre[cell as usize][axis];
         let (low, high) = cells
             .iter()
@@ -97,7 +97,7 @@ impl Bisection<'_> {
         keys.sort_unstable();
         let load = |cell: &u32| f64::from(self.loads[*cell as usize]);
         let (bed, open): (Vec<u32>, Vec<u32>) = keys.into_iter().map(|key| key.1).partition(|cell| load(cell) > 0.0);
-        let mut wanted = share * bed.iter().map(load).sum::<f64>();
+        let mut wanted = fraction * bed.iter().map(load).sum::<f64>();
         let is_wanted = |cell: &&u32| {
             wanted -= load(cell);
             wanted >= 0.0

@@ -1,37 +1,36 @@
 //! Joins blocks into one mesh.
 
 use super::block::Block;
-use super::draft::Draft;
-use super::elements::{Elements, Lattice, face_key};
-use super::locate::buried_face;
-use super::tree::CompactTree;
-use super::{DomainSettings, Mesh, place};
-use crate::geometry::Vec3;
+use crate::geometry::{CompactTree, Vec3};
 use crate::input::InputError;
+use crate::mesh::assembly::draft::Draft;
+use crate::mesh::assembly::elements::{Elements, StructuredGrid, face_key};
+use crate::mesh::search::buried_face;
+use crate::mesh::{DomainSettings, Mesh, place};
 use std::collections::HashMap;
 
-pub(super) fn build(settings: &DomainSettings) -> Result<Mesh, InputError> {
+pub(in crate::mesh) fn build(settings: &DomainSettings) -> Result<Mesh, InputError> {
     let read = |(n, block)| Block::new(block).map_err(|error| error.under(&format!("block.{n}")));
     let blocks = settings.block.iter().enumerate().map(read).collect::<Result<Vec<_>, _>>()?;
     let curved: Vec<_> = blocks.iter().flat_map(|block| &block.curved).collect();
 
-    let (mut elements, mut lattices) = (Elements::default(), Vec::new());
+    let (mut elements, mut grids) = (Elements::default(), Vec::new());
     for (n, block) in blocks.iter().enumerate() {
-        let lattice = Lattice::new(block.cells(), elements.points.len());
-        elements.points.extend(lattice.nodes().map(block.interpolation(&curved)));
-        for mut corners in lattice.hexahedra() {
+        let grid = StructuredGrid::new(block.cells(), elements.points.len());
+        elements.points.extend(grid.nodes().map(block.interpolation(&curved)));
+        for mut corners in grid.hexahedra() {
             corners.rotate_left(if block.mirrored { 4 } else { 0 });
             check_handedness(corners.map(|corner| elements.points[corner as usize]))
                 .map_err(|message| InputError::at_key(format!("block.{n}.corners"), message))?;
             elements.cells.push(corners);
         }
-        lattices.push(lattice);
+        grids.push(grid);
     }
-    let merged = merge_points(&mut elements, &lattices);
+    let merged = merge_points(&mut elements, &grids);
     let mut draft = elements.connect()?;
-    name_sides(&mut draft, &blocks, &lattices, &merged);
+    name_sides(&mut draft, &blocks, &grids, &merged);
     let mesh = draft.assemble(&settings.periodic_axes())?;
-    check_conformity(&mesh, &lattices)?;
+    check_conformity(&mesh, &grids)?;
     Ok(mesh)
 }
 
@@ -49,13 +48,13 @@ fn check_handedness(c: [Vec3; 8]) -> Result<(), String> {
 }
 
 /// Makes one point of those that coincide on the sides of blocks. Returns the new number of each old point.
-fn merge_points(elements: &mut Elements, lattices: &[Lattice]) -> Vec<u32> {
+fn merge_points(elements: &mut Elements, grids: &[StructuredGrid]) -> Vec<u32> {
     let old = std::mem::take(&mut elements.points);
     // The shortest edge at each point of a side, which sets how near another must be to be the same.
     let mut spacing = vec![f64::INFINITY; old.len()];
     let mut on_side = vec![false; old.len()];
-    for lattice in lattices {
-        (0..6).flat_map(|side| lattice.side_faces(side)).flatten().for_each(|point| on_side[point as usize] = true);
+    for grid in grids {
+        (0..6).flat_map(|side| grid.side_faces(side)).flatten().for_each(|point| on_side[point as usize] = true);
     }
     for corners in elements.cells.items.chunks(8) {
         for (a, b) in (0..4).flat_map(|n| [(n, (n + 1) % 4), (n + 4, (n + 1) % 4 + 4), (n, n + 4)]) {
@@ -85,13 +84,13 @@ fn merge_points(elements: &mut Elements, lattices: &[Lattice]) -> Vec<u32> {
     merged
 }
 
-fn name_sides(draft: &mut Draft, blocks: &[Block], lattices: &[Lattice], merged: &[u32]) {
+fn name_sides(draft: &mut Draft, blocks: &[Block], grids: &[StructuredGrid], merged: &[u32]) {
     let keys = draft.boundary().map(|face| face_key(draft.face_points.row(face).iter().copied()));
     let outer: HashMap<_, _> = keys.zip(0_usize..).collect();
-    for (n, (block, lattice)) in blocks.iter().zip(lattices).enumerate() {
+    for (n, (block, grid)) in blocks.iter().zip(grids).enumerate() {
         for (side, name) in &block.names {
             let label = draft.label(name);
-            let keys = lattice.side_faces(*side).map(|corners| face_key(corners.map(|point| merged[point as usize])));
+            let keys = grid.side_faces(*side).map(|corners| face_key(corners.map(|point| merged[point as usize])));
             let faces: Vec<_> = keys.filter_map(|key| outer.get(&key)).collect();
             if faces.is_empty() {
                 draft.notes.push(format!("the side `{name}` of block {n} touches another block, so it is no boundary"));
@@ -102,14 +101,14 @@ fn name_sides(draft: &mut Draft, blocks: &[Block], lattices: &[Lattice], merged:
 }
 
 /// Refuses blocks that overlap, or touch without sharing their points.
-fn check_conformity(mesh: &Mesh, lattices: &[Lattice]) -> Result<(), InputError> {
-    let Some((face, beyond)) = (lattices.len() > 1).then(|| buried_face(mesh)).flatten() else { return Ok(()) };
+fn check_conformity(mesh: &Mesh, grids: &[StructuredGrid]) -> Result<(), InputError> {
+    let Some((face, beyond)) = (grids.len() > 1).then(|| buried_face(mesh)).flatten() else { return Ok(()) };
     let mut passed = 0;
-    let mut block_end = |lattice: &Lattice| {
-        passed += lattice.cells.iter().product::<usize>();
+    let mut block_end = |grid: &StructuredGrid| {
+        passed += grid.cells.iter().product::<usize>();
         passed
     };
-    let ends: Vec<usize> = lattices.iter().map(&mut block_end).collect();
+    let ends: Vec<usize> = grids.iter().map(&mut block_end).collect();
     let mut blocks = [mesh.owner[face] as usize, beyond].map(|cell| ends.partition_point(|&end| end <= cell));
     blocks.sort_unstable();
     let [first, second] = blocks;

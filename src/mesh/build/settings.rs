@@ -1,19 +1,15 @@
-//! The table `[domain]`, and the choice of a builder.
+//! The table `[domain]`.
 
 use super::block::BlockSettings;
 use super::grading::Grading;
-use super::refinement::RefinementSettings;
-use super::{Mesh, blocks, cuboid, files};
-use crate::geometry::{Region, RegionSettings};
+use crate::geometry::RegionSettings;
 use crate::input::units::{Length, Number};
 use crate::input::{InputError, require};
+use crate::mesh::refinement::RefinementSettings;
 use indexmap::IndexMap;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
-use std::path::{Path, PathBuf};
-
-/// Beyond this the corners of the faces cannot be numbered in 32 bits.
-pub(super) const MOST_CELLS: usize = 200_000_000;
+use std::path::PathBuf;
 
 /// A box, a list of blocks, or a mesh file.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
@@ -61,8 +57,6 @@ pub(crate) enum Axis {
     Z,
 }
 
-pub(super) const AXIS_NAMES: [&str; 3] = ["x", "y", "z"];
-
 impl DomainSettings {
     /// The number of cells that will be built. That of a mesh file is not known until it is read.
     pub fn planned_cells(&self) -> Option<u128> {
@@ -83,20 +77,20 @@ impl DomainSettings {
         self.cells.unwrap_or([1; 3]).map(|count| self.refined(count))
     }
 
-    fn refined(&self, count: usize) -> usize {
+    pub(in crate::mesh) fn refined(&self, count: usize) -> usize {
         self.refine.filter(|_| count > 1).map_or(count, |factor| ((count as f64 * factor.0).round() as usize).max(2))
     }
 
-    pub(super) fn periodic_axes(&self) -> Vec<usize> {
+    pub(in crate::mesh) fn periodic_axes(&self) -> Vec<usize> {
         (0..3).filter(|&axis| self.periodic.iter().flatten().any(|&named| named as usize == axis)).collect()
     }
 
-    pub(super) fn joins_pairs_in_file(&self) -> bool {
+    pub(in crate::mesh) fn joins_pairs_in_file(&self) -> bool {
         self.periodic.as_ref().is_none_or(|axes| !axes.is_empty())
     }
 
     /// Refuses keys that belong to another kind of domain.
-    fn check_kind(&self) -> Result<(), InputError> {
+    pub(in crate::mesh) fn check_kind(&self) -> Result<(), InputError> {
         let (file, blocks) = (self.mesh.is_some(), !self.block.is_empty());
         require(!(file && blocks), "block", "cannot be given together with `mesh`")?;
         let of_box = [
@@ -116,33 +110,5 @@ impl DomainSettings {
             require(length.is_none_or(|length| length.0 > 0.0), key, "must be positive")?;
         }
         Ok(())
-    }
-
-    fn build(&self, folder: &Path) -> Result<Mesh, InputError> {
-        self.check_kind()?;
-        if let Some(cells) = self.planned_cells().filter(|&cells| cells > MOST_CELLS as u128) {
-            let key = if self.block.is_empty() { "cells" } else { "block" };
-            return Err(InputError::at_key(key, format!("makes {cells} cells; a mesh can hold {MOST_CELLS}")));
-        }
-        let mut refined = self.clone();
-        let counts = refined.cells.iter_mut().flatten().chain(refined.block.iter_mut().flat_map(|own| &mut own.cells));
-        counts.for_each(|count| *count = self.refined(*count));
-        let mut mesh = match &self.mesh {
-            Some(path) => files::read(&folder.join(path), self),
-            None if self.block.is_empty() => cuboid::build(&refined),
-            None => blocks::build(&refined),
-        }?;
-        for (name, region) in &self.patch {
-            let carved = Region::new(region, folder).and_then(|region| mesh.carve(name, &region));
-            carved.map_err(|error| error.under(&format!("patch.{name}")))?;
-        }
-        Ok(mesh)
-    }
-}
-
-impl Mesh {
-    /// Builds or reads the mesh, as yet without its `refinement`. Files are found from `folder`.
-    pub fn build(settings: &DomainSettings, folder: &Path) -> Result<Self, InputError> {
-        settings.build(folder).map_err(|error| error.under("domain"))
     }
 }

@@ -1,13 +1,12 @@
 //! What every builder and reader makes: faces in any order, not yet joined, measured or checked.
 
-use super::Jagged;
-use super::metrics::polygon;
-use crate::geometry::Vec3;
+use crate::geometry::{Vec3, area_and_centroid};
+use crate::mesh::Jagged;
 use std::ops::Range;
 
 /// A name for boundary faces.
 #[derive(Debug, Clone, PartialEq)]
-pub(super) struct Label {
+pub(in crate::mesh) struct Label {
     pub name: String,
     pub symmetry: bool,
     /// The mesh file marks it as the front or back of a planar mesh.
@@ -16,7 +15,7 @@ pub(super) struct Label {
 
 /// Boundary faces that each coincide with another after a translation.
 #[derive(Debug)]
-pub(super) struct Pairing {
+pub(in crate::mesh) struct Pairing {
     /// The pair, as a message names it.
     pub name: String,
     pub faces: Vec<usize>,
@@ -32,7 +31,7 @@ impl Pairing {
 }
 
 #[derive(Debug)]
-pub(super) struct Draft {
+pub(in crate::mesh) struct Draft {
     pub points: Vec<Vec3>,
     pub cells: usize,
     /// Interior faces first, as in `owner`.
@@ -76,7 +75,7 @@ impl Draft {
 
     /// The area vector and the centre of a face.
     pub fn measure(&self, face: usize) -> (Vec3, Vec3) {
-        polygon(&self.points, self.face_points.row(face))
+        area_and_centroid(&self.points, self.face_points.row(face))
     }
 
     /// The place of a name in `names`, to which it is added if it is new.

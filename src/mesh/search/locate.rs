@@ -1,12 +1,10 @@
 //! Finds the cell that holds a point.
 
-use super::Mesh;
-use super::distance::distance_squared;
-use super::tree::CompactTree;
-use crate::geometry::Vec3;
+use crate::geometry::{CompactTree, Vec3, triangle_distance_squared};
+use crate::mesh::Mesh;
 use std::sync::Arc;
 
-/// How far outside a cell a point may lie and still count as on it, as a share of the cell's size.
+/// How far outside a cell a point may lie and still count as on it, as a fraction of the cell's size.
 const SLACK: f64 = 1e-9;
 
 #[derive(Debug, Clone)]
@@ -38,7 +36,9 @@ impl Locator {
     /// The cell that holds the point, or else the one whose surface is nearest.
     pub fn nearest(&self, mesh: &Mesh, point: &Vec3) -> usize {
         let distance = |cell| {
-            mesh.cell_triangles(cell).map(|triangle| distance_squared(point, &triangle)).fold(f64::INFINITY, f64::min)
+            mesh.cell_triangles(cell)
+                .map(|triangle| triangle_distance_squared(point, &triangle))
+                .fold(f64::INFINITY, f64::min)
         };
         let outside = || self.tree.nearest(point, f64::INFINITY, distance).map_or(0, |found| found.0);
         self.locate(mesh, point).unwrap_or_else(outside)
@@ -66,7 +66,7 @@ impl Finder {
 }
 
 /// A boundary face with a cell just beyond it, and that cell.
-pub(super) fn buried_face(mesh: &Mesh) -> Option<(usize, usize)> {
+pub(in crate::mesh) fn buried_face(mesh: &Mesh) -> Option<(usize, usize)> {
     let locator = Locator::new(mesh);
     (mesh.interior_faces()..mesh.owner.len()).find_map(|face| {
         let (owner, area) = (mesh.owner[face] as usize, mesh.face_area[face]);

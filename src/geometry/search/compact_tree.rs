@@ -43,7 +43,7 @@ impl Extent {
 /// A balanced tree, stored depth first: the left child follows its parent, and the right child follows the left's
 /// subtree.
 #[derive(Debug, Clone)]
-pub(super) struct CompactTree {
+pub(crate) struct CompactTree {
     nodes: Vec<Extent>,
     items: Vec<u32>,
     /// Added to the boxes, so that survey coordinates keep their precision.

@@ -1,14 +1,14 @@
 //! The box.
 
-use super::elements::{Elements, Lattice};
 use super::grading::positions;
-use super::settings::AXIS_NAMES;
-use super::{DomainSettings, Mesh};
 use crate::geometry::Vec3;
 use crate::input::units::vector;
 use crate::input::{InputError, require};
+use crate::mesh::AXIS_NAMES;
+use crate::mesh::assembly::elements::{Elements, StructuredGrid};
+use crate::mesh::{DomainSettings, Mesh};
 
-pub(super) fn build(settings: &DomainSettings) -> Result<Mesh, InputError> {
+pub(in crate::mesh) fn build(settings: &DomainSettings) -> Result<Mesh, InputError> {
     let missing = |key| InputError::at_key(key, "is missing: a domain needs `min` and `max`, a `mesh`, or blocks");
     let min = vector(&settings.min.ok_or_else(|| missing("min"))?);
     let max = vector(&settings.max.ok_or_else(|| missing("max"))?);
@@ -24,12 +24,10 @@ pub(super) fn build(settings: &DomainSettings) -> Result<Mesh, InputError> {
             .map_err(|message| InputError::at_key(key, format!("along {}: {message}", AXIS_NAMES[axis])))
     };
     let (x, y, z) = (along(0)?, along(1)?, along(2)?);
-    let lattice = Lattice::new(cells, 0);
-    let mut elements = Elements {
-        points: lattice.nodes().map(|[i, j, k]| Vec3::new(x[i], y[j], z[k])).collect(),
-        ..Elements::default()
-    };
-    lattice.hexahedra().for_each(|corners| elements.cells.push(corners));
+    let grid = StructuredGrid::new(cells, 0);
+    let mut elements =
+        Elements { points: grid.nodes().map(|[i, j, k]| Vec3::new(x[i], y[j], z[k])).collect(), ..Elements::default() };
+    grid.hexahedra().for_each(|corners| elements.cells.push(corners));
     let mut draft = elements.connect()?;
     draft.may_be_planar = settings.cells.is_some();
     draft.assemble(&settings.periodic_axes())

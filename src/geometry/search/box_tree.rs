@@ -1,6 +1,6 @@
 //! A k-d tree of boxes. Items are first put in `spatial_order`; every run of 2^k of them is then one node.
 
-use super::{Bounds, Vec3};
+use crate::geometry::{Bounds, Vec3};
 use crate::parallel;
 
 /// Below this many points, a split is not worth a task of its own.

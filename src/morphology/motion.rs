@@ -3,28 +3,24 @@
 //! The moves obey Laplace's equation along the edges, each as stiff as its inverse length squared, so that thin cells at a
 //! wall ride with it. Points on the rest of the boundary slide along it where it is flat.
 
-use super::{Jagged, Mesh, Quality, place};
 use crate::geometry::{Bounds, BoxTree, Mat3, Vec3, spatial_order};
+use crate::mesh::{Jagged, Mesh};
 use crate::parallel;
 
 /// A normal that leaves the span of the others at a point by less than this adds no constraint.
 const SAME_PLANE: f64 = 1e-6;
 const TOLERANCE: f64 = 1e-5;
 const MOST_ITERATIONS: usize = 5000;
-/// A mesh has degraded once a cell is down to this share of its first volume...
-const LEAST_VOLUME: f64 = 0.1;
-/// ...or a face is this many degrees from orthogonal, and the second more than any was at first.
-const MOST_NON_ORTHOGONAL: [f64; 2] = [70.0, 5.0];
 
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub(crate) enum Role {
+pub(super) enum Role {
     /// Its moves are given.
     Driven,
     Sliding,
     Pinned,
 }
 
-pub(crate) struct Motion<'a> {
+pub(super) struct Motion<'a> {
     mesh: &'a Mesh,
     /// For each point, the one that stands for it and its periodic copies.
     nodes: Vec<u32>,
@@ -67,7 +63,7 @@ impl<'a> Motion<'a> {
     }
 
     /// The mesh's new points, given the `shifts` of the driven nodes and zero for the others. By conjugate gradients.
-    pub fn follow(&self, mut shifts: Vec<Vec3>) -> Vec<Vec3> {
+    pub fn follow(&self, mut shifts: Vec<Vec3>) -> Result<Vec<Vec3>, String> {
         let (edges, count) = (self.edges(), shifts.len());
         let stiffness = parallel::collect(count, |node| edges.row(node).iter().map(|edge| edge.1).sum::<f64>());
         let pull = |moves: &[Vec3]| {
@@ -86,7 +82,7 @@ impl<'a> Motion<'a> {
             let eased = |node: usize| residual[node] / stiffness[node].max(f64::MIN_POSITIVE);
             let size = parallel::sum(count, |node| residual[node].dot(&eased(node)));
             if size <= TOLERANCE * TOLERANCE * *first.get_or_insert(size) {
-                break;
+                return Ok(parallel::collect(count, |point| self.mesh.points[point] + shifts[self.node(point as u32)]));
             }
             parallel::update(&mut direction, |node, own| *own = eased(node) + *own * (size / last));
             let change = pull(&direction);
@@ -96,7 +92,7 @@ impl<'a> Motion<'a> {
             });
             last = size;
         }
-        parallel::collect(count, |point| self.mesh.points[point] + shifts[self.node(point as u32)])
+        Err(format!("the motion of the mesh did not converge in {MOST_ITERATIONS} iterations"))
     }
 
     /// For each node, those that an edge joins it to, and the edge's stiffness.
@@ -136,39 +132,4 @@ fn periodic_nodes(mesh: &Mesh, faces: impl Iterator<Item = usize>) -> Vec<u32> {
         }
     }
     nodes
-}
-
-impl Mesh {
-    /// The same cells between other points. An error tells of a cell that no solver could use.
-    pub fn moved(&self, points: Vec<Vec3>) -> Result<Self, String> {
-        if points.len() != self.points.len() {
-            return Err("the saved points are not those of this mesh".to_owned());
-        }
-        let mut mesh = Self { points, ..self.clone() };
-        mesh.measure();
-        mesh.check().map(|()| mesh)
-    }
-
-    /// An error if this mesh, which was `drawn` before it moved, has become too poor for a flow.
-    pub fn check_against(&self, drawn: &Self) -> Result<(), String> {
-        let (shrinkage, cell) =
-            parallel::largest(self.cells(), |cell| drawn.cell_volume[cell] / self.cell_volume[cell]);
-        if shrinkage * LEAST_VOLUME > 1.0 {
-            return Err(format!("the cell at {} would lose nine tenths of its volume", place(&self.cell_centre[cell])));
-        }
-        let [now, before] = [self, drawn].map(|mesh| Quality::new(mesh).non_orthogonality);
-        if now.value > MOST_NON_ORTHOGONAL[0].max(before.value + MOST_NON_ORTHOGONAL[1]) {
-            return Err(format!("the face at {} would be {:.0} deg from orthogonal", place(&now.place), now.value));
-        }
-        Ok(())
-    }
-
-    /// The corners of each face of a patch.
-    pub fn patch_faces(&self, patch: usize) -> Jagged<Vec3> {
-        let mut faces = Jagged::default();
-        for face in self.patches[patch].faces.clone() {
-            faces.push(self.face_points.row(face).iter().map(|&point| self.points[point as usize]));
-        }
-        faces
-    }
 }

@@ -1,9 +1,9 @@
 //! Finds the directions that are one cell across, and names the faces that have no name.
 
-use super::bounds;
 use super::draft::Draft;
-use super::settings::AXIS_NAMES;
 use crate::geometry::Vec3;
+use crate::mesh::AXIS_NAMES;
+use crate::mesh::bounds;
 
 /// The least cosine between normals that count as parallel.
 const PARALLEL: f64 = 1.0 - 1e-6;

@@ -1,18 +1,18 @@
 //! Cells given by their corners, and the search for the faces that they share.
 
 use super::draft::Draft;
-use super::{Jagged, place, unplaced};
 use crate::geometry::Vec3;
 use crate::input::InputError;
+use crate::mesh::{Jagged, place, unplaced};
 use std::cmp::Reverse;
 
 /// Fills the fourth place of a triangle.
-pub(super) const NONE: u32 = u32::MAX;
+pub(in crate::mesh) const NONE: u32 = u32::MAX;
 
 /// Tetrahedra, pyramids, prisms and hexahedra. Each lists its base, anticlockwise as seen from inside, and then the
 /// corners above it: the order of Gmsh and VTK.
 #[derive(Debug, Default)]
-pub(super) struct Elements {
+pub(in crate::mesh) struct Elements {
     pub points: Vec<Vec3>,
     pub cells: Jagged<u32>,
 }
@@ -28,7 +28,7 @@ fn sides(corners: usize) -> &'static [&'static [usize]] {
 }
 
 /// What tells a triangle or quadrilateral from all others, whichever corner comes first and whichever way it turns.
-pub(super) fn face_key(corners: impl IntoIterator<Item = u32>) -> [u32; 4] {
+pub(in crate::mesh) fn face_key(corners: impl IntoIterator<Item = u32>) -> [u32; 4] {
     let mut key = [NONE; 4];
     key.iter_mut().zip(corners).for_each(|(slot, corner)| *slot = corner);
     key.sort_unstable();
@@ -93,14 +93,14 @@ impl Elements {
 }
 
 /// The numbering of a structured block, with the direction that has the most cells running fastest.
-pub(super) struct Lattice {
+pub(in crate::mesh) struct StructuredGrid {
     pub cells: [usize; 3],
     /// The directions, from the fastest to the slowest.
     order: [usize; 3],
     first_point: usize,
 }
 
-impl Lattice {
+impl StructuredGrid {
     pub fn new(cells: [usize; 3], first_point: usize) -> Self {
         let mut order = [0, 1, 2];
         order.sort_by_key(|&axis| Reverse(cells[axis]));
@@ -147,5 +147,5 @@ impl Lattice {
 }
 
 /// Where each corner of a hexahedron lies in its own three directions.
-pub(super) const HEXAHEDRON: [[usize; 3]; 8] =
+pub(in crate::mesh) const HEXAHEDRON: [[usize; 3]; 8] =
     [[0, 0, 0], [1, 0, 0], [1, 1, 0], [0, 1, 0], [0, 0, 1], [1, 0, 1], [1, 1, 1], [0, 1, 1]];

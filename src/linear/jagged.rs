@@ -1,4 +1,4 @@
-//! Rows of unequal length.
+//! Compressed row storage, for the connectivity of meshes and the patterns of sparse matrices.
 
 use serde::{Deserialize, Serialize};
 use std::ops::Range;
@@ -28,12 +28,12 @@ impl<T> Jagged<T> {
         self.starts.len() - 1
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn range(&self, row: usize) -> Range<usize> {
         self.starts[row] as usize..self.starts[row + 1] as usize
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn row(&self, row: usize) -> &[T] {
         &self.items[self.range(row)]
     }
@@ -57,12 +57,19 @@ impl<T: Clone + Default> Jagged<T> {
         for row in 0..rows {
             starts[row + 1] += starts[row];
         }
-        let mut items = vec![T::default(); starts[rows] as usize];
-        let mut next = starts.clone();
+        let mut grouped = Self { starts, items: Vec::new() };
+        grouped.items = grouped.regrouped(pairs);
+        grouped
+    }
+
+    /// Sorts other items into the same rows. `pairs` must give each row as many as it has.
+    pub fn regrouped(&self, pairs: impl Iterator<Item = (usize, T)>) -> Vec<T> {
+        let mut items = vec![T::default(); self.starts[self.rows()] as usize];
+        let mut next = self.starts.clone();
         pairs.for_each(|(row, item)| {
             items[next[row] as usize] = item;
             next[row] += 1;
         });
-        Self { starts, items }
+        items
     }
 }
