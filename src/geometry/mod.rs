@@ -16,7 +16,7 @@ pub(crate) use cuts::Cuts;
 pub(crate) use facet::{Facet, clipped, merged};
 pub(crate) use polygon::{area_and_centroid, fan, fan_area, triangle_distance_squared};
 pub(crate) use region::{Region, RegionSettings};
-pub(crate) use search::{BoxTree, CompactTree, spatial_order};
+pub(crate) use search::{BoxTree, CompactTree, Found, PointTree, spatial_order};
 pub(crate) use shell::Shell;
 pub(crate) use solid::Solid;
 pub(crate) use stl::{Placement, RotationSettings, read_stl};

@@ -3,7 +3,7 @@
 //! The moves obey Laplace's equation along the edges, each as stiff as its inverse length squared, so that thin cells at a
 //! wall ride with it. Points on the rest of the boundary slide along it where it is flat.
 
-use crate::geometry::{Bounds, BoxTree, Mat3, Vec3, spatial_order};
+use crate::geometry::{Mat3, PointTree, Vec3};
 use crate::mesh::{Jagged, Mesh};
 use crate::parallel;
 
@@ -118,16 +118,13 @@ fn periodic_nodes(mesh: &Mesh, faces: impl Iterator<Item = usize>) -> Vec<u32> {
     points.sort_unstable();
     points.dedup();
     let at = |point: u32| mesh.points[point as usize];
-    let points: Vec<u32> =
-        spatial_order(points.iter().map(|&own| at(own)), 1).iter().map(|&n| points[n as usize]).collect();
-    let tree = BoxTree::new(points.iter().map(|&own| Bounds::of([at(own)])).collect());
+    let tree = PointTree::new(&points.iter().map(|&own| at(own)).collect::<Vec<_>>());
     let mut nodes: Vec<u32> = (0..mesh.points.len() as u32).collect();
     for &point in &points {
         for period in &mesh.periods {
             let sought = at(nodes[point as usize]) - period;
-            let nearest = tree.nearest(&sought, |n| (at(points[n]) - sought).norm_squared()).map(|n| points[n]);
-            if let Some(copy) = nearest.filter(|&copy| (at(copy) - sought).norm() < 1e-5 * period.norm()) {
-                nodes[point as usize] = copy;
+            if let Some(copy) = tree.nearest(&sought, 1e-5 * period.norm(), &|_| true) {
+                nodes[point as usize] = points[copy];
             }
         }
     }

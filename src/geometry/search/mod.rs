@@ -5,6 +5,8 @@
 
 mod box_tree;
 mod compact_tree;
+mod point_tree;
 
 pub(crate) use box_tree::{BoxTree, spatial_order};
 pub(crate) use compact_tree::CompactTree;
+pub(crate) use point_tree::{Found, PointTree};

@@ -1,7 +1,7 @@
 //! Joins boundary faces that coincide after a translation.
 
 use super::draft::{Draft, Pairing};
-use crate::geometry::{CompactTree, Vec3};
+use crate::geometry::{Found, PointTree, Vec3};
 use crate::input::InputError;
 use crate::mesh::AXIS_NAMES;
 use crate::mesh::{bounds, place, unplaced};
@@ -89,13 +89,13 @@ struct BoundaryFaces {
     first: usize,
     area: Vec<Vec3>,
     centre: Vec<Vec3>,
-    tree: CompactTree,
+    tree: PointTree,
 }
 
 impl BoundaryFaces {
     fn new(draft: &Draft) -> Self {
         let (area, centre): (Vec<_>, Vec<_>) = draft.boundary().map(|face| draft.measure(face)).unzip();
-        let tree = CompactTree::new(centre.len(), |n| (centre[n], centre[n]));
+        let tree = PointTree::new(&centre);
         Self { first: draft.boundary().start, area, centre, tree }
     }
 
@@ -104,10 +104,8 @@ impl BoundaryFaces {
         let (area, target) = (self.area[face - self.first], self.centre[face - self.first] + translation);
         let edges = draft.corners(face).zip(draft.corners(face).skip(1)).map(|(a, b)| (a - b).norm());
         let tolerance = MISMATCH * edges.fold(f64::INFINITY, f64::min);
-        let distance = |n: usize| {
-            if self.area[n].dot(&area) < 0.0 { (self.centre[n] - target).norm_squared() } else { f64::INFINITY }
-        };
-        let other = self.first + self.tree.nearest(&target, area.norm(), distance)?.0;
+        let is_opposed = |found: &Found| self.area[found.index].dot(&area) < 0.0;
+        let other = self.first + self.tree.nearest(&target, area.norm().sqrt(), &is_opposed)?;
         let has_image = |corner: Vec3| draft.corners(other).any(|far| (far - corner - translation).norm() <= tolerance);
         let same_count = draft.face_points.range(face).len() == draft.face_points.range(other).len();
         (same_count && draft.corners(face).all(has_image)).then_some(other)

@@ -1,7 +1,7 @@
 //! Joins blocks into one mesh.
 
 use super::block::Block;
-use crate::geometry::{CompactTree, Vec3};
+use crate::geometry::{Found, PointTree, Vec3};
 use crate::input::InputError;
 use crate::mesh::assembly::draft::Draft;
 use crate::mesh::assembly::elements::{Elements, StructuredGrid, face_key};
@@ -64,15 +64,15 @@ fn merge_points(elements: &mut Elements, grids: &[StructuredGrid]) -> Vec<u32> {
         }
     }
     let outer: Vec<usize> = (0..old.len()).filter(|&point| on_side[point]).collect();
-    let tree = CompactTree::new(outer.len(), |n| (old[outer[n]], old[outer[n]]));
+    let tree = PointTree::new(&outer.iter().map(|&point| old[point]).collect::<Vec<_>>());
     let mut merged: Vec<u32> = Vec::with_capacity(old.len());
     for (point, position) in old.iter().enumerate() {
-        let earlier = |n: usize| {
-            let distance = (old[outer[n]] - position).norm_squared();
-            if outer[n] < point && distance < (0.01 * spacing[outer[n]]).powi(2) { distance } else { f64::INFINITY }
+        let is_earlier = |found: &Found| {
+            let other = outer[found.index];
+            other < point && found.distance_squared < (0.01 * spacing[other]).powi(2)
         };
-        match on_side[point].then(|| tree.nearest(position, (0.01 * spacing[point]).powi(2), earlier)).flatten() {
-            Some((twin, _)) => merged.push(merged[outer[twin]]),
+        match on_side[point].then(|| tree.nearest(position, 0.01 * spacing[point], &is_earlier)).flatten() {
+            Some(twin) => merged.push(merged[outer[twin]]),
             None => {
                 merged.push(elements.points.len() as u32);
                 elements.points.push(*position);

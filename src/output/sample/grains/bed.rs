@@ -4,13 +4,12 @@
 //! A cluster is bed if it reaches the floor, or if it is large and neither rises nor falls, as on a plate.
 //! Grains that the flow sweeps over their cluster are left out, however dense their cloud.
 
-use crate::geometry::{UnionFind, Vec3};
+use crate::geometry::{PointTree, UnionFind, Vec3};
 use crate::input::InputError;
 use crate::mesh::Mesh;
 use crate::output::sample::selection::vertical_line::{Frame, PlanPoint, Span, VerticalLines};
 use crate::output::sample::settings::SampleSettings;
 use crate::output::{GrainView, Setup};
-use kiddo::{ImmutableKdTree, SquaredEuclidean};
 
 /// Gaps, in diameters.
 const TOUCHING: f64 = 0.02;
@@ -185,19 +184,16 @@ impl Bed {
 
     /// For each grain, the first grain of its cluster.
     fn clusters(&self, grains: &GrainView) -> Vec<usize> {
-        let centres: Vec<[f64; 3]> = grains.position.iter().map(|&position| position.into()).collect();
+        let centres = &grains.position;
         let mut forest = UnionFind::new(centres.len());
-        let usable = !centres.is_empty() && centres.as_flattened().iter().all(|part| part.is_finite());
-        let Some(Ok(tree)) = usable.then(|| ImmutableKdTree::<f64, 3>::new_from_slice(&centres)) else {
-            return (0..centres.len()).collect();
-        };
+        let tree = PointTree::new(centres);
         for (grain, centre) in centres.iter().enumerate() {
             // The larger grain of a pair finds the smaller.
             let reach = grains.diameter[grain] * (1.0 + NEAR);
-            for found in tree.query(centre).within::<SquaredEuclidean<f64>>(reach * reach).unsorted().execute() {
-                let other = found.item as usize;
+            for found in tree.within(centre, reach) {
+                let other = found.index;
                 let (own, theirs) = (grains.diameter[grain], grains.diameter[other]);
-                let gap = (found.distance.sqrt() - (own + theirs) / 2.0) / own.min(theirs);
+                let gap = (found.distance_squared.sqrt() - (own + theirs) / 2.0) / own.min(theirs);
                 let slip =
                     (grains.velocity[grain] - grains.velocity[other]).norm() / (self.gravity * own.min(theirs)).sqrt();
                 if gap < TOUCHING || (gap < NEAR && slip < TOGETHER) {

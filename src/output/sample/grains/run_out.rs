@@ -2,7 +2,7 @@
 //!
 //! The heap is the largest set of grains that are linked by narrow gaps, so those that have rolled clear do not count.
 
-use crate::geometry::{Bounds, BoxTree, UnionFind, Vec3, spatial_order};
+use crate::geometry::{PointTree, UnionFind, Vec3};
 use crate::input::InputError;
 use crate::output::sample::selection::arguments::direction;
 use crate::output::sample::selection::window::Window;
@@ -34,22 +34,15 @@ impl RunOut {
     pub fn length(&self, grains: &GrainView) -> Option<f64> {
         let members: Vec<usize> = (0..grains.id.len()).filter(|&grain| self.window.has(grains, grain)).collect();
         members.first()?;
-        let order = spatial_order(members.iter().map(|&grain| grains.position[grain]), 1);
-        let members: Vec<usize> = order.iter().map(|&place| members[place as usize]).collect();
-        let sphere = |own: usize| (grains.position[members[own]], (1.0 + LINK) * grains.diameter[members[own]] / 2.0);
-        let tree = BoxTree::new((0..members.len()).map(sphere).map(|(at, reach)| Bounds::around(&at, reach)).collect());
-        let mut heaps = UnionFind::new(members.len());
-        for (own, (at, reach)) in (0..).zip((0..members.len()).map(sphere)) {
-            for at in self.window.copies(&at) {
-                let around = Bounds::around(&at, reach);
-                tree.search(
-                    |bounds| bounds.meets(&around),
-                    |other| {
-                        if (sphere(other).0 - at).norm() < sphere(other).1 + reach {
-                            heaps.join(own, other as u32);
-                        }
-                    },
-                );
+        let centres: Vec<Vec3> = members.iter().map(|&grain| grains.position[grain]).collect();
+        let reach = |own: usize| (1.0 + LINK) * grains.diameter[members[own]] / 2.0;
+        let (tree, mut heaps) = (PointTree::new(&centres), UnionFind::new(members.len()));
+        for (own, centre) in centres.iter().enumerate() {
+            // The larger grain of a pair finds the smaller.
+            for found in self.window.copies(centre).flat_map(|at| tree.within(&at, 2.0 * reach(own))) {
+                if found.distance_squared.sqrt() < reach(found.index) + reach(own) {
+                    heaps.join(own as u32, found.index as u32);
+                }
             }
         }
         let mut sums = vec![(0.0, f64::NEG_INFINITY); members.len()];
