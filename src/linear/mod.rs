@@ -1,6 +1,7 @@
 //! Sparse linear systems: multigrid for the pressure, and relaxation for transported fields.
 
 mod aggregation;
+mod cholesky;
 mod direct;
 mod graph;
 mod hierarchy;
@@ -10,6 +11,7 @@ mod quad;
 mod sliced;
 mod transport;
 
+pub(crate) use cholesky::Cholesky;
 pub(crate) use graph::Graph;
 pub(crate) use jagged::Jagged;
 pub(crate) use multigrid::{Correction, Multigrid};
