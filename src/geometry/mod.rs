@@ -10,6 +10,7 @@ mod shell;
 mod solid;
 mod stl;
 mod union_find;
+mod vtk;
 
 pub(crate) use bounds::Bounds;
 pub(crate) use cuts::Cuts;
@@ -21,6 +22,7 @@ pub(crate) use shell::Shell;
 pub(crate) use solid::Solid;
 pub(crate) use stl::{Placement, RotationSettings, read_stl};
 pub(crate) use union_find::UnionFind;
+pub(crate) use vtk::{Array, Lists, Piece, VtkFile, is_vtk};
 
 pub(crate) type Vec3 = nalgebra::Vector3<f64>;
 pub(crate) type Mat3 = nalgebra::Matrix3<f64>;

@@ -49,3 +49,28 @@ pub(crate) fn triangle_distance_squared(point: &Vec3, [a, b, c]: &Triangle) -> f
     };
     edges.iter().map(to_edge).fold(f64::INFINITY, f64::min)
 }
+
+/// Cuts a polygon, which may be concave, into triangles by clipping its ears. None if it has none, as when it crosses itself.
+pub(super) fn triangulated(mut corners: Vec<Vec3>) -> Option<Vec<Triangle>> {
+    corners.dedup();
+    if corners.len() > 1 && corners.first() == corners.last() {
+        corners.pop();
+    }
+    let (normal, mut triangles) = (doubled_area(corners.len(), |n| corners[n]), Vec::new());
+    let is_left = |from: &Vec3, to: &Vec3, point: &Vec3| (to - from).cross(&(point - from)).dot(&normal) >= 0.0;
+    while corners.len() >= 3 {
+        let count = corners.len();
+        let ear = |first: usize| [0, 1, 2].map(|step| corners[(first + step) % count]);
+        let is_ear = |&first: &usize| {
+            let [a, b, c] = &ear(first);
+            let is_inside = |own: &Vec3| {
+                ![a, b, c].contains(&own) && is_left(a, b, own) && is_left(b, c, own) && is_left(c, a, own)
+            };
+            count == 3 || (is_left(a, b, c) && (normal == Vec3::zeros() || !corners.iter().any(is_inside)))
+        };
+        let first = (0..count).find(is_ear)?;
+        triangles.push(ear(first));
+        corners.remove((first + 1) % count);
+    }
+    Some(triangles)
+}

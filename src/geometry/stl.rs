@@ -1,5 +1,6 @@
 //! STL files, ASCII and binary, and where a case puts them.
 
+use super::vtk::{is_vtk, read_vtp};
 use super::{Triangle, Vec3};
 use crate::input::units::{Angle, Length, Number, vector};
 use crate::input::{InputError, require};
@@ -32,7 +33,7 @@ pub(crate) struct Placement {
     pub translation: Option<[Length; 3]>,
 }
 
-/// The triangles of a file, in their place. The key of an error is relative to the table that holds `stl`.
+/// The triangles of an STL or `.vtp` file, in their place. The key of an error is relative to the table that holds `stl`.
 pub(crate) fn read_stl(path: &Path, placement: &Placement) -> Result<Vec<Triangle>, InputError> {
     let scale = placement.scale.map_or(1.0, |scale| scale.0);
     require(scale > 0.0, "scale", "must be positive")?;
@@ -45,8 +46,12 @@ pub(crate) fn read_stl(path: &Path, placement: &Placement) -> Result<Vec<Triangl
     let translation = vector(&placement.translation.unwrap_or_default());
 
     let fault = |(line, message): Fault| InputError::in_file(path, line, message).under("stl");
-    let bytes = std::fs::read(path).map_err(|error| fault((None, format!("cannot be read: {error}"))))?;
-    let mut triangles = parse(&bytes).map_err(fault)?;
+    let mut triangles = if is_vtk(path) {
+        read_vtp(path).map_err(|error| error.under("stl"))?
+    } else {
+        let bytes = std::fs::read(path).map_err(|error| fault((None, format!("cannot be read: {error}"))))?;
+        parse(&bytes).map_err(fault)?
+    };
     for corner in triangles.iter_mut().flatten() {
         *corner = turn * (*corner * scale - centre) + centre + translation;
     }

@@ -18,7 +18,7 @@ pub(in crate::mesh) struct Elements {
 }
 
 /// The outward faces of the element with this many corners.
-fn sides(corners: usize) -> &'static [&'static [usize]] {
+pub(super) fn sides(corners: usize) -> &'static [&'static [usize]] {
     match corners {
         4 => &[&[0, 2, 1], &[0, 1, 3], &[1, 2, 3], &[2, 0, 3]],
         5 => &[&[0, 3, 2, 1], &[0, 1, 4], &[1, 2, 4], &[2, 3, 4], &[3, 0, 4]],

@@ -5,3 +5,4 @@ mod boundary;
 pub(super) mod draft;
 pub(super) mod elements;
 mod periodic;
+pub(super) mod polyhedra;

@@ -6,10 +6,12 @@ mod foam_syntax;
 mod gmsh;
 mod gmsh_syntax;
 mod renumber;
+mod vtu;
 
 use super::assembly::draft::Draft;
 use super::search::buried_face;
 use super::{DomainSettings, Mesh, place, unplaced};
+use crate::geometry::is_vtk;
 use crate::input::InputError;
 use std::path::Path;
 
@@ -32,6 +34,7 @@ pub(super) fn read(path: &Path, settings: &DomainSettings) -> Result<Mesh, Input
         None if path.is_dir() => Err(unplaced(
             "holds no OpenFOAM mesh: there is no file `owner` in it, in `polyMesh` or in `constant/polyMesh`".into(),
         )),
+        None if is_vtk(path) => vtu::read(path, settings).and_then(finish),
         None => gmsh::read(path, settings).and_then(finish),
     };
     mesh.map_err(|mut error| {

@@ -5,6 +5,7 @@ mod damage;
 mod queries;
 mod readers;
 mod refinement;
+mod vtk;
 
 use super::metrics::cone_volume;
 use super::{DomainSettings, Mesh, Patch};
