@@ -31,6 +31,7 @@ pub(super) fn command(args: &ValidateArgs) -> Result<Exit, Error> {
     let interrupted = signals::listen()?;
     let cases = args.cases()?;
     let (mut rows, mut exits, mut verdicts) = (vec![HEADINGS.map(str::to_owned)], Vec::new(), Vec::new());
+    let mut remarks = Vec::new();
     for (index, case) in cases.iter().enumerate() {
         let name =
             case.case.display().to_string() + &case.variant.as_ref().map_or(String::new(), |name| format!(" ({name})"));
@@ -46,6 +47,7 @@ pub(super) fn command(args: &ValidateArgs) -> Result<Exit, Error> {
             Ok(summary) => {
                 rows.extend(summary.comparisons.iter().map(|comparison| row(&name, comparison, summary.seconds.total)));
                 verdicts.extend(summary.comparisons.iter().map(|comparison| comparison.status));
+                remarks.extend(summary.comparisons.iter().filter_map(|comparison| remark(&name, comparison)));
             }
             Err(error) => {
                 exits.push(complain(&error));
@@ -55,10 +57,14 @@ pub(super) fn command(args: &ValidateArgs) -> Result<Exit, Error> {
         }
     }
     print_table(&rows);
-    let kinds = [Verdict::Passed, Verdict::Failed, Verdict::Error, Verdict::Skipped, Verdict::Reported];
+    if !remarks.is_empty() {
+        say(&format!("\n{}", remarks.join("\n")));
+    }
+    let kinds =
+        [Verdict::Passed, Verdict::KnownMiss, Verdict::Failed, Verdict::Error, Verdict::Skipped, Verdict::Reported];
     let counts = kinds.map(|kind| (verdicts.iter().filter(|&&verdict| verdict == kind).count(), kind));
     let counts: Vec<_> =
-        counts.iter().filter(|(count, _)| *count > 0).map(|(count, kind)| format!("{count} {kind}")).collect();
+        counts.iter().filter(|(count, _)| *count > 0).map(|&(count, kind)| tally(count, kind)).collect();
     say(&format!("\n{}", counts.join(", ")));
     if verdicts.iter().any(|verdict| matches!(verdict, Verdict::Failed | Verdict::Error)) {
         exits.push(Exit::OutOfTolerance);
@@ -121,6 +127,16 @@ fn row(case: &str, comparison: &Comparison, seconds: f64) -> [String; 7] {
         format::duration(seconds),
         comparison.source.clone().unwrap_or_default(),
     ]
+}
+
+/// The notes that the table has no room for, such as the reason of a known miss.
+fn remark(case: &str, comparison: &Comparison) -> Option<String> {
+    let is_due = comparison.points > 0 && !comparison.notes.is_empty();
+    is_due.then(|| format!("{case}, {}: {}: {}", comparison.name, comparison.status, comparison.notes.join("; ")))
+}
+
+fn tally(count: usize, kind: Verdict) -> String {
+    format!("{count} {kind}{}", if kind == Verdict::KnownMiss && count > 1 { "es" } else { "" })
 }
 
 fn print_table(rows: &[[String; 7]]) {

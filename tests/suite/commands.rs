@@ -165,3 +165,28 @@ fn validate_never_passes_a_comparison_that_it_could_not_make() {
     assert_says(&project.exits(2, "validate . --variant fsat"), &["did you mean `fast`"]);
     project.exits(2, "validate data");
 }
+
+#[test]
+fn validate_shows_a_known_miss_and_fails_only_if_it_gets_worse() {
+    // The speed in the middle is 0.5 m/s.
+    let validate = |code: i32, value: f64| {
+        let project = Project::new(COUETTE).with(&format!(
+            "[compare.middle]
+            sample = 'profile'
+            column = 'velocity_x'
+            statistic = 'mean'
+            value = {value}
+            tolerance = '5 %'
+            known_miss = {{ reason = 'the <lid> slips', error = '21 %' }}"
+        ));
+        (project.exits(code, "validate ."), project)
+    };
+    let (said, project) = validate(0, 0.625);
+    assert_says(&said, &["against 0.625 m/s", "of 5 % allowed, 21 % recorded", "the <lid> slips", "1 known miss"]);
+    assert!(!said.contains("passed"), "{said}");
+    let summary = &project.summary("results/validation")["comparisons"][1];
+    assert_eq!([&summary["status"], &summary["known_miss"]], ["known-miss", "the <lid> slips"]);
+    assert_says(&project.read("results/validation/report.html"), &[">known miss<", "the &lt;lid&gt; slips"]);
+    assert_says(&validate(4, 0.7).0, &["1 failed", "worse than"]);
+    assert_says(&validate(0, 0.51).0, &["1 passed", "take `known_miss` away"]);
+}

@@ -90,8 +90,9 @@ fn a_plate_bears_the_weight_of_the_grain_that_lies_on_it() {
     assert_near(project.last("load", "force_z"), -10.0 * 2500.0 * PI / 6.0 * 8e-9, 0.01);
 }
 
+/// A regression test, and no validation: the bed layer was calibrated on this very channel.
 #[test]
-fn a_bed_lies_still_below_the_threshold_and_moves_at_the_rate_of_wong_and_parker_above_it() {
+fn the_bed_layer_keeps_its_calibration_to_the_threshold_and_the_rate_of_wong_and_parker() {
     let project =
         Project::new(&std::fs::read_to_string(crate::project::in_repository("validation/bedload/case.toml")).unwrap());
     // The channel's depth-mean speed is about 10 u*.

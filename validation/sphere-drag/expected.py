@@ -48,6 +48,13 @@ def array_drag(speed: float) -> float:
     return drag
 
 
+def curve(reynolds: float) -> list[list[float]]:
+    """The drag against the mean velocity of the fluid, round that of a Reynolds number."""
+    porosity = 1 - np.pi / 6 * DIAMETER**3 / BOX.prod()
+    speeds = [float(f"{part * reynolds * VISCOSITY / DIAMETER / porosity:.4g}") for part in (0.85, 0.9, 0.95, 1, 1.05)]
+    return [[speed, float(f"{array_drag(speed * porosity):.4g}")] for speed in speeds]
+
+
 def report(results: Path) -> None:
     """The forces are taken along and across the mean flow, which a lift turns."""
     flow, load = (
@@ -65,6 +72,6 @@ def report(results: Path) -> None:
 
 if __name__ == "__main__":
     for number in (3, 10, 30):
-        print(f"Re {number}: {array_drag(number * VISCOSITY / DIAMETER):.4g} N")
+        print(f"Re {number}: curve.points = {curve(number)}")
     for folder in sys.argv[1:]:
         report(Path(folder))

@@ -94,6 +94,7 @@ impl CompareArgs {
             sample: self.sample,
             file: Some(self.file),
             value: None,
+            curve: None,
             at_least: None,
             at_most: None,
             source: None,
@@ -112,6 +113,7 @@ impl CompareArgs {
             tolerance: self.tolerance,
             largest_tolerance: self.largest_tolerance,
             relative_to: self.relative_to,
+            known_miss: None,
         }
     }
 }

@@ -1,6 +1,8 @@
 //! Comparisons of a sample with a measured table or a published figure.
 
 mod command;
+mod curve;
+mod known_miss;
 mod measured;
 mod outcome;
 mod pairing;
@@ -19,6 +21,7 @@ use super::sample::{self, Sample};
 use super::{Folder, OutputError, ResultsError, SampleFile, Setup, chart};
 use crate::input::table::Table;
 use crate::input::{InputError, did_you_mean, require};
+use known_miss::KnownMiss;
 use measured::{Measured, first_word};
 use pairing::Pairing;
 use sampled::Sampled;
@@ -37,15 +40,17 @@ struct Subject {
     settings: CompareSettings,
     terms: Terms,
     measured: Option<Measured>,
+    known_miss: Option<KnownMiss>,
 }
 
 impl Planned {
     /// The key of an error is relative to the comparison.
     pub fn new(name: &str, settings: &CompareSettings, samples: &[Sample], setup: &Setup) -> Result<Self, InputError> {
-        let sample = samples.iter().find(|sample| sample.name == settings.sample).ok_or_else(|| {
-            let hint = did_you_mean(&settings.sample, samples.iter().map(|sample| sample.name.as_str()));
-            InputError::at_key("sample", format!("the case has no sample `{}`; {hint}", settings.sample))
-        })?;
+        let sample = named(&settings.sample, samples)?;
+        if let Some(curve) = &settings.curve {
+            let checked = named(&curve.sample, samples).and_then(|sample| curve.check(&sample.columns));
+            checked.map_err(|error| error.under("curve"))?;
+        }
         let path = settings.file.as_deref().and_then(|file| find(file, setup));
         let table = path.map(|path| Table::read(&path).map_err(|error| error.under("file"))).transpose()?;
         Ok(Self { name: name.to_owned(), subject: Subject::new(settings.clone(), table.as_ref(), &sample.columns)? })
@@ -76,6 +81,13 @@ impl Planned {
     }
 }
 
+fn named<'a>(name: &str, samples: &'a [Sample]) -> Result<&'a Sample, InputError> {
+    samples.iter().find(|sample| sample.name == name).ok_or_else(|| {
+        let hint = did_you_mean(name, samples.iter().map(|sample| sample.name.as_str()));
+        InputError::at_key("sample", format!("the case has no sample `{name}`; {hint}"))
+    })
+}
+
 /// Beside the case, or else under the reference folder.
 fn find(file: &Path, setup: &Setup) -> Option<PathBuf> {
     [setup.folder].into_iter().chain(setup.reference).map(|folder| folder.join(file)).find(|path| path.exists())
@@ -95,20 +107,37 @@ impl Subject {
             "value",
             "needs a `statistic`, since the sample is a profile: min, max, mean, spread, slope, crossing or peak",
         )?;
+        let spans_time = !terms.is_profile() && settings.statistic.is_some();
+        require(
+            settings.curve.is_none() || !spans_time,
+            "curve",
+            "is read at one `time`, so a history takes no `statistic`",
+        )?;
+        let known_miss = settings.known_miss.as_ref().map(|miss| KnownMiss::new(miss, &terms));
+        let known_miss = known_miss.transpose().map_err(|error| error.under("known_miss"))?;
         let measured = table.map(|table| Measured::new(table, &settings, &terms)).transpose()?;
-        Ok(Self { settings, terms, measured })
+        Ok(Self { settings, terms, measured, known_miss })
     }
 
     fn compare(&self, name: &str, file: &SampleFile, folder: &mut Folder) -> Result<Comparison, ResultsError> {
-        let Self { settings, terms, measured } = self;
+        let Self { settings, terms, measured, known_miss } = self;
         let fault = |message| InputError::in_file(settings.file.as_ref().unwrap_or(&file.path), None, message);
         let sampled = Sampled::new(file, terms)?;
+        let mut figure = terms.figure;
+        if let Some(curve) = &settings.curve {
+            let other = SampleFile::read(&folder.path(&sample::file(&curve.sample)))?;
+            figure = Some(curve.figure(&other, terms.time.unwrap_or(sampled.times()[1]))?);
+        }
+        let terms = &Terms { figure, ..terms.clone() };
         let pairing = match measured {
             Some(measured) => Pairing::of_table(measured, &sampled, terms),
             None => Pairing::of_figure(terms.figure, settings.statistic, &sampled, terms),
         };
         let pairing = pairing.map_err(fault)?;
-        let comparison = Comparison::new(name, settings, terms, &pairing).map_err(fault)?;
+        let mut comparison = Comparison::new(name, settings, terms, &pairing).map_err(fault)?;
+        if let Some(miss) = known_miss {
+            miss.judge(&mut comparison, pairing.unreached == 0);
+        }
 
         let names = measured.as_ref().map(|measured| measured.names.clone()).unwrap_or_default();
         let picture = chart::svg(&[plot::chart(&comparison, &pairing.layers, &sampled, terms, &names)]);

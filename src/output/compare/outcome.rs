@@ -13,6 +13,8 @@ pub(crate) enum Verdict {
     Passed,
     /// Out of tolerance, or the run ended before the measurements do.
     Failed,
+    /// Out of tolerance, but no further than the case records.
+    KnownMiss,
     /// There is no tolerance to pass.
     Reported,
     /// The measured file was not found.
@@ -41,6 +43,10 @@ pub(crate) struct Comparison {
     pub at_least: Option<f64>,
     pub at_most: Option<f64>,
     pub checks: Vec<Check>,
+    /// The reason, if the case marks it as one.
+    pub known_miss: Option<String>,
+    /// Of a known miss of a bound.
+    pub recorded_figure: Option<f64>,
     /// Within the results.
     pub plot: Option<String>,
     pub notes: Vec<String>,
@@ -55,6 +61,8 @@ pub(crate) struct Check {
     pub relative: bool,
     pub error: f64,
     pub tolerance: f64,
+    /// The error of a known miss.
+    pub recorded: Option<f64>,
 }
 
 impl Comparison {
@@ -74,6 +82,8 @@ impl Comparison {
             at_least: None,
             at_most: None,
             checks: Vec::new(),
+            known_miss: None,
+            recorded_figure: None,
             plot: None,
             notes,
         }
@@ -91,10 +101,10 @@ impl Comparison {
         let check = |(n, of, tolerance): (usize, &str, Option<Tolerance>)| {
             Some(match tolerance? {
                 Tolerance::Absolute(tolerance) => {
-                    Check { of: of.into(), relative: false, error: absolute[n], tolerance }
+                    Check { of: of.into(), relative: false, error: absolute[n], tolerance, recorded: None }
                 }
                 Tolerance::Relative(tolerance) => {
-                    Check { of: of.into(), relative: true, error: relative[n], tolerance }
+                    Check { of: of.into(), relative: true, error: relative[n], tolerance, recorded: None }
                 }
             })
         };
@@ -154,18 +164,20 @@ impl Comparison {
     /// Each error beside its tolerance, in one line.
     pub fn tolerances(&self) -> String {
         let describe = |check: &Check| {
-            let [error, tolerance] = [check.error, check.tolerance]
-                .map(|size| if check.relative { format!("{} %", rounded(100.0 * size)) } else { self.amount(size) });
+            let size =
+                |size: f64| if check.relative { format!("{} %", rounded(100.0 * size)) } else { self.amount(size) };
+            let recorded = check.recorded.map(|error| format!(", {} recorded", size(error))).unwrap_or_default();
             let of = match check.of.as_str() {
                 _ if self.expected.is_some() => "error",
                 "rms" => "RMS",
                 other => other,
             };
-            format!("{of} {error} of {tolerance} allowed")
+            format!("{of} {} of {} allowed{recorded}", size(check.error), size(check.tolerance))
         };
         let bounds = [("at least", self.at_least), ("at most", self.at_most)];
         let bounds = bounds.into_iter().filter_map(|(words, bound)| Some(format!("{words} {}", self.amount(bound?))));
-        self.checks.iter().map(describe).chain(bounds).collect::<Vec<_>>().join(", ")
+        let recorded = self.recorded_figure.map(|figure| format!("{} recorded", self.amount(figure)));
+        self.checks.iter().map(describe).chain(bounds).chain(recorded).collect::<Vec<_>>().join(", ")
     }
 
     fn amount(&self, value: f64) -> String {
@@ -175,7 +187,14 @@ impl Comparison {
 
 impl fmt::Display for Verdict {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        out.pad(&format!("{self:?}").to_lowercase())
+        out.pad(match self {
+            Self::Passed => "passed",
+            Self::Failed => "failed",
+            Self::KnownMiss => "known miss",
+            Self::Reported => "reported",
+            Self::Skipped => "skipped",
+            Self::Error => "error",
+        })
     }
 }
 

@@ -17,6 +17,8 @@ pub(crate) struct CompareSettings {
     pub(super) file: Option<PathBuf>,
     /// A single published value to compare with, as an alternative to `file`.
     pub(super) value: Option<Entry>,
+    /// A published figure that depends on another sampled quantity, such as a drag on the speed reached. It takes the place of `value`.
+    pub(super) curve: Option<CurveSettings>,
     /// A lower bound on a single sampled value, with or without a published `value`.
     pub(super) at_least: Option<Entry>,
     /// An upper bound on a single sampled value, with or without a published `value`.
@@ -62,6 +64,32 @@ pub(crate) struct CompareSettings {
     pub(super) largest_tolerance: Option<Entry>,
     /// The reference value for a tolerance in percent. By default each error is relative to its own measured value.
     pub(super) relative_to: Option<Entry>,
+    /// Marks a target that the case is known to miss. The comparison is then shown as a known miss, and fails only if it gets worse.
+    pub(super) known_miss: Option<KnownMissSettings>,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(super) struct CurveSettings {
+    /// The name of the sample that holds the quantity on which the figure depends.
+    pub sample: String,
+    /// The column of that quantity. It is read at the time of the comparison.
+    pub column: String,
+    /// Pairs of that quantity, in SI units and rising order, and the figure for it. Straight lines join them.
+    pub points: Vec<[f64; 2]>,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(super) struct KnownMissSettings {
+    /// Why the target is missed. It is shown with the result.
+    pub reason: String,
+    /// The recorded error that misses `tolerance`, given in the same way. A larger error fails.
+    pub error: Option<Entry>,
+    /// The recorded error that misses `largest_tolerance`, given in the same way. A larger error fails.
+    pub largest_error: Option<Entry>,
+    /// The recorded figure that misses `at_least` or `at_most`. A figure further out fails.
+    pub figure: Option<Entry>,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
@@ -87,12 +115,14 @@ impl CompareSettings {
 
     pub(super) fn check(&self) -> Result<(), InputError> {
         let has_tolerance = self.tolerance.is_some() || self.largest_tolerance.is_some();
+        require(self.value.is_none() || self.curve.is_none(), "curve", "cannot go with a `value`, which it replaces")?;
+        let has_figure = self.value.is_some() || self.curve.is_some();
         require(
-            self.file.is_some() || self.value.is_some() || !has_tolerance || !self.has_bounds(),
+            self.file.is_some() || has_figure || !has_tolerance || !self.has_bounds(),
             "tolerance",
             "needs a `value`",
         )?;
-        if self.value.is_none() && !self.has_bounds() {
+        if !has_figure && !self.has_bounds() {
             require(
                 self.file.is_some(),
                 "sample",

@@ -45,7 +45,7 @@ impl Variable {
     }
 
     /// A bare number is in the measured terms already, and one with a unit is a value of the sample.
-    fn value(&self, key: &str, entry: &Entry) -> Result<f64, InputError> {
+    pub fn value(&self, key: &str, entry: &Entry) -> Result<f64, InputError> {
         let value = entry.quantity(key, self.dimension)?;
         Ok(if matches!(entry, Entry::Text(_)) { self.to_measured(value) } else { value })
     }
@@ -141,7 +141,7 @@ impl Terms {
     }
 }
 
-fn choose<'a>(key: &str, name: &str, known: &[&'a str]) -> Result<&'a str, InputError> {
+pub(super) fn choose<'a>(key: &str, name: &str, known: &[&'a str]) -> Result<&'a str, InputError> {
     known.iter().copied().find(|known| *known == name).ok_or_else(|| {
         InputError::at_key(
             key,
@@ -150,7 +150,7 @@ fn choose<'a>(key: &str, name: &str, known: &[&'a str]) -> Result<&'a str, Input
     })
 }
 
-fn tolerance(key: &str, entry: &Entry, column: &Variable) -> Result<Tolerance, InputError> {
+pub(super) fn tolerance(key: &str, entry: &Entry, column: &Variable) -> Result<Tolerance, InputError> {
     if !entry.to_string().trim_end().ends_with('%') {
         return column.size(key, entry).map(Tolerance::Absolute);
     }

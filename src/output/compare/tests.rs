@@ -26,6 +26,12 @@ fn assert_errors(comparison: &Comparison, rms: f64, largest: f64) {
     assert!(found.is_some_and(|found| (found.0 - rms).abs().max((found.1 - largest).abs()) < 1e-9), "{comparison}");
 }
 
+#[track_caller]
+fn assert_refused(keys: &str, key: &str, cause: &str) {
+    let error = plan(&format!("{UNIT_BOX}{SAMPLES}compare.a = {{ {keys} }}"), Path::new(".")).err().unwrap();
+    assert!(error.key == Some(format!("compare.a.{key}")) && error.message.contains(cause), "{error}");
+}
+
 #[test]
 fn errors_are_those_worked_out_by_hand_and_decide_the_verdict() {
     let data = Some("z (cm);u (m/s)\n25;0,8\n75;1,1\n");
@@ -92,6 +98,70 @@ fn a_published_figure_meets_the_value_or_a_statistic() {
 }
 
 #[test]
+fn a_known_miss_is_excused_only_as_far_as_its_record() {
+    use Verdict::{Failed, KnownMiss, Passed};
+    let (worse, stale) = ("worse than", "but passes");
+    // The probe reads 1. The table has an RMS error of 0.354 and a largest one of 0.4.
+    let probe = "sample = 'probe', column = 'velocity_x'";
+    for (subject, targets, record, verdict, note) in [
+        (probe, "value = 1.25, tolerance = '10 %'", "error = '21 %'", KnownMiss, "coarse"),
+        (probe, "value = 1.25, tolerance = '10 %'", "error = '19 %'", Failed, worse),
+        (probe, "value = 1.05, tolerance = '10 %'", "error = '21 %'", Passed, stale),
+        (probe, "at_most = 0.5", "figure = '101 cm/s'", KnownMiss, "coarse"),
+        (probe, "at_most = 0.5", "figure = 0.99", Failed, worse),
+        (probe, "at_least = 2, at_most = 3", "figure = 0.99", KnownMiss, "coarse"),
+        (probe, "at_least = 2, at_most = 3", "figure = 4", Failed, worse),
+        (probe, "value = 1.25, tolerance = 0.1, at_least = 1.1", "error = 0.3", Failed, worse),
+        (PROFILE, "tolerance = 0.36, largest_tolerance = 0.3", "largest_error = 0.41", KnownMiss, "coarse"),
+        (PROFILE, "tolerance = 0.3, largest_tolerance = 0.3", "largest_error = 0.41", Failed, worse),
+    ] {
+        let keys = format!("{subject}, {targets}, known_miss = {{ reason = 'coarse', {record} }}");
+        let (comparison, _) = compare(&keys, Some("z,u\n0.25,0.8\n0.75,1.1\n"));
+        assert!(comparison.status == verdict && comparison.notes.concat().contains(note), "{keys}: {comparison}");
+    }
+    let cut_short = format!("{probe}, file = 'data.csv', tolerance = 0.1, known_miss = {{ reason = 'a', error = 9 }}");
+    assert_eq!(compare(&cut_short, Some("t,u\n1,0.5\n2,1\n3,7\n")).0.status, Failed);
+}
+
+#[test]
+fn a_curve_is_read_at_the_value_that_the_run_has_reached() {
+    let at = |points: &str, time: &str| {
+        let curve = format!("curve = {{ sample = 'probe', column = 'velocity_x', points = {points} }}");
+        compare(&format!("sample = 'line', column = 'velocity_x', statistic = 'max', {curve}{time}"), None).0
+    };
+    // The probe reads t/2, and the line's greatest value is t.
+    assert_errors(&at("[[0, 0], [0.8, 2], [1.2, 3]]", ""), 0.5, 0.5);
+    assert_errors(&at("[[0, 0], [0.8, 2], [1.2, 3]]", ", time = 1"), 0.25, 0.25);
+    let beyond = at("[[0, 0], [0.8, 2]]", "");
+    assert!(beyond.status == Verdict::Error && beyond.notes[0].contains("do not cover"), "{beyond}");
+}
+
+#[test]
+fn faulty_known_misses_and_curves_are_refused_before_the_run() {
+    let miss = |targets: &str, record: &str| format!("{targets}, known_miss = {{ {record} }}");
+    let curve = |sample: &str, column: &str, points: &str| {
+        format!("curve = {{ sample = '{sample}', column = '{column}', points = {points} }}")
+    };
+    let (target, sound) = ("value = 1, tolerance = '5 %'", curve("probe", "speed", "[[0, 0], [1, 1]]"));
+    for (keys, key, cause) in [
+        (miss("value = 1", "reason = 'a', error = 1"), "known_miss.error", "needs the `tolerance`"),
+        (miss(target, "reason = 'a', error = 1"), "known_miss.error", "percent"),
+        (miss(target, "reason = 'a', error = '4 %'"), "known_miss.error", "no miss"),
+        (miss(target, "reason = 'a'"), "known_miss.reason", "record"),
+        (miss(target, "reason = ' ', error = '9 %'"), "known_miss.reason", "why"),
+        (miss("at_most = 2", "reason = 'a', figure = 1"), "known_miss.figure", "above `at_most`"),
+        (curve("prob", "speed", "[[0, 0], [1, 1]]"), "curve.sample", "`probe`"),
+        (curve("line", "speed", "[[0, 0], [1, 1]]"), "curve.sample", "profile"),
+        (curve("probe", "sped", "[[0, 0], [1, 1]]"), "curve.column", "`speed`"),
+        (curve("probe", "speed", "[[1, 0], [0, 1]]"), "curve.points", "rise"),
+        (format!("{sound}, value = 1"), "curve", "`value`"),
+        (format!("{sound}, statistic = 'mean'"), "curve", "`statistic`"),
+    ] {
+        assert_refused(&format!("sample = 'probe', column = 'pressure', {keys}"), key, cause);
+    }
+}
+
+#[test]
 fn faulty_comparisons_are_refused_before_the_run() {
     for (keys, key, cause) in [
         ("sample = 'lin', value = 1", "sample", "`line`"),
@@ -100,7 +170,6 @@ fn faulty_comparisons_are_refused_before_the_run() {
         ("sample = 'line', column = 'pressure', value = 1", "value", "`statistic`"),
         ("sample = 'probe', column = 'pressure', value = 1, tolerance = 0", "tolerance", "positive"),
     ] {
-        let error = plan(&format!("{UNIT_BOX}{SAMPLES}compare.a = {{ {keys} }}"), Path::new(".")).err().unwrap();
-        assert!(error.key == Some(format!("compare.a.{key}")) && error.message.contains(cause), "{error}");
+        assert_refused(keys, key, cause);
     }
 }
