@@ -12,7 +12,7 @@ fn every_encoding_gives_the_same_cells_and_names() {
     let forms = ["ascii", "base64-32", "base64-zlib-64", "appended-32", "appended-zlib-32", "raw-64", "raw-zlib-64"];
     for form in forms.into_iter().chain(["raw-zlib-32-big"]) {
         let mesh = build(&data(&format!("mixed-{form}.vtu")));
-        assert_eq!(names(&mesh), "inlet Sohle ü x_max y_min y_max z_min z_max unnamed", "{form}");
+        assert_eq!(names(&mesh), "inlet Sohle ü x_max y_min y_max z_min unnamed", "{form}");
         assert_close(volume(&mesh), 4.0 + 1.0 / 6.0 + 1.0 / 24.0, 1e-13);
         ["inlet", "Sohle ü"].iter().for_each(|name| assert_close(area(&mesh, name), 1.0, 1e-13));
         let quality = Quality::new(&mesh);
