@@ -13,6 +13,7 @@ mod api;
 mod case;
 mod cli;
 mod coupling;
+mod encoding;
 mod fluid;
 mod geometry;
 mod grains;

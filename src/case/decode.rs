@@ -11,10 +11,7 @@ pub(super) fn settings(case: &Value) -> Result<Settings, InputError> {
     if case.get("format").is_some_and(|format| format.as_integer() != Some(FORMAT)) {
         return Err(InputError::at_key("format", format!("this version of thalweg reads `format = {FORMAT}` only")));
     }
-    Settings::decode(case.clone()).map_err(|error| {
-        let path = super::keys::split(&error.path().to_string());
-        explain(path.into_iter().filter(|name| !name.is_empty() && name != "?").collect(), error.inner().message())
-    })
+    Settings::decode(case).map_err(|error| explain(error.path().to_vec(), &error.to_string()))
 }
 
 fn explain(mut path: Vec<String>, complaint: &str) -> InputError {
@@ -22,9 +19,7 @@ fn explain(mut path: Vec<String>, complaint: &str) -> InputError {
     let quoted: Vec<&str> = complaint.split('`').skip(1).step_by(2).collect();
     let message = match quoted.split_first() {
         Some((name, known)) if complaint.starts_with("unknown field") => {
-            if !path.join(".").ends_with(name) {
-                path.push((*name).to_owned());
-            }
+            path.push((*name).to_owned());
             format!("{UNKNOWN_KEY}; {}", did_you_mean(name, known.iter().copied()))
         }
         Some((name, known)) if complaint.starts_with("unknown variant") => {
@@ -47,7 +42,6 @@ fn plain_words(complaint: &str) -> String {
         ("invalid type: ", "found "),
         ("invalid value: ", "found "),
         ("invalid length ", "found a list of "),
-        ("fewer elements in array", "fewer"),
         ("an array of length ", ""),
         ("found map", "found a table"),
         ("found sequence", "found a list"),

@@ -7,7 +7,7 @@ mod shipped;
 mod source;
 
 pub(crate) use keys::split as split_key;
-pub(crate) use schema::schema;
+pub(crate) use schema::SCHEMA;
 pub(crate) use shipped::{SHIPPED, Shipped};
 
 use crate::input::{InputError, did_you_mean, text};

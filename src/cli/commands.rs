@@ -4,7 +4,7 @@ use super::case_args::CaseArgs;
 use super::console::{complain, report, say};
 use super::exit::Exit;
 use super::{allocator, examples, new, ranks, run, sweep, validate};
-use crate::case::{Error, schema};
+use crate::case::{Error, SCHEMA};
 use crate::output::{CompareArgs, REPORT, ResultsError, Verdict, compare_command, write_report};
 use crate::parallel::Job;
 use crate::simulation::{Existing, Review, is_results_folder};
@@ -118,7 +118,7 @@ fn carry_out(command: Command) -> Result<Exit, Error> {
         Command::New(args) => on_first_rank(|| new::command(&args)),
         Command::Report { results } => on_first_rank(|| remake_report(&results_of(results))),
         Command::Schema => {
-            say(&schema());
+            say(SCHEMA);
             Ok(Exit::Done)
         }
         Command::Completions { shell } => {

@@ -4,10 +4,10 @@ use super::drag::Drag;
 use super::lift::Lift;
 use crate::input::units::{Number, Quantity, Time};
 use crate::input::{InputError, require};
-use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields, default)]
 pub(crate) struct CouplingSettings {
     /// Whether the flow around each grain is resolved. By default `unresolved` in finite volumes, and `resolved` on a
@@ -64,7 +64,8 @@ impl Default for CouplingSettings {
     }
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(rename_all = "kebab-case")]
 pub(crate) enum Scheme {
     Unresolved,

@@ -6,11 +6,11 @@ use crate::input::units::{
     Viscosity, vector,
 };
 use crate::input::{InputError, Schedule, require};
-use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use std::path::{Path, PathBuf};
 
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 pub(crate) struct FluidSettings {
     /// The numerical method for the fluid. Finite volumes suit a flume, and the lattice Boltzmann method suits the
@@ -73,7 +73,8 @@ fn default_tolerance() -> Number {
     Quantity(USUAL_TOLERANCE)
 }
 
-#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(rename_all = "kebab-case")]
 pub(crate) enum Method {
     #[default]
@@ -81,7 +82,8 @@ pub(crate) enum Method {
     LatticeBoltzmann,
 }
 
-#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(rename_all = "kebab-case")]
 pub(crate) enum Turbulence {
     #[default]
@@ -92,7 +94,8 @@ pub(crate) enum Turbulence {
     Smagorinsky,
 }
 
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields, default)]
 pub(crate) struct FreeSurfaceSettings {
     /// The density of the air, or of whatever the lighter fluid is.
@@ -123,7 +126,8 @@ impl Default for FreeSurfaceSettings {
     }
 }
 
-#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(rename_all = "kebab-case")]
 pub(crate) enum BoundaryKind {
     #[default]
@@ -134,7 +138,8 @@ pub(crate) enum BoundaryKind {
     Atmosphere,
 }
 
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 pub(crate) struct BoundarySettings {
     /// The boundary condition. Grains bounce off a `wall`, an `inlet` and, without friction, a `slip` boundary. Grains
@@ -194,7 +199,8 @@ impl BoundarySettings {
     }
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(rename_all = "kebab-case")]
 pub(crate) enum Profile {
     Uniform,

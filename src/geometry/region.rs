@@ -3,12 +3,12 @@
 use super::{Bounds, Placement, RotationSettings, Solid, Vec3, read_stl};
 use crate::input::units::{Length, vector};
 use crate::input::{InputError, require};
-use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use std::path::{Path, PathBuf};
 
 /// A region of space, given by exactly one of `box`, `sphere`, `cylinder` and `stl`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 pub(crate) struct RegionSettings {
     /// A box with its sides along the coordinate axes.
@@ -29,7 +29,8 @@ pub(crate) struct RegionSettings {
     translation: Option<[Length; 3]>,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 struct BoxSettings {
     /// The lowest corner of the box.
@@ -38,7 +39,8 @@ struct BoxSettings {
     max: [Length; 3],
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 struct SphereSettings {
     /// The centre of the sphere.
@@ -47,7 +49,8 @@ struct SphereSettings {
     radius: Length,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 struct CylinderSettings {
     /// The centre of the cylinder's first end face.

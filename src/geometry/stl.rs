@@ -5,14 +5,14 @@ use super::{Triangle, Vec3};
 use crate::input::units::{Angle, Length, Number, vector};
 use crate::input::{InputError, require};
 use nalgebra::{Rotation3, Unit};
-use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use std::path::Path;
 
 const HEADER_BYTES: usize = 84;
 const TRIANGLE_BYTES: usize = 50;
 
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 pub(crate) struct RotationSettings {
     /// The direction of the axis of rotation.

@@ -11,8 +11,7 @@ use super::store::in_precision;
 use super::velocities::MAX_DIRECTIONS;
 use crate::geometry::Vec3;
 use crate::parallel;
-use crate::parallel::{Halo, simd_level};
-use fearless_simd::dispatch;
+use crate::parallel::{Halo, dispatch};
 use fearless_simd::prelude::*;
 use std::ops::Range;
 
@@ -27,8 +26,8 @@ impl Lattice {
 
     fn read_in<T: Real>(&self, z: usize, rows: Range<usize>, visit: &mut dyn FnMut(usize, &[Cell])) {
         match self.shape().directions {
-            19 => dispatch!(simd_level(), simd => self.read_rows::<_, T, 19>(simd, z, rows, visit)),
-            _ => dispatch!(simd_level(), simd => self.read_rows::<_, T, 15>(simd, z, rows, visit)),
+            19 => dispatch!(simd => self.read_rows::<_, T, 19>(simd, z, rows, visit)),
+            _ => dispatch!(simd => self.read_rows::<_, T, 15>(simd, z, rows, visit)),
         }
     }
 

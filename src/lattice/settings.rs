@@ -2,10 +2,10 @@
 
 use crate::input::units::{Number, Quantity};
 use crate::input::{InputError, require};
-use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields, default)]
 pub(crate) struct LatticeSettings {
     /// The set of discrete lattice velocities.
@@ -40,9 +40,10 @@ impl Default for LatticeSettings {
     }
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(rename_all = "lowercase")]
-#[schemars(extend("enum" = ["d3q19", "d3q15", "D3Q19", "D3Q15"]))]
+#[cfg_attr(test, schemars(extend("enum" = ["d3q19", "d3q15", "D3Q19", "D3Q15"])))]
 pub(crate) enum Velocities {
     #[serde(alias = "D3Q19")]
     D3q19,
@@ -50,9 +51,10 @@ pub(crate) enum Velocities {
     D3q15,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(rename_all = "lowercase")]
-#[schemars(extend("enum" = ["trt", "bgk", "TRT", "BGK"]))]
+#[cfg_attr(test, schemars(extend("enum" = ["trt", "bgk", "TRT", "BGK"])))]
 pub(crate) enum Collision {
     #[serde(alias = "TRT")]
     Trt,
@@ -60,14 +62,16 @@ pub(crate) enum Collision {
     Bgk,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(rename_all = "kebab-case")]
 pub(crate) enum SolidOperator {
     Holdych,
     NobleTorczynski,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(rename_all = "lowercase")]
 pub(crate) enum Precision {
     Single,

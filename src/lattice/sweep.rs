@@ -9,8 +9,7 @@ use super::slabs::Slab;
 use super::store::{Populations, Shape, Sheets};
 use super::velocities::{forward, opposite, velocity};
 use crate::parallel;
-use crate::parallel::simd_level;
-use fearless_simd::dispatch;
+use crate::parallel::dispatch;
 use fearless_simd::prelude::*;
 
 /// The steps of a sweep are as many as keep this much of each thread's work in the cache, within these bounds.
@@ -134,8 +133,8 @@ impl Sweep<'_> {
         plane.links.prepare(&self.shape, &plane.sheets, boundary_values);
         rasteriser.begin_plane(self.shape.vectors());
         match self.shape.directions {
-            19 => dispatch!(simd_level(), simd => self.collide::<_, T, 19>(simd, plane, rasteriser)),
-            _ => dispatch!(simd_level(), simd => self.collide::<_, T, 15>(simd, plane, rasteriser)),
+            19 => dispatch!(simd => self.collide::<_, T, 19>(simd, plane, rasteriser)),
+            _ => dispatch!(simd => self.collide::<_, T, 15>(simd, plane, rasteriser)),
         }
         plane.links.depart(&plane.sheets, boundary_values);
         for pair in (0..self.shape.directions / 2).filter(|&pair| forward(self.shape.directions, pair)[2] == 0) {

@@ -3,11 +3,11 @@
 //! It calls faer's simplicial routines alone. They are scalar, so every processor gives the same bits.
 
 use crate::geometry::Vec3;
-use faer::dyn_stack::{MemBuffer, MemStack, StackReq};
+use faer::dyn_stack::{GlobalPodBuffer, PodStack, StackReq};
 use faer::sparse::linalg::amd;
 use faer::sparse::linalg::cholesky::simplicial::{self, SimplicialLltRef, SymbolicSimplicialCholesky};
 use faer::sparse::{SparseColMatRef, SymbolicSparseColMatRef};
-use faer::{Conj, MatMut, Par};
+use faer::{Conj, Parallelism};
 use sprs::{CsMat, TriMat};
 
 pub(crate) struct Cholesky {
@@ -21,28 +21,43 @@ impl Cholesky {
     /// Factors a symmetric matrix. None if its fill-in would cost more than `most_work` multiplications for each row.
     pub fn new(matrix: &CsMat<f64>, most_work: f64) -> Result<Option<Self>, String> {
         let rows = matrix.rows();
-        let too_large = |error| format!("the matrix cannot be factored: {error:?}");
+        let too_large = |error: faer::sparse::FaerError| format!("the matrix cannot be factored: {error:?}");
         let upper = upper_triangle(matrix, &(0..rows).collect::<Vec<_>>());
-        let mut memory = MemBuffer::new(StackReq::any_of(&[
-            amd::order_scratch::<usize>(rows, upper.nnz()),
-            simplicial::prefactorize_symbolic_cholesky_scratch::<usize>(rows, upper.nnz()),
-            simplicial::factorize_simplicial_symbolic_cholesky_scratch::<usize>(rows),
-            simplicial::factorize_simplicial_numeric_llt_scratch::<usize, f64>(rows),
-        ]));
-        let stack = MemStack::new(&mut memory);
+        let needs = [
+            amd::order_req::<usize>(rows, upper.nnz()),
+            simplicial::prefactorize_symbolic_cholesky_req::<usize>(rows, upper.nnz()),
+            simplicial::factorize_simplicial_symbolic_req::<usize>(rows),
+            simplicial::factorize_simplicial_numeric_llt_req::<usize, f64>(rows),
+        ];
+        let needs = needs.into_iter().try_fold(StackReq::empty(), |most, need| most.try_or(need?));
+        let mut memory = GlobalPodBuffer::new(needs.map_err(|overflow| too_large(overflow.into()))?);
         let (mut order, mut places) = (vec![0; rows], vec![0; rows]);
-        let work = amd::order(&mut order, &mut places, pattern_of(&upper), amd::Control::default(), stack);
+        let work = amd::order(
+            &mut order,
+            &mut places,
+            pattern_of(&upper),
+            amd::Control::default(),
+            PodStack::new(&mut memory),
+        );
         if work.map_err(too_large)?.n_mult_subs_ldl > most_work * rows as f64 {
             return Ok(None);
         }
         let upper = upper_triangle(matrix, &places);
         let (mut parents, mut counts, given) = (vec![0; rows], vec![0; rows], pattern_of(&upper));
-        let tree = simplicial::prefactorize_symbolic_cholesky(&mut parents, &mut counts, given, stack);
-        let pattern =
-            simplicial::factorize_simplicial_symbolic_cholesky(given, tree, &counts, stack).map_err(too_large)?;
-        let (mut values, upper) = (vec![0.0; pattern.len_val()], SparseColMatRef::new(given, upper.data()));
-        simplicial::factorize_simplicial_numeric_llt(&mut values, upper, Default::default(), &pattern, stack)
-            .map_err(|_| "the matrix is not positive definite")?;
+        let tree =
+            simplicial::prefactorize_symbolic_cholesky(&mut parents, &mut counts, given, PodStack::new(&mut memory));
+        let pattern = simplicial::factorize_simplicial_symbolic(given, tree, &counts, PodStack::new(&mut memory))
+            .map_err(too_large)?;
+        let (mut values, upper) =
+            (vec![0.0; pattern.len_values()], SparseColMatRef::<usize, f64>::new(given, upper.data()));
+        simplicial::factorize_simplicial_numeric_llt::<usize, f64>(
+            &mut values,
+            upper,
+            Default::default(),
+            &pattern,
+            PodStack::new(&mut memory),
+        )
+        .map_err(|_| "the matrix is not positive definite")?;
         Ok(Some(Self { places, pattern, values }))
     }
 
@@ -51,9 +66,9 @@ impl Cholesky {
         let rows = self.places.len();
         let mut ordered = vec![Vec3::zeros(); rows];
         self.places.iter().zip(right_side).for_each(|(&place, value)| ordered[place] = *value);
-        let columns = MatMut::<f64>::from_row_major_slice_mut(bytemuck::cast_slice_mut(&mut ordered), rows, 3);
-        let factor = SimplicialLltRef::new(&self.pattern, &self.values);
-        factor.solve_in_place_with_conj(Conj::No, columns, Par::Seq, MemStack::new(&mut []));
+        let columns = faer::mat::from_row_major_slice_mut::<f64>(bytemuck::cast_slice_mut(&mut ordered), rows, 3);
+        let factor = SimplicialLltRef::<usize, f64>::new(&self.pattern, &self.values);
+        factor.solve_in_place_with_conj(Conj::No, columns, Parallelism::None, PodStack::new(&mut []));
         self.places.iter().map(|&place| ordered[place]).collect()
     }
 }

@@ -8,8 +8,8 @@ use super::aggregation::WeightedGraph;
 use super::direct::Direct;
 use super::hierarchy::{Agglomeration, CoarseLevel, LocalGraph};
 use super::sliced::{LANES, Lanes, Sliced, TASK};
+use crate::parallel::dispatch;
 use crate::parallel::{self, Halo};
-use fearless_simd::dispatch;
 
 use std::array::from_fn;
 use std::borrow::Cow;
@@ -134,7 +134,7 @@ impl Multigrid {
 #[inline(always)]
 fn sweep(out: &mut [Lanes], work: impl Fn(usize, &mut Lanes) -> [Lanes; 2] + Sync) -> [f64; 2] {
     let task = |first: usize, chunk: &mut [Lanes]| {
-        let sums = dispatch!(fearless_simd::Level::new(), _simd => {
+        let sums = dispatch!(_simd => {
             let mut sums = [[0.0; LANES]; 2];
             for (index, slice) in chunk.iter_mut().enumerate() {
                 let terms = work(first + index, slice);
@@ -150,7 +150,7 @@ fn sweep(out: &mut [Lanes], work: impl Fn(usize, &mut Lanes) -> [Lanes; 2] + Syn
 #[inline(always)]
 fn set(out: &mut [Lanes], value: impl Fn(usize, &Lanes) -> Lanes + Sync) {
     let task = |first: usize, chunk: &mut [Lanes]| {
-        dispatch!(fearless_simd::Level::new(), _simd => {
+        dispatch!(_simd => {
             for (index, slice) in chunk.iter_mut().enumerate() {
                 *slice = value(first + index, slice);
             }

@@ -6,6 +6,7 @@
 
 use super::{Graph, Packed, Quad};
 use crate::parallel::{self, CHUNK, Halo};
+use wide::{CmpGt, CmpLe};
 
 const MAX_SWEEPS: usize = 12;
 const MAX_KRYLOV_STEPS: usize = 500;
@@ -130,7 +131,7 @@ impl<C: Packed, T: Packed> Transport<'_, C, T> {
         let mut rho = dot(&shadow, &residual);
         let aim = KRYLOV_MARGIN * reduction;
         let (goal, acceptable) = (rho * (aim * aim), rho * (reduction * reduction) + UNDERFLOW);
-        let mut active = rho.simd_gt(Quad::ZERO);
+        let mut active = rho.cmp_gt(Quad::ZERO);
         for _ in 0..MAX_KRYLOV_STEPS {
             let ratio = |above: Quad, below: Quad| (above / below) & (above / below).is_finite() & active;
             apply(&mut a_direction, &mut direction);
@@ -144,14 +145,14 @@ impl<C: Packed, T: Packed> Transport<'_, C, T> {
             });
             let next_rho = dot(&shadow, &residual);
             let beta = ratio(next_rho, rho) * ratio(alpha, omega);
-            active &= dot(&residual, &residual).simd_gt(goal) & beta.abs().simd_gt(Quad::ZERO);
+            active &= dot(&residual, &residual).cmp_gt(goal) & beta.abs().cmp_gt(Quad::ZERO);
             if active.none() {
                 break;
             }
             rho = next_rho;
             parallel::update(&mut direction[..count], |i, d| *d = residual[i] + (*d - a_direction[i] * omega) * beta);
         }
-        dot(&residual, &residual).simd_le(acceptable).all()
+        dot(&residual, &residual).cmp_le(acceptable).all()
     }
 }
 

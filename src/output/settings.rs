@@ -5,10 +5,10 @@ use crate::input::units::{Length, Time};
 use crate::input::{InputError, require};
 use crate::lattice::Grid;
 use indexmap::IndexMap;
-use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields, default)]
 pub(crate) struct OutputSettings {
     /// The simulated time between frames. By default frames are written only at the start and the end.
@@ -27,7 +27,8 @@ pub(crate) struct OutputSettings {
 }
 
 /// A plane, given by one of the three.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Slice {
     /// The x coordinate of a plane that is normal to the x axis.

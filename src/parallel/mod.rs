@@ -16,7 +16,7 @@ pub(crate) use launch::{Job, Machine};
 pub(crate) use ranks::Ranks;
 #[cfg(test)]
 pub(crate) use simd::assert_same_at_every_simd_level;
-pub(crate) use simd::simd_level;
+pub(crate) use simd::{dispatch, simd_level};
 pub(crate) use tasks::{for_each, join, map};
 pub(crate) use wire::Traffic;
 

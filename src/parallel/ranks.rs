@@ -3,6 +3,7 @@
 //! Unless a method says otherwise, every rank must call it, and in the same order. On one rank none costs anything.
 
 use super::wire::{collective, trade, wire};
+use crate::encoding::{self, to_bytes as encode};
 use bytemuck::{Pod, bytes_of, bytes_of_mut, cast_slice, cast_slice_mut, zeroed_vec};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
@@ -26,21 +27,18 @@ impl Default for Ranks {
     }
 }
 
-fn encode(value: &impl Serialize) -> Vec<u8> {
-    rmp_serde::to_vec_named(value).expect("what ranks tell one another is plain data")
-}
-
 fn decode<T: DeserializeOwned>(bytes: &[u8]) -> T {
-    rmp_serde::from_slice(bytes).expect("all ranks run the same program")
+    encoding::from_bytes(bytes).expect("all ranks run the same program")
 }
 
 impl Ranks {
     /// Also stands for one of several, in work that it does by itself.
     pub const ALONE: Self = Self { rank: 0, count: 1 };
 
-    #[inline]
+    /// A constant without MPI, so that the code for ranks is not even compiled.
+    #[inline(always)]
     pub fn are_several(self) -> bool {
-        self.count > 1
+        cfg!(feature = "mpi") && self.count > 1
     }
 
     pub fn is_first(self) -> bool {

@@ -17,6 +17,37 @@ pub(crate) fn simd_level() -> Level {
     Level::new()
 }
 
+/// Compiles `work` for AVX-512, AVX2 and plain SSE2, and runs the widest that it can. fearless_simd's own macro adds SSE4.2,
+/// which is the slowest of all to compile and serves only processors from before 2013.
+#[cfg(target_arch = "x86_64")]
+macro_rules! dispatch {
+    ($simd:pat => $work:expr) => {
+        match $crate::parallel::simd_level() {
+            fearless_simd::Level::Avx512(token) => $crate::parallel::dispatch!(@token, $simd => $work),
+            fearless_simd::Level::Avx2(token) => $crate::parallel::dispatch!(@token, $simd => $work),
+            #[cfg(test)]
+            fearless_simd::Level::Fallback(token) => $crate::parallel::dispatch!(@token, $simd => $work),
+            level => {
+                let token = level.as_sse2().expect("every x86-64 processor has SSE2");
+                $crate::parallel::dispatch!(@token, $simd => $work)
+            }
+        }
+    };
+    (@$token:ident, $simd:pat => $work:expr) => {{
+        let $simd = $token;
+        fearless_simd::Simd::vectorize($token, #[inline(always)] || $work)
+    }};
+}
+
+#[cfg(not(target_arch = "x86_64"))]
+macro_rules! dispatch {
+    ($simd:pat => $work:expr) => {
+        fearless_simd::dispatch!($crate::parallel::simd_level(), $simd => $work)
+    };
+}
+
+pub(crate) use dispatch;
+
 /// Runs `work` on the scalar path and at each level that the processor has, and compares the bytes that it returns.
 #[cfg(test)]
 pub(crate) fn assert_same_at_every_simd_level(work: &(dyn Fn() -> Vec<u8> + Sync)) {
@@ -25,18 +56,14 @@ pub(crate) fn assert_same_at_every_simd_level(work: &(dyn Fn() -> Vec<u8> + Sync
         let pool = rayon::ThreadPoolBuilder::new().num_threads(1).stack_size(64 << 20);
         let pool = pool.start_handler(move |_| FORCED.set(Some(level)));
         pool.build().unwrap().install(|| {
-            let reached = fearless_simd::dispatch!(simd_level(), simd => std::any::type_name_of_val(&simd));
+            let reached = dispatch!(simd => std::any::type_name_of_val(&simd));
             (reached, work())
         })
     };
     let widest = Level::new();
     #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
-    let levels = [
-        widest.as_sse2().map(Level::Sse2),
-        widest.as_sse4_2().map(Level::Sse4_2),
-        widest.as_avx2().map(Level::Avx2),
-        widest.as_avx512().map(Level::Avx512),
-    ];
+    let levels =
+        [widest.as_sse2().map(Level::Sse2), widest.as_avx2().map(Level::Avx2), widest.as_avx512().map(Level::Avx512)];
     #[cfg(not(any(target_arch = "x86", target_arch = "x86_64")))]
     let levels = [Some(widest)];
     let (reached, scalar) = at(Level::fallback());

@@ -3,9 +3,11 @@
 use super::clock::Clock;
 use super::setup::adaptation::Adaptation;
 use crate::coupling::{Resolved, TrackingRecord};
+use crate::fluid;
+use crate::grains;
 use crate::mesh::Numbering;
 use crate::parallel::Ranks;
-use crate::{fluid, grains, wear};
+use crate::wear;
 use serde::{Deserialize, Serialize};
 use std::borrow::Cow;
 use std::sync::Arc;

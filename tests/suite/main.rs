@@ -9,7 +9,7 @@ mod damp;
 mod dilute;
 mod files;
 mod immersed;
-mod keys;
+mod imports;
 mod lattice;
 mod layering;
 mod library;

@@ -1,7 +1,6 @@
 //! The choice between the drag laws.
 
 use super::{beetstra, di_felice, gidaspow, koch_hill, schiller_naumann, tenneti};
-use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use std::fmt;
 use std::sync::Arc;
@@ -22,7 +21,8 @@ impl PartialEq for OwnDrag {
     }
 }
 
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(rename_all = "kebab-case")]
 pub(crate) enum Drag {
     KochHill,

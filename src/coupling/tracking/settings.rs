@@ -2,10 +2,10 @@
 
 use crate::coupling::drag::Drag;
 use crate::input::units::{Angle, Time};
-use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields, default)]
 pub(crate) struct DiluteSettings {
     /// The number of particles that are tracked in each morphological step.

@@ -10,6 +10,7 @@ use super::stencil::Stencil;
 use super::workspace::Workspace;
 use crate::linear::{Norm, Packed, Quad, Row, Solution, Transport};
 use crate::mesh::Mesh;
+use wide::{CmpEq, CmpNe};
 
 /// In place of a cell's L, this fixes its value at its G.
 pub(in crate::fluid) const FIXED: f32 = -1.0;
@@ -79,7 +80,7 @@ impl ScalarTransport<'_> {
         let (faces, rate) = (&stencil.faces[..], self.step.recip() as f32);
         stencil.graph.assemble(fields.coefficients, fields.sources, &|cell, coefficients, row| {
             let (sink, source, own) = (row[0].unpack(), row[1].unpack(), diffusivities[cell].unpack());
-            let (is_fixed, is_free) = (sink.simd_eq(Quad::splat(FIXED)), sink.simd_ne(Quad::splat(FIXED)));
+            let (is_fixed, is_free) = (sink.cmp_eq(Quad::splat(FIXED)), sink.cmp_ne(Quad::splat(FIXED)));
             let (coupled, mut diagonal, mut outflow) = (Quad::ONE & is_free, Quad::ZERO, 0.0);
             for (link, coefficient) in stencil.links(cell).zip(coefficients) {
                 let (flux, face, sign) = (&face_fluxes[link.face], &faces[link.face], link.sign as f32);

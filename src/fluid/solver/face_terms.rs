@@ -120,7 +120,7 @@ impl<'a> FaceTerms<'a> {
             let ratio = sum_of_lanes(upwind_difference * across) / (sum_of_lanes(across * across) + f32::MIN_POSITIVE);
             correction = across * (2.0 * ratio).min(0.75 + 0.25 * ratio).clamp(0.0, 2.0);
         }
-        correction *= reach;
+        correction *= Quad::splat(reach);
         if let Some(skew) = self.skew.get(index) {
             // The skewness correction amplifies noise, so it may carry no more than viscosity damps.
             let damped = 2.0 * viscous.to_array()[3];

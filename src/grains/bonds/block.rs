@@ -11,8 +11,7 @@ use crate::grains::data::lanes::LANES;
 use crate::grains::data::pair::Pair;
 use crate::grains::data::spheres::Spheres;
 use crate::grains::data::store::BLOCK;
-use crate::parallel::simd_level;
-use fearless_simd::dispatch;
+use crate::parallel::dispatch;
 
 #[derive(Default)]
 pub(crate) struct Bonds {
@@ -80,7 +79,7 @@ impl Bonds {
     /// Adds the loads of one step to `sums`.
     pub fn add_forces(&mut self, scene: &Scene, groups: &[Group], sums: &mut Sums, batch: &mut Batch) {
         if !self.lane_groups.is_empty() {
-            dispatch!(simd_level(), simd => self.apply(simd, scene, groups, sums, batch));
+            dispatch!(simd => self.apply(simd, scene, groups, sums, batch));
         }
     }
 

@@ -12,8 +12,7 @@ use crate::grains::contact::scene::{Scene, Sums};
 use crate::grains::data::pair::Pair;
 use crate::grains::data::store::{BLOCK, vector};
 use crate::grains::neighbours::search::PairList;
-use crate::parallel::simd_level;
-use fearless_simd::dispatch;
+use crate::parallel::dispatch;
 use std::ops::Range;
 
 #[derive(Debug, Clone, Copy)]
@@ -61,7 +60,7 @@ impl Bridges {
         sums: &mut Sums,
         batch: &mut Batch,
     ) {
-        dispatch!(simd_level(), _simd => self.stretch(liquid, scene, sums, batch));
+        dispatch!(_simd => self.stretch(liquid, scene, sums, batch));
         for candidate in touching {
             if !self.is_bridged[candidate as usize] {
                 self.form(Bridge { pair: candidates[candidate as usize], candidate }, liquid, scene, sums, batch);

@@ -12,8 +12,7 @@ use super::liquid::Liquid;
 use crate::grains::contact::batch::{Batch, ROWS};
 use crate::grains::data::lanes::{LANES, Lanes, Vectors, only, whole};
 use crate::grains::settings::capillary::Law;
-use crate::parallel::simd_level;
-use fearless_simd::dispatch;
+use crate::parallel::dispatch;
 use fearless_simd::prelude::*;
 use std::f64::consts::PI;
 
@@ -24,7 +23,7 @@ impl Liquid {
     /// has broken. `pairing` is read unless the liquid is uniform.
     pub fn evaluate(&self, batch: &mut Batch, count: usize, quantum: f32, at_walls: bool) -> u64 {
         let mut broken = 0;
-        dispatch!(simd_level(), simd => {
+        dispatch!(simd => {
             for group in 0..count.div_ceil(LANES).min(ROWS / LANES) {
                 broken |= self.evaluate_group(simd, batch, group, quantum, at_walls) << (group * LANES);
             }

@@ -5,8 +5,7 @@ use crate::grains::data::lanes::{LANES, Lanes, Vectors, only, whole};
 use crate::grains::data::materials::Materials;
 use crate::grains::data::space::{Image, Space};
 use crate::grains::data::store::PackedState;
-use crate::parallel::simd_level;
-use fearless_simd::dispatch;
+use crate::parallel::dispatch;
 use fearless_simd::prelude::*;
 
 pub(crate) const ROWS: usize = 64;
@@ -102,7 +101,7 @@ impl Batch {
 
     /// Turns the first `count` rows from inputs into outputs.
     pub fn evaluate(&mut self, count: usize, terms: &BatchParameters) {
-        dispatch!(simd_level(), simd => self.evaluate_lanes(simd, count, terms));
+        dispatch!(simd => self.evaluate_lanes(simd, count, terms));
     }
 
     #[inline(always)]

@@ -15,8 +15,7 @@ use crate::grains::data::pair::Pair;
 use crate::grains::data::prefetch::Prefetcher;
 use crate::grains::data::store::BLOCK;
 use crate::grains::neighbours::search::PairList;
-use crate::parallel::simd_level;
-use fearless_simd::dispatch;
+use crate::parallel::dispatch;
 use fearless_simd::prelude::*;
 use std::ops::Range;
 
@@ -156,7 +155,7 @@ impl Pairs {
             self.pick_near(scene, scratch);
         }
         let touching = within(&self.near.pairs[..self.active], 0.0, scene, &mut scratch.picks, ahead);
-        dispatch!(simd_level(), _simd => self.apply(touching, scene, sums, batch, ahead));
+        dispatch!(_simd => self.apply(touching, scene, sums, batch, ahead));
         (self.stamp, scratch.touching) = (self.stamp + 1.0, touching.len());
     }
 
@@ -249,7 +248,7 @@ impl Pairs {
 /// The indices of the pairs whose gap is at most `gap` fixed-point units, and of a few that miss by round-off.
 fn within<'a>(pairs: &[Pair], gap: f32, scene: &Scene, picks: &'a mut Vec<u32>, ahead: &mut Prefetcher) -> &'a [u32] {
     picks.resize(picks.len().max(pairs.len() + LANES), 0);
-    let count = dispatch!(simd_level(), simd => pick_within(simd, pairs, gap, scene, picks, ahead));
+    let count = dispatch!(simd => pick_within(simd, pairs, gap, scene, picks, ahead));
     &picks[..count]
 }
 

@@ -15,8 +15,7 @@ use crate::grains::walls::contacts::{WallImpact, WallScene};
 use crate::grains::walls::surfaces::Walls;
 use crate::grains::walls::tunnelling::{WallCrossing, guard};
 use crate::parallel;
-use crate::parallel::simd_level;
-use fearless_simd::dispatch;
+use crate::parallel::dispatch;
 use std::cell::RefCell;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -152,7 +151,7 @@ impl<'a> Sweep<'a> {
         }
         let (dry, slice) = (block.drags.is_empty(), &mut slice);
         let motion = Motion { step: self.step, gravity: self.gravity, space: self.scene.space };
-        let velocities = dispatch!(simd_level(), simd => match (self.phase, dry) {
+        let velocities = dispatch!(simd => match (self.phase, dry) {
             (Phase::Open { .. }, true) => integrate::<_, false, true, false>(simd, &motion, slice, sums, ahead),
             (Phase::Open { .. }, false) => integrate::<_, false, true, true>(simd, &motion, slice, sums, ahead),
             (Phase::Between, true) => integrate::<_, true, true, false>(simd, &motion, slice, sums, ahead),

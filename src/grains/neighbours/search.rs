@@ -5,8 +5,7 @@ use crate::grains::data::lanes::{LANES, Lanes, Vectors, pick};
 use crate::grains::data::pair::Pair;
 use crate::grains::data::space::{Image, Space};
 use crate::parallel;
-use crate::parallel::simd_level;
-use fearless_simd::dispatch;
+use crate::parallel::dispatch;
 use fearless_simd::prelude::*;
 use std::ops::Range;
 
@@ -93,7 +92,7 @@ impl Search {
                     );
                 });
             }
-            dispatch!(simd_level(), simd => {
+            dispatch!(simd => {
                 scratch.collect(simd, self, &around, &bounds, space);
                 scratch.compare(simd, &self.leaves[spheres.start / LANES], spheres, &around, &mut found);
             });

@@ -1,10 +1,10 @@
 //! The table `[particles.*.bonds]`.
 
 use crate::input::units::{Length, Number, Pressure, Quantity};
-use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 pub(crate) struct BondSettings {
     /// The diameter of a bond, which is a cylindrical rod between the centres of two grains.

@@ -1,10 +1,10 @@
 //! The table `[compaction]`.
 
 use crate::input::units::{Length, Pressure, Speed};
-use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 pub(crate) struct CompactionSettings {
     /// The target stress in the packing, along each axis that is not periodic.

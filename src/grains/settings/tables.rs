@@ -5,12 +5,12 @@ use crate::geometry::{Placement, RegionSettings, RotationSettings, Triangle, rea
 use crate::input::InputError;
 use crate::input::units::{Angle, Density, Length, MassRate, Number, Pressure, Speed, Tension, Time};
 use crate::wear::LawSettings;
-use schemars::JsonSchema;
 use serde::de::{IntoDeserializer, value};
 use serde::{Deserialize, Deserializer, Serialize, de};
 use std::path::{Path, PathBuf};
 
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 pub(crate) struct MaterialSettings {
     /// The density of the solid material.
@@ -35,7 +35,8 @@ pub(crate) struct MaterialSettings {
     pub wear: Option<LawSettings>,
 }
 
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields, default)]
 pub(crate) struct ContactSettings {
     /// The contact model, for both the normal and the tangential force.
@@ -54,7 +55,8 @@ pub(crate) struct ContactSettings {
     pub pair: Vec<PairSettings>,
 }
 
-#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(rename_all = "kebab-case")]
 pub(crate) enum ContactModel {
     #[default]
@@ -62,7 +64,8 @@ pub(crate) enum ContactModel {
     Linear,
 }
 
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 pub(crate) struct PairSettings {
     /// The names of the two materials of the pair.
@@ -76,7 +79,8 @@ pub(crate) struct PairSettings {
 }
 
 /// A group has a `fill`, a `file` or an `inject`.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 pub(crate) struct GroupSettings {
     /// The name of the `[material.NAME]` that the grains are made of.
@@ -117,7 +121,8 @@ pub(crate) struct GroupSettings {
     pub launch: Option<[Speed; 3]>,
 }
 
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 pub(crate) struct ClumpSettings {
     /// The x, y, z and diameter of each sphere of the clump, at any scale. The clump is rescaled to the volume of a
@@ -129,7 +134,8 @@ pub(crate) struct ClumpSettings {
     pub aligned: bool,
 }
 
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 pub(crate) struct InjectSettings {
     /// The region in which the centres of the injected grains are placed.
@@ -153,7 +159,8 @@ pub(crate) enum DiameterSettings {
 }
 
 /// A range (`min`, `max`), a log-normal law (`median`, `geometric_deviation`) or a sieve curve (`sieve`).
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 pub(crate) struct SpreadSettings {
     /// The smallest diameter of a uniform range, or the lower cut-off of a log-normal distribution.
@@ -173,14 +180,16 @@ pub(crate) struct SpreadSettings {
     pub by: Option<Basis>,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(rename_all = "kebab-case")]
 pub(crate) enum Basis {
     Mass,
     Number,
 }
 
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 pub(crate) struct WallSettings {
     /// The path of the wall's STL file, which may be ASCII or binary.
@@ -235,7 +244,8 @@ impl<'de> Deserialize<'de> for DiameterSettings {
     }
 }
 
-impl JsonSchema for DiameterSettings {
+#[cfg(test)]
+impl schemars::JsonSchema for DiameterSettings {
     fn schema_name() -> std::borrow::Cow<'static, str> {
         "DiameterSettings".into()
     }

@@ -1,5 +1,6 @@
 //! Quantities in settings: a bare number is SI, and a string carries its unit.
 
+#[cfg(test)]
 mod schema;
 mod symbols;
 

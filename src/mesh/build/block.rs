@@ -7,13 +7,13 @@ use crate::input::units::{Length, Number, vector};
 use crate::input::{InputError, require};
 use crate::mesh::assembly::elements::HEXAHEDRON;
 use indexmap::IndexMap;
-use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 pub(crate) const SIDE_NAMES: [&str; 6] = ["x_min", "x_max", "y_min", "y_max", "z_min", "z_max"];
 const EXTRUDED_SIDES: [&str; 6] = ["left", "right", "bottom", "top", "front", "back"];
 
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 pub(crate) struct BlockSettings {
     /// The block's corners: either four, in order around a quadrilateral, with `extrude`; or eight, with corners 0 to 3

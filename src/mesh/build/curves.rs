@@ -2,11 +2,11 @@
 
 use crate::geometry::Vec3;
 use crate::input::units::{Length, vector};
-use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use std::f64::consts::TAU;
 
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 pub(crate) struct ArcSettings {
     /// The two corners of the block that the arc joins, counted from 0.
@@ -17,7 +17,8 @@ pub(crate) struct ArcSettings {
     pub centre: Option<[Length; 3]>,
 }
 
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 pub(crate) struct PolylineSettings {
     /// The two corners of the block that the polyline joins, counted from 0.

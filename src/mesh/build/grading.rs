@@ -1,14 +1,14 @@
 //! The spacing of points along a line: geometric progressions, end to end.
 
 use crate::input::units::{Number, Quantity};
-use schemars::JsonSchema;
 use serde::de::value::{SeqAccessDeserializer, StrDeserializer};
 use serde::de::{self, Deserializer, IntoDeserializer, SeqAccess, Visitor};
 use serde::{Deserialize, Serialize};
 use std::marker::PhantomData;
 
 /// `End` is a coordinate in a box, and a share of the edge in a block.
-#[derive(Debug, Clone, PartialEq, Serialize, JsonSchema)]
+#[derive(Debug, Clone, PartialEq, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(untagged)]
 pub(crate) enum Grading<End> {
     /// The size of the last cell over that of the first.
@@ -17,7 +17,8 @@ pub(crate) enum Grading<End> {
 }
 
 /// A stretch of a graded axis or edge.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Segment<End> {
     /// Where the graded segment ends: a coordinate in a box mesh, or a fraction of the edge's length in a block.

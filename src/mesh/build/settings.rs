@@ -7,12 +7,12 @@ use crate::input::units::{Length, Number};
 use crate::input::{InputError, require};
 use crate::mesh::refinement::RefinementSettings;
 use indexmap::IndexMap;
-use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use std::path::PathBuf;
 
 /// A box, a list of blocks, or a mesh file.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 pub(crate) struct DomainSettings {
     /// The lowest corner of a box mesh.
@@ -49,7 +49,8 @@ pub(crate) struct DomainSettings {
     pub refinement: IndexMap<String, RefinementSettings>,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(rename_all = "lowercase")]
 pub(crate) enum Axis {
     X,

@@ -12,7 +12,6 @@ use crate::input::units::{Length, Number};
 use crate::input::{InputError, did_you_mean, require};
 use indexmap::IndexMap;
 use octrees::Leaf;
-use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use std::path::Path;
 use std::sync::Arc;
@@ -21,7 +20,8 @@ const MOST_LEVELS: usize = 12;
 /// Each coarser level reaches further by so many of its cells, and so is about three cells thick.
 const BUFFER: f64 = 2.0;
 
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 pub(crate) struct RefinementSettings {
     /// The number of refinement levels, each of which halves the cell size. By default, 1.

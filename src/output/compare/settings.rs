@@ -3,12 +3,12 @@
 use crate::input::units::{self, Dimension};
 use crate::input::{InputError, require};
 use indexmap::IndexMap;
-use schemars::JsonSchema;
 use serde::{Deserialize, Deserializer, Serialize, de};
 use std::fmt;
 use std::path::PathBuf;
 
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 pub(crate) struct CompareSettings {
     /// The name of the `[sample.NAME]` to compare.
@@ -68,7 +68,8 @@ pub(crate) struct CompareSettings {
     pub(super) known_miss: Option<KnownMissSettings>,
 }
 
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 pub(super) struct CurveSettings {
     /// The name of the sample that holds the quantity on which the figure depends.
@@ -79,7 +80,8 @@ pub(super) struct CurveSettings {
     pub points: Vec<[f64; 2]>,
 }
 
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 pub(super) struct KnownMissSettings {
     /// Why the target is missed. It is shown with the result.
@@ -92,7 +94,8 @@ pub(super) struct KnownMissSettings {
     pub figure: Option<Entry>,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(rename_all = "kebab-case")]
 pub(super) enum Statistic {
     Min,
@@ -144,7 +147,8 @@ impl CompareSettings {
 }
 
 /// A number or a text, whose meaning depends on the column that is compared.
-#[derive(Debug, Clone, PartialEq, Serialize, JsonSchema)]
+#[derive(Debug, Clone, PartialEq, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(untagged)]
 pub(super) enum Entry {
     Number(f64),

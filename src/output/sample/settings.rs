@@ -2,11 +2,11 @@
 
 use crate::input::InputError;
 use crate::input::units::{Area, Length, Number, Speed, Time};
-use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 /// Each `type` takes only its own keys.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 pub(crate) struct SampleSettings {
     /// The kind of sample. Each kind accepts only the keys that apply to that kind.
@@ -75,7 +75,8 @@ pub(crate) struct SampleSettings {
     pub lift_direction: Option<[Number; 3]>,
 }
 
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Within {
     /// The lowest corner of the box to which the sample is confined.
@@ -84,7 +85,8 @@ pub(crate) struct Within {
     pub max: [Length; 3],
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(rename_all = "kebab-case")]
 pub(crate) enum Kind {
     Point,
@@ -115,7 +117,8 @@ pub(crate) enum Kind {
     WakeLength,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(rename_all = "kebab-case")]
 pub(crate) enum Axis {
     X,
@@ -123,7 +126,8 @@ pub(crate) enum Axis {
     Z,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(rename_all = "kebab-case")]
 pub(crate) enum Phase {
     Water,

@@ -5,6 +5,7 @@
 //!
 //! Format 1 is that of one process. In format 2 the first rank's content is followed by the part of each other rank.
 
+use crate::encoding;
 use crate::input::InputError;
 use crate::parallel::Ranks;
 use flate2::CrcWriter;
@@ -105,8 +106,7 @@ fn write_file(
     let mut out = BufWriter::with_capacity(1 << 16, CrcWriter::new(File::create(path)?));
     out.write_all(MARK)?;
     out.write_all(&format.to_le_bytes())?;
-    // The encoder hides the disk's complaint, which a flush brings up again.
-    rmp_serde::encode::write_named(&mut out, content).or_else(|error| out.flush().and(Err(io::Error::other(error))))?;
+    encoding::write(&mut out, content)?;
     more(&mut out)?;
     let summed = out.into_inner()?;
     let (sum, mut file) = (summed.crc().sum(), summed.into_inner());
@@ -123,7 +123,7 @@ pub(crate) struct Values<'a>(&'a Path, BufReader<io::Take<File>>);
 
 impl Values<'_> {
     pub fn read<T: DeserializeOwned>(&mut self) -> Result<T, Unreadable> {
-        rmp_serde::from_read(&mut self.1).map_err(|error| self.damaged(&error.to_string()))
+        encoding::read(&mut self.1).map_err(|error| self.damaged(&error.to_string()))
     }
 
     pub fn damaged(&self, cause: &str) -> Unreadable {

@@ -81,9 +81,9 @@ impl Origin {
 
     pub fn settings(&self) -> Result<Settings, InputError> {
         let unreadable = format!("cannot read the case in the checkpoint, which thalweg {} wrote", self.version);
-        let case = self.case.parse().map(toml::Value::Table);
-        case.and_then(|case| Settings::decode(case).map_err(serde_path_to_error::Error::into_inner))
-            .map_err(|error| InputError::at_key("format", format!("{unreadable}: {}", error.message())))
+        let fault = |cause: &str| InputError::at_key("format", format!("{unreadable}: {cause}"));
+        let case = self.case.parse::<toml::Table>().map_err(|error| fault(error.message()))?;
+        Settings::decode(&case.into()).map_err(|error| fault(&error.to_string()))
     }
 
     pub fn has_mesh(&self, mesh: &Mesh) -> bool {

@@ -1,13 +1,14 @@
 //! The state at time zero, which `[start]` may take from another run's last checkpoint.
 
 use super::resume;
+use crate::grains;
 use crate::input::{InputError, require};
+use crate::lattice;
 use crate::mesh::Mesh;
 use crate::simulation::Plan;
 use crate::simulation::plan::settings::Take;
 use crate::simulation::setup::adaptation::Adaptation;
 use crate::simulation::state::State;
-use crate::{grains, lattice};
 use std::borrow::Cow;
 
 pub(crate) fn state(plan: &Plan, mesh: &Mesh, warnings: &mut Vec<String>) -> Result<State<'static>, InputError> {

@@ -1,16 +1,19 @@
 //! Builds the models of a stage on every rank, from a state that the first has.
 
 use crate::coupling::TrackingRecord;
+use crate::fluid;
+use crate::grains;
 use crate::grains::Grains;
 use crate::input::memory;
 use crate::mesh::{Decomposition, Mesh};
+use crate::parallel;
 use crate::parallel::Traffic;
 use crate::simulation::setup::mesh::Meshes;
 use crate::simulation::state::State;
 use crate::simulation::system::models::Models;
 use crate::simulation::system::solids::Solids;
 use crate::simulation::{Simulation, Stop};
-use crate::{fluid, grains, parallel, wear};
+use crate::wear;
 use serde::{Deserialize, Serialize};
 use std::borrow::Cow;
 use std::sync::Arc;

@@ -1,6 +1,7 @@
 //! The whole of a case, and the tables `[time]`, `[[stage]]` and `[start]`.
 
 use crate::coupling::{CouplingSettings, DiluteSettings};
+use crate::encoding::{self, DecodeError};
 use crate::fluid::{BoundarySettings, FluidSettings, FreeSurfaceSettings, Method};
 use crate::grains::{
     CapillarySettings, CompactionSettings, ContactSettings, GroupSettings, MaterialSettings, WallSettings,
@@ -12,7 +13,6 @@ use crate::mesh::DomainSettings;
 use crate::output::{CompareSettings, OutputSettings, SampleSettings};
 use crate::wear::WearSettings;
 use indexmap::IndexMap;
-use schemars::JsonSchema;
 use serde::de::IgnoredAny;
 use serde::{Deserialize, Serialize};
 use std::path::PathBuf;
@@ -22,7 +22,8 @@ const COURANT_WITH_FREE_SURFACE: f64 = 0.5;
 const COURANT_ON_LATTICE: f64 = 0.1;
 
 /// A case of thalweg. The tables that are present decide what is simulated.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Settings {
     /// The version of the case file's format.
@@ -90,7 +91,7 @@ pub(crate) struct Settings {
     pub compare: IndexMap<String, CompareSettings>,
     /// Named sets of overrides, each a table of dotted keys. `--variant NAME` applies one set.
     #[serde(default, rename = "variant", skip_serializing)]
-    #[schemars(with = "IndexMap<String, IndexMap<String, serde_json::Value>>")]
+    #[cfg_attr(test, schemars(with = "IndexMap<String, IndexMap<String, serde_json::Value>>"))]
     _variants: IgnoredAny,
 }
 
@@ -98,7 +99,8 @@ fn one() -> u64 {
     1
 }
 
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 pub(crate) struct TimeSettings {
     /// The simulated time at which the run ends. By default, the sum of the stages' durations.
@@ -117,7 +119,8 @@ pub(crate) struct TimeSettings {
     pub min_step: Option<Time>,
 }
 
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 pub(crate) struct StageSettings {
     /// The stage's name, shown in the log. By default, the stage's number.
@@ -126,11 +129,12 @@ pub(crate) struct StageSettings {
     pub duration: Option<Time>,
     /// Dotted keys of the case, with the values that apply during this stage only. An empty text removes a key.
     #[serde(default)]
-    #[schemars(with = "IndexMap<String, serde_json::Value>")]
+    #[cfg_attr(test, schemars(with = "IndexMap<String, serde_json::Value>"))]
     pub set: toml::Table,
 }
 
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 pub(crate) struct StartSettings {
     /// The results folder of the run whose last checkpoint is the initial condition.
@@ -139,7 +143,8 @@ pub(crate) struct StartSettings {
     pub take: Option<Take>,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(rename_all = "kebab-case")]
 pub(crate) enum Take {
     Grains,
@@ -149,8 +154,8 @@ pub(crate) enum Take {
 
 impl Settings {
     /// The only way from TOML to settings: each further one would be much code to compile.
-    pub fn decode(case: toml::Value) -> Result<Self, serde_path_to_error::Error<toml::de::Error>> {
-        serde_path_to_error::deserialize(case)
+    pub fn decode(case: &toml::Value) -> Result<Self, DecodeError> {
+        encoding::from_bytes(&encoding::to_bytes(case))
     }
 
     /// Of the kind that meet one another, and are stepped with the fluid.

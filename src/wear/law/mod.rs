@@ -8,14 +8,14 @@ mod oka;
 
 use crate::input::units::{Number, Pressure};
 use crate::input::{InputError, require};
-use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 /// ER from U, γ and d.
 pub(super) type Law = Box<dyn Fn(f64, f64, f64) -> f64 + Send + Sync>;
 
 /// The law by which a material wears.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 pub(crate) struct LawSettings {
     /// The name of the wear law. Each law accepts only its own constants.
@@ -38,9 +38,10 @@ pub(crate) struct LawSettings {
     sharpness: Option<Number>,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(rename_all = "kebab-case")]
-#[schemars(extend("enum" = ["finnie", "oka", "dnv", "ecrc", "e-crc", "e/crc"]))]
+#[cfg_attr(test, schemars(extend("enum" = ["finnie", "oka", "dnv", "ecrc", "e-crc", "e/crc"])))]
 enum Name {
     Finnie,
     Oka,

@@ -6,13 +6,13 @@ use schemars::generate::SchemaSettings;
 use schemars::transform::RecursiveTransform;
 use serde_json::Value;
 
-pub(crate) fn schema() -> String {
+pub(super) fn schema() -> Value {
     // Editors know this draft best.
     let mut settings = SchemaSettings::draft07().with_transform(RecursiveTransform(tidy));
     settings.inline_subschemas = true;
     let mut schema = settings.into_generator().into_root_schema_for::<Settings>();
     schema.insert("title".to_owned(), "case.toml".into());
-    format!("{:#}", schema.as_value())
+    schema.to_value()
 }
 
 /// TOML has no null, and has no use for Rust's names of number types.

@@ -1,8 +1,6 @@
-//! Makes docs/reference/keys.md from `thalweg schema`, and holds the file to it. `UPDATE_DOCS=1 cargo test --test suite keys::` rewrites it.
+//! Makes docs/reference/keys.md from the schema.
 
-use crate::project::{Project, in_repository};
 use serde_json::Value;
-use std::fs;
 
 const OPENING: &str = "# Every key
 
@@ -10,7 +8,7 @@ This page lists the keys of [case.toml](../guide/case-file.md). A quantity is ei
 In the name of a key, `NAME` stands for a name that you choose, and `N` for a position in a list.
 
 The page is generated from `thalweg schema`. To change it, edit the doc comments of the settings in the source, and run
-`UPDATE_DOCS=1 cargo test --test suite keys::`.
+`UPDATE_DOCS=1 cargo test --lib schema`.
 ";
 const HEADER: &str = "| Key | Value | Default | Meaning |\n|---|---|---|---|\n";
 
@@ -73,13 +71,11 @@ fn rows(prefix: &str, table: &Value) -> String {
     table["properties"].as_object().unwrap().iter().map(with_inner).collect()
 }
 
-#[test]
-fn the_reference_lists_every_key_as_the_code_has_it() {
-    let schema: Value = serde_json::from_str(&Project::new("").exits(0, "schema")).unwrap();
+pub(super) fn page(schema: &Value) -> String {
     let (mut top, mut tables) = (String::new(), String::new());
     for (key, own) in schema["properties"].as_object().unwrap() {
         let Some((link, table)) = inner(own) else {
-            top += &row(key, &schema, key);
+            top += &row(key, schema, key);
             continue;
         };
         let heading = if link == ".N" { format!("[[{key}]]") } else { format!("[{key}{link}]") };
@@ -88,14 +84,5 @@ fn the_reference_lists_every_key_as_the_code_has_it() {
     }
     let region = schema.pointer("/properties/domain/properties/patch/additionalProperties").unwrap();
     let regions = format!("## Regions\n\n{}\n\n{HEADER}{}", region["description"].as_str().unwrap(), rows("", region));
-    let page = format!("{OPENING}\n{HEADER}{top}{tables}\n{regions}");
-
-    let file = in_repository("docs/reference/keys.md");
-    if std::env::var_os("UPDATE_DOCS").is_some() {
-        fs::write(&file, &page).unwrap();
-    }
-    assert!(
-        fs::read_to_string(file).unwrap() == page,
-        "docs/reference/keys.md is out of date: run `UPDATE_DOCS=1 cargo test --test suite keys::`"
-    );
+    format!("{OPENING}\n{HEADER}{top}{tables}\n{regions}")
 }
