@@ -24,6 +24,7 @@ mod mesh;
 mod morphology;
 mod output;
 mod parallel;
+mod phase;
 mod simulation;
 mod wear;
 

@@ -11,6 +11,7 @@ pub(crate) use schema::SCHEMA;
 pub(crate) use shipped::{SHIPPED, Shipped};
 
 use crate::input::{InputError, did_you_mean, text};
+use crate::phase;
 use crate::simulation::{self, Plan, Settings, Stop};
 use source::Source;
 use std::path::{Path, PathBuf};
@@ -45,6 +46,7 @@ pub(crate) struct Case {
 impl Case {
     /// Reads the case in the folder (or the file) `path`, under `variant` and then the `KEY=VALUE` of `assignments`.
     pub fn load(path: &Path, variant: Option<&str>, assignments: &[String]) -> Result<Self, Error> {
+        let _phase = phase::enter("reading the case");
         let file = if path.is_file() { path.to_owned() } else { path.join(FILE_NAME) };
         if !file.is_file() {
             return Err(

@@ -3,10 +3,10 @@
 use super::case_args::CaseArgs;
 use super::console::{complain, report, say};
 use super::exit::Exit;
-use super::{allocator, examples, new, ranks, run, sweep, validate};
+use super::{allocator, examples, new, ranks, run, sweep, validate, watcher};
 use crate::case::{Error, SCHEMA};
 use crate::output::{CompareArgs, REPORT, ResultsError, Verdict, compare_command, write_report};
-use crate::parallel::Job;
+use crate::parallel::{Job, Work};
 use crate::simulation::{Existing, Review, is_results_folder};
 use clap::{CommandFactory, Parser, Subcommand};
 use clap_complete::Shell;
@@ -26,6 +26,9 @@ struct CommandLine {
     /// The number of threads, which never changes a result; under MPI, of each rank [default: one for each core]
     #[arg(long, global = true, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=4096))]
     threads: Option<u16>,
+    /// Work as one process, also as one of the tasks of srun or mpirun, such as in a farm of cases
+    #[arg(long, global = true)]
+    alone: bool,
 }
 
 #[derive(Subcommand)]
@@ -77,7 +80,13 @@ enum Command {
 /// Carries out the command in the arguments of the process.
 pub fn main() -> ExitCode {
     allocator::return_large_arrays();
-    let job = match Job::join() {
+    let line = CommandLine::try_parse();
+    let work = match &line {
+        Ok(CommandLine { alone: true, .. }) => Work::Alone,
+        Ok(CommandLine { command: Command::Run { .. } | Command::Sweep(_) | Command::Validate(_), .. }) => Work::Shared,
+        _ => Work::OfFirstRank,
+    };
+    let job = match Job::join(work) {
         Ok(job) => job,
         Err(refusal) => {
             // The first rank says it, and the launcher then ends the others.
@@ -86,7 +95,7 @@ pub fn main() -> ExitCode {
         }
     };
     let usual_threads = ranks::enter(job.ranks);
-    let CommandLine { command, threads } = match CommandLine::try_parse() {
+    let CommandLine { command, threads, .. } = match line {
         Ok(line) => line,
         Err(error) => {
             let _ = job.ranks.is_first().then(|| error.print());
@@ -99,6 +108,7 @@ pub fn main() -> ExitCode {
         .stack_size(8 << 20)
         .build();
     let pool = pool.map_err(|error| Error::Failed(format!("cannot start the threads: {error}")));
+    let pool = watcher::start().and(pool);
     let exit = pool.and_then(|pool| pool.install(|| carry_out(command))).unwrap_or_else(|error| complain(&error));
     ExitCode::from(exit as u8)
 }

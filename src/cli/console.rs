@@ -3,7 +3,20 @@
 use super::exit::{Exit, exit_of};
 use super::ranks;
 use crate::case::Error;
+use indicatif::ProgressBar;
 use std::io::Write;
+use std::sync::{Mutex, PoisonError};
+
+static BAR: Mutex<Option<ProgressBar>> = Mutex::new(None);
+
+/// The progress bar that is on the terminal, if one is.
+pub(super) fn bar() -> Option<ProgressBar> {
+    BAR.lock().unwrap_or_else(PoisonError::into_inner).clone()
+}
+
+pub(super) fn set_bar(bar: Option<ProgressBar>) {
+    *BAR.lock().unwrap_or_else(PoisonError::into_inner) = bar;
+}
 
 /// Prints a line. A reader that has gone away, as `head` does, must not stop a run.
 pub(super) fn say(line: &str) {
@@ -11,7 +24,8 @@ pub(super) fn say(line: &str) {
 }
 
 pub(super) fn say_aside(line: &str) {
-    let _ = ranks::own().is_first().then(|| writeln!(std::io::stderr(), "{line}"));
+    let print = || _ = ranks::own().is_first().then(|| writeln!(std::io::stderr(), "{line}"));
+    bar().map_or_else(print, |bar| bar.suspend(print));
 }
 
 pub(super) fn warn(warning: &str) {

@@ -13,5 +13,6 @@ mod run;
 mod signals;
 mod sweep;
 mod validate;
+mod watcher;
 
 pub use commands::main;

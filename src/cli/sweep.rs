@@ -1,14 +1,15 @@
 //! `thalweg sweep`: a run for each combination of some keys' values.
 
 use super::case_args::CaseArgs;
-use super::console::{complain, say};
+use super::console::{complain, say, warn};
 use super::exit::Exit;
 use super::{ranks, run, signals};
 use crate::case::{Case, Error, split_key};
-use crate::output::{MemberStatus, Sweep, Varied};
-use crate::simulation::{Existing, Status, differences, discard_results};
+use crate::output::{MemberStatus, REPORT, Sweep, Varied, write_report};
+use crate::phase;
+use crate::simulation::{Existing, Status, alters_steps, differences, discard_results};
 use std::path::PathBuf;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::Ordering;
 
 const MOST_MEMBERS: f64 = 10_000.0;
 
@@ -34,7 +35,7 @@ pub(super) struct SweepArgs {
 }
 
 pub(super) fn command(args: &SweepArgs) -> Result<Exit, Error> {
-    let (interrupted, ranks) = (signals::listen()?, ranks::own());
+    let (interrupted, ranks) = (signals::interrupted(), ranks::own());
     let mut sweep = args.plan()?;
     let write = |sweep: &Sweep| {
         ranks.on_first(|| sweep.write(&args.plot)).map_err(|error| match error.is_bad_input() {
@@ -44,9 +45,11 @@ pub(super) fn command(args: &SweepArgs) -> Result<Exit, Error> {
     };
     write(&sweep)?;
     // All at once, or an interrupted sweep would go on to take old members for new.
+    let discarding = phase::unbroken("deleting earlier results");
     for member in sweep.members.iter().filter(|_| args.force) {
         ranks.on_first(|| discard_results(&sweep.folder.join(&member.folder)))?;
     }
+    drop(discarding);
     let (count, mut exit) = (sweep.members.len(), Exit::Done);
     for number in 0..count {
         if ranks.any(interrupted.load(Ordering::Relaxed)) {
@@ -62,10 +65,14 @@ pub(super) fn command(args: &SweepArgs) -> Result<Exit, Error> {
             assignments.join(", "),
             if is_kept { ", finished before" } else { "" }
         ));
+        let results = folder.join(&member.folder);
         if is_kept {
+            // A sweep that was stopped between a member's summary and its report has left that to be done.
+            let report = (ranks.is_first() && !results.join(REPORT).exists()).then(|| write_report(&results));
+            report.into_iter().filter_map(Result::err).for_each(|cause| warn(&format!("there is no report: {cause}")));
             continue;
         }
-        match args.run(&assignments, folder.join(&member.folder), &interrupted) {
+        match args.run(&assignments, results) {
             Ok(Status::Interrupted) => (member.status, exit) = (MemberStatus::Interrupted, Exit::Interrupted),
             Ok(_) => _ = ranks.is_first().then(|| member.read_results(folder)),
             Err(error) => {
@@ -102,6 +109,7 @@ impl SweepArgs {
 
     /// Reads every member before any runs, and finds those that have finished.
     fn plan(&self) -> Result<Sweep, Error> {
+        let _phase = phase::enter("reading the members of the sweep");
         let keys = Vec::from_iter(self.vary.iter().map(|own| split_key(&own.key)));
         if let Some(twice) = (0..keys.len()).find(|&n| keys[..n].contains(&keys[n])) {
             return Err(Error::Input(format!(
@@ -126,14 +134,13 @@ impl SweepArgs {
         // A fault that all members share is one of the command.
         let sound = cases.iter().find(|case| case.is_ok()).unwrap_or(&cases[0]).as_ref().map_err(Error::clone)?;
         sweep.folder = self.output.clone().unwrap_or_else(|| sound.plan.folder.join("results"));
+        self.warn_of_overridden_keys(&mut sweep, &cases);
 
         let ranks = ranks::own();
         for (member, case) in sweep.members.iter_mut().zip(&cases).filter(|_| !self.force) {
             let (results, Ok(case)) = (sweep.folder.join(&member.folder), case) else { continue };
-            let changed = ranks.of_first(|| differences(&case.plan, &results));
-            // A later end, or other measurements, leave the steps that were taken as they are.
-            if let Some(key) = changed.iter().find(|key| *key != "time.end" && key.split('.').next() != Some("compare"))
-            {
+            let changed = ranks.of_first(|| differences(&case.plan, &results, self.case.reference.as_deref()));
+            if let Some(key) = changed.iter().find(|key| alters_steps(key)) {
                 let message = "start afresh with --force, or choose another --output";
                 return Err(Error::Input(format!("{} was run with another `{key}`; {message}", results.display())));
             }
@@ -144,8 +151,30 @@ impl SweepArgs {
         Ok(sweep)
     }
 
-    fn run(&self, assignments: &[String], results: PathBuf, interrupted: &AtomicBool) -> Result<Status, Error> {
+    /// Finds members that take the same steps as the one before them along a key, because the stages set that key.
+    fn warn_of_overridden_keys(&self, sweep: &mut Sweep, cases: &[Result<Case, Error>]) {
+        // The last key varies fastest.
+        let mut stride = cases.len();
+        for Varied { key, values } in &self.vary {
+            stride /= values.len();
+            let is_in_vain = |member: usize| match (&cases[member], &cases[member - stride]) {
+                (Ok(own), Ok(before)) => own.plan.differs_in_vain(&before.plan),
+                _ => false,
+            };
+            let later = (0..cases.len()).filter(|member| !(member / stride).is_multiple_of(values.len()));
+            let repeats = Vec::from_iter(later.filter(|&member| is_in_vain(member)));
+            let message = format!("every stage overrides `{key}`, so varying it changes nothing");
+            if !repeats.is_empty() {
+                warn(&format!("{message}; vary it in the stage, under `stage.N.set`, or take it out of the stages"));
+            }
+            for member in repeats.into_iter().flat_map(|member| [member - stride, member]) {
+                sweep.members[member].message.clone_from(&message);
+            }
+        }
+    }
+
+    fn run(&self, assignments: &[String], results: PathBuf) -> Result<Status, Error> {
         let (case, reference) = (self.load(assignments)?, self.case.reference.as_deref());
-        run::complete(&case, &results, Existing::Resume, reference, interrupted, false).map(|summary| summary.status)
+        run::complete(&case, &results, Existing::Resume, reference, false).map(|summary| summary.status)
     }
 }

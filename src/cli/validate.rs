@@ -3,14 +3,14 @@
 use super::case_args::CaseArgs;
 use super::console::{complain, say, say_aside};
 use super::exit::Exit;
-use super::signals;
+use super::{ranks, signals};
 use crate::case::{Case, Error, FILE_NAME};
 use crate::input::did_you_mean;
 use crate::output::{Comparison, Verdict};
 use crate::simulation::{Existing, Status, Summary, format, is_results_folder};
 use std::fs;
 use std::path::{Path, PathBuf};
-use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering;
 
 const HEADINGS: [&str; 7] = ["case", "comparison", "result", "error", "tolerance", "run time", "reference"];
 
@@ -28,16 +28,19 @@ pub(super) struct ValidateArgs {
 }
 
 pub(super) fn command(args: &ValidateArgs) -> Result<Exit, Error> {
-    let interrupted = signals::listen()?;
     let cases = args.cases()?;
     let (mut rows, mut exits, mut verdicts) = (vec![HEADINGS.map(str::to_owned)], Vec::new(), Vec::new());
     let mut remarks = Vec::new();
     for (index, case) in cases.iter().enumerate() {
+        if ranks::own().any(signals::interrupted().load(Ordering::Relaxed)) {
+            exits.push(Exit::Interrupted);
+            break;
+        }
         let name =
             case.case.display().to_string() + &case.variant.as_ref().map_or(String::new(), |name| format!(" ({name})"));
         say_aside(&format!("running {name}, {} of {}", index + 1, cases.len()));
         let bare_row = |result: &str| [&name, "", result, "", "", "", ""].map(str::to_owned);
-        match run(case, &interrupted) {
+        match run(case) {
             Ok(summary) if summary.status == Status::Interrupted => {
                 rows.push(bare_row("interrupted"));
                 exits.push(Exit::Interrupted);
@@ -109,11 +112,22 @@ fn cases_under(folder: &Path) -> Vec<PathBuf> {
 }
 
 /// The results have a folder of their own, so that they never replace those of `thalweg run`.
-fn run(args: &CaseArgs, interrupted: &AtomicBool) -> Result<Summary, Error> {
+fn run(args: &CaseArgs) -> Result<Summary, Error> {
     let case = args.load()?;
-    let suffix = args.variant.as_ref().map_or(String::new(), |name| format!("-{}", name.replace(['/', '\\'], "_")));
+    let suffix = args.variant.as_ref().map_or(String::new(), |name| suffix(name, &Case::variants(&args.case)));
     let results = args.case.join("results").join(format!("validation{suffix}"));
-    super::run::complete(&case, &results, Existing::Replace, args.reference.as_deref(), interrupted, false)
+    super::run::complete(&case, &results, Existing::Replace, args.reference.as_deref(), false)
+}
+
+/// Of the folder of a variant. A checksum keeps it apart from a twin among the `known` that some disk would take it for.
+fn suffix(variant: &str, known: &[String]) -> String {
+    let plain = |name: &str| {
+        name.replace(|letter| "/\\".contains(letter) || (cfg!(windows) && "<>:\"|?*".contains(letter)), "_")
+    };
+    let has_twin =
+        known.iter().any(|other| other != variant && plain(other).to_lowercase() == plain(variant).to_lowercase());
+    let mark = if has_twin { format!("-{:08x}", crc32fast::hash(variant.as_bytes())) } else { String::new() };
+    format!("-{}{mark}", plain(variant))
 }
 
 fn row(case: &str, comparison: &Comparison, seconds: f64) -> [String; 7] {

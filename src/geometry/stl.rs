@@ -4,6 +4,7 @@ use super::vtk::{is_vtk, read_vtp};
 use super::{Triangle, Vec3};
 use crate::input::units::{Angle, Length, Number, vector};
 use crate::input::{InputError, require};
+use crate::phase;
 use nalgebra::{Rotation3, Unit};
 use serde::{Deserialize, Serialize};
 use std::path::Path;
@@ -35,6 +36,7 @@ pub(crate) struct Placement {
 
 /// The triangles of an STL or `.vtp` file, in their place. The key of an error is relative to the table that holds `stl`.
 pub(crate) fn read_stl(path: &Path, placement: &Placement) -> Result<Vec<Triangle>, InputError> {
+    let _phase = phase::reading(path);
     let scale = placement.scale.map_or(1.0, |scale| scale.0);
     require(scale > 0.0, "scale", "must be positive")?;
     let (mut turn, mut centre) = (Rotation3::identity(), Vec3::zeros());

@@ -1,5 +1,7 @@
 //! The results folder. It keeps a list of the files that thalweg wrote, so that no other is ever replaced or deleted.
 
+use super::copied;
+use super::disk::{partial, read_if_present, remove_if_present, replace};
 use crate::input::InputError;
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeSet;
@@ -71,27 +73,38 @@ pub(crate) struct Folder {
     root: PathBuf,
     list: &'static str,
     own: BTreeSet<String>,
+    /// Whether the list on the disk names them all.
+    is_listed: bool,
 }
 
 impl Folder {
     /// Writes nothing: the folder is made with its first file.
     pub fn open(root: &Path) -> Result<Self, OutputError> {
-        Self::with_list(root, LIST)
+        let mut folder = Self::with_list(root, LIST)?;
+        if !folder.own.contains(CASE) {
+            folder.adopt(copied::files_of_run(root));
+        }
+        Ok(folder)
+    }
+
+    /// Takes files for thalweg's own that were copied here without the list.
+    pub(super) fn adopt(&mut self, names: Vec<String>) {
+        for name in names.into_iter().filter(|name| stays_inside(name)) {
+            self.is_listed &= !self.own.insert(name);
+        }
     }
 
     /// A sweep keeps a list of its own, so that it can share a folder with a run.
     pub(super) fn with_list(root: &Path, list: &'static str) -> Result<Self, OutputError> {
         let names = read_if_present(&root.join(list))?;
-        let stays_inside = |name: &&str| {
-            !name.is_empty() && Path::new(name).components().all(|part| matches!(part, Component::Normal(_)))
-        };
-        let own = String::from_utf8_lossy(&names).lines().filter(stays_inside).map(str::to_owned).collect();
-        Ok(Self { root: root.to_owned(), list, own })
+        let own =
+            String::from_utf8_lossy(&names).lines().filter(|name| stays_inside(name)).map(str::to_owned).collect();
+        Ok(Self { root: root.to_owned(), list, own, is_listed: true })
     }
 
     /// For a rank that is not the first, and writes only what that has claimed for it.
     pub fn of_other_rank(root: &Path) -> Self {
-        Self { root: root.to_owned(), list: LIST, own: BTreeSet::new() }
+        Self { root: root.to_owned(), list: LIST, own: BTreeSet::new(), is_listed: true }
     }
 
     pub(super) fn write_claimed(
@@ -123,7 +136,7 @@ impl Folder {
     /// Deletes every file that thalweg wrote, and the folders that this leaves empty.
     pub fn clear(&mut self) -> Result<(), OutputError> {
         self.remove_if(|_| true)?;
-        remove_if_present(&self.path(self.list))
+        remove_if_present(&self.path(self.list)).map_err(OutputError::at(&self.path(self.list)))
     }
 
     /// Deletes those of thalweg's own files whose name is `unwanted`.
@@ -133,15 +146,22 @@ impl Folder {
             return Ok(());
         }
         for name in &gone {
-            remove_if_present(&self.path(name))?;
-            remove_if_present(&partial(&self.path(name)))?;
+            for file in [self.path(name), partial(&self.path(name))] {
+                remove_if_present(&file).map_err(OutputError::at(&file))?;
+            }
             if let Some((folder, _)) = name.rsplit_once('/') {
                 // This fails, as it should, while the folder holds anything else.
                 fs::remove_dir(self.path(folder)).ok();
             }
         }
         self.own = kept;
-        replace(&self.path(self.list), |out| self.own.iter().try_for_each(|name| write!(out, "\n{name}")))
+        self.write_list()
+    }
+
+    fn write_list(&mut self) -> Result<(), OutputError> {
+        replace(&self.path(self.list), |out| self.own.iter().try_for_each(|name| write!(out, "\n{name}")))?;
+        self.is_listed = true;
+        Ok(())
     }
 
     /// Lists `name` as thalweg's own before it is written, and makes its folder. Somebody else's file is refused.
@@ -149,6 +169,9 @@ impl Folder {
         let (path, list) = (self.path(name), self.path(self.list));
         let folder = path.parent().unwrap_or(&self.root);
         fs::create_dir_all(folder).map_err(OutputError::at(folder))?;
+        if !self.is_listed {
+            self.write_list()?;
+        }
         if !self.own.contains(name) {
             if !self.is_free(name) {
                 let cause = "thalweg did not write the file that is there; move it, or choose another folder";
@@ -181,37 +204,6 @@ impl Folder {
     }
 }
 
-fn partial(path: &Path) -> PathBuf {
-    let mut name = path.as_os_str().to_owned();
-    name.push(".thalweg-partial");
-    name.into()
-}
-
-fn replace(path: &Path, content: impl FnOnce(&mut BufWriter<File>) -> io::Result<()>) -> Result<(), OutputError> {
-    let partial = partial(path);
-    let written = File::create(&partial).and_then(|file| {
-        let mut out = BufWriter::with_capacity(1 << 18, file);
-        content(&mut out)?;
-        out.into_inner()?.sync_data()?;
-        fs::rename(&partial, path)
-    });
-    if written.is_err() {
-        // The space may be needed for a checkpoint. The first error is the one to report.
-        fs::remove_file(&partial).ok();
-    }
-    written.map_err(OutputError::at(path))
-}
-
-pub(super) fn read_if_present(path: &Path) -> Result<Vec<u8>, OutputError> {
-    match fs::read(path) {
-        Err(error) if error.kind() == ErrorKind::NotFound => Ok(Vec::new()),
-        other => other.map_err(OutputError::at(path)),
-    }
-}
-
-fn remove_if_present(path: &Path) -> Result<(), OutputError> {
-    match fs::remove_file(path) {
-        Err(error) if error.kind() == ErrorKind::NotFound => Ok(()),
-        other => other.map_err(OutputError::at(path)),
-    }
+fn stays_inside(name: &str) -> bool {
+    !name.is_empty() && Path::new(name).components().all(|part| matches!(part, Component::Normal(_)))
 }

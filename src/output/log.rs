@@ -1,12 +1,17 @@
 //! CSV files that grow with time: the history and the samples.
 
 use super::folder::{Folder, OutputError};
+use super::kept_rows::KeptRows;
+use crate::phase;
 use std::fmt::Write as _;
-use std::fs::{File, OpenOptions};
-use std::io::{self, BufRead, BufReader, Write};
+use std::fs::File;
+use std::io::{self, Seek, SeekFrom, Write};
 use std::path::PathBuf;
 
 pub(super) struct Log {
+    /// Within the results.
+    pub name: String,
+    pub rows: u64,
     path: PathBuf,
     file: File,
     /// Empty until the first rows are written.
@@ -20,27 +25,19 @@ impl Log {
     /// Keeps the whole rows up to the time `keep_until`, and no others.
     pub fn open(folder: &mut Folder, name: &str, keep_until: Option<f64>) -> Result<Self, OutputError> {
         let path = folder.claim(name)?;
-        let file =
-            OpenOptions::new().read(true).append(true).create(true).open(&path).map_err(OutputError::at(&path))?;
-        let mut log = Self { path, file, header: String::new(), length: 0, last_time: f64::NEG_INFINITY };
-        log.cut_back(keep_until.unwrap_or(f64::NEG_INFINITY)).map_err(OutputError::at(&log.path))?;
-        Ok(log)
-    }
-
-    fn cut_back(&mut self, keep_until: f64) -> io::Result<()> {
-        let (mut reader, mut header, mut row) = (BufReader::new(&self.file), Vec::new(), Vec::new());
-        let mut length = reader.read_until(b'\n', &mut header)?;
-        while reader.read_until(b'\n', &mut row)? > 0 && row.ends_with(b"\n") {
-            let time = String::from_utf8_lossy(&row).split(',').next().and_then(|time| time.parse::<f64>().ok());
-            let Some(time) = time.filter(|&time| time <= keep_until) else { break };
-            length += row.len();
-            (self.length, self.last_time) = (length as u64, time);
-            row.clear();
-        }
-        if self.length > 0 {
-            self.header = String::from_utf8_lossy(&header).trim_end().to_owned();
-        }
-        self.file.set_len(self.length)
+        let kept = keep_until.map(|time| KeptRows::find(&path, time)).transpose();
+        let kept = kept.map_err(io::Error::other).map_err(OutputError::at(&path))?.unwrap_or_default();
+        let open = || -> io::Result<(File, u64)> {
+            // Windows does not let a file be shortened that was opened to append.
+            let mut file = File::options().write(true).create(true).truncate(false).open(&path)?;
+            cut(&mut file, kept.length)?;
+            file.write_all(if kept.lacks_line_end { b"\n" } else { b"" })?;
+            Ok((file, kept.length + u64::from(kept.lacks_line_end)))
+        };
+        let (file, length) = open().map_err(OutputError::at(&path))?;
+        let header = if kept.count > 0 { kept.header } else { String::new() };
+        let last_time = kept.last_time.unwrap_or(f64::NEG_INFINITY);
+        Ok(Self { name: name.to_owned(), rows: kept.count, path, file, header, length, last_time })
     }
 
     /// Appends `values`, row after row, unless the file has reached `time` already. NaN leaves its cell empty.
@@ -62,11 +59,13 @@ impl Log {
             }
             text.push('\n');
         }
+        let _phase = phase::unbroken("adding rows to a table");
         if let Err(cause) = self.file.write_all(text.as_bytes()) {
             // Should this fail too, resuming takes the broken row back.
-            self.file.set_len(self.length).ok();
+            cut(&mut self.file, self.length).ok();
             return Err(OutputError { path: self.path.clone(), cause });
         }
+        self.rows += values.len().div_ceil(columns.len().max(1)) as u64;
         (self.header, self.length, self.last_time) = (header, self.length + text.len() as u64, time);
         Ok(())
     }
@@ -74,6 +73,11 @@ impl Log {
     pub fn sync(&self) -> Result<(), OutputError> {
         self.file.sync_data().map_err(OutputError::at(&self.path))
     }
+}
+
+fn cut(file: &mut File, length: u64) -> io::Result<()> {
+    file.set_len(length)?;
+    file.seek(SeekFrom::Start(length)).map(drop)
 }
 
 pub(super) fn header(columns: &[&str]) -> String {

@@ -7,12 +7,16 @@
 
 mod chart;
 mod compare;
+mod copied;
+mod disk;
 mod fields;
 mod figures;
 mod folder;
+mod kept_rows;
 mod log;
 mod plan;
 mod report;
+mod resumption;
 mod sample;
 mod sample_file;
 mod schedule;
@@ -25,12 +29,14 @@ mod tests;
 mod vtk;
 mod writer;
 
-pub(crate) use compare::{CompareArgs, CompareSettings, Comparison, Verdict, compare_command};
+pub(crate) use compare::{CompareArgs, CompareSettings, Comparison, Verdict, compare_command, withdraw_comparisons};
+pub(crate) use disk::{remove_if_present, rename, route};
 pub(crate) use fields::DerivedFields;
 pub(crate) use figures::{duration, rounded};
 pub(crate) use folder::{CASE, Folder, OutputError, ResultsError, SUMMARY};
 pub(crate) use plan::Plan;
 pub(crate) use report::{REPORT, write_report};
+pub(crate) use resumption::{RowCounts, time_reached};
 pub(crate) use sample::{SampleSettings, SampleStates};
 pub(crate) use schedule::next_multiple;
 pub(crate) use settings::OutputSettings;

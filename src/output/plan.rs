@@ -2,13 +2,10 @@
 
 use super::compare::{CompareSettings, Planned};
 use super::sample::{Sample, SampleSettings};
-use super::{OutputSettings, Setup, log, sample};
+use super::{OutputSettings, Setup, disk};
 use crate::input::{InputError, require};
 use crate::parallel::Ranks;
 use indexmap::IndexMap;
-use std::fs::File;
-use std::io::{BufRead, BufReader};
-use std::path::Path;
 
 pub(crate) struct Plan {
     pub(super) settings: OutputSettings,
@@ -40,17 +37,6 @@ impl Plan {
         Ok(Self { settings: settings.clone(), ranks, is_on_lattice: setup.lattice.is_some(), samples, comparisons })
     }
 
-    /// Refuses to go on with a sample whose file in `results` has other columns than it has now.
-    pub fn check_resumed(&self, results: &Path) -> Result<(), InputError> {
-        self.samples.iter().try_for_each(|own| {
-            let file = File::open(results.join(sample::file(&own.name))).ok();
-            let header = file.and_then(|file| BufReader::new(file).lines().next()?.ok());
-            let now = log::header(&own.columns);
-            let message = format!("has other columns now than its file holds ({now}); give the sample another name");
-            require(header.is_none_or(|header| header == now), &format!("sample.{}", own.name), &message)
-        })
-    }
-
     /// What the user should know before a long run: the comparisons that will be skipped.
     pub fn warnings(&self) -> Vec<String> {
         self.comparisons.iter().filter_map(Planned::warning).collect()
@@ -70,6 +56,8 @@ fn each<S, T>(
             &key,
             "names a file, so it must be 1 to 80 letters, digits, spaces, `-`, `_` or `.`",
         )?;
+        let is_reserved = cfg!(windows) && disk::is_reserved_on_windows(name);
+        require(!is_reserved, &key, "names a file, and Windows allows none of this name; choose another")?;
         let twin = entries.keys().take(n).any(|other| other.to_lowercase() == name.to_lowercase());
         require(!twin, &key, "differs from another name only in letter case, which some disks ignore")?;
         build(name, settings).map_err(|error| error.under(&key))

@@ -28,19 +28,21 @@ pub(crate) struct WallFace {
     pub(super) corners: Vec<Vec3>,
     pub(super) tally: Tally,
     pub(super) depth: f64,
+    /// Whether it neither moves nor wears in the whole run.
+    pub(super) is_still: bool,
 }
 
 impl WallFace {
     /// One that does not wear.
-    pub fn plain(corners: &[Vec3]) -> Self {
-        Self { corners: corners.to_vec(), tally: Tally::default(), depth: 0.0 }
+    pub fn plain(corners: &[Vec3], is_still: bool) -> Self {
+        Self { corners: corners.to_vec(), tally: Tally::default(), depth: 0.0, is_still }
     }
 
     /// Those of a sheet that has travelled by `offset`.
     pub fn of_sheet(sheet: &Sheet, offset: Vec3) -> impl Iterator<Item = Self> {
         sheet.tallies.iter().enumerate().map(move |(face, &tally)| {
             let corners = sheet.faces.row(face).iter().map(|corner| corner + offset).collect();
-            Self { corners, tally, depth: sheet.depth(face) }
+            Self { corners, tally, depth: sheet.depth(face), is_still: false }
         })
     }
 }

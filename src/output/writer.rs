@@ -4,10 +4,11 @@ use super::log::Log;
 use super::sample::Cadence;
 use super::vtk::Frames;
 use super::{
-    Comparison, Folder, HISTORY, Needs, OutputError, OutputSettings, Plan, SampleStates, Snapshot, sample, schedule,
+    Comparison, Folder, HISTORY, Needs, OutputError, OutputSettings, Plan, RowCounts, SampleStates, Snapshot, sample,
+    schedule,
 };
 
-const PARAVIEW_SCRIPT: &str = "open_in_paraview.py";
+pub(super) const PARAVIEW_SCRIPT: &str = "open_in_paraview.py";
 
 pub(crate) struct Output {
     plan: Plan,
@@ -57,6 +58,11 @@ impl Output {
     /// What a checkpoint must hold for the samples to go on.
     pub fn sample_states(&self) -> SampleStates {
         self.plan.samples.iter().map(|sample| (sample.name.clone(), sample.state.clone())).collect()
+    }
+
+    /// Only the first rank knows them.
+    pub fn row_counts(&self) -> RowCounts {
+        self.logs.iter().map(|log| (log.name.clone(), log.rows)).collect()
     }
 
     /// A sample whose keys have changed starts anew.

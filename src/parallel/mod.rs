@@ -12,7 +12,7 @@ mod tasks;
 mod wire;
 
 pub(crate) use halo::{Directory, Halo};
-pub(crate) use launch::{Job, Machine};
+pub(crate) use launch::{Job, Machine, Work};
 pub(crate) use ranks::Ranks;
 #[cfg(test)]
 pub(crate) use simd::assert_same_at_every_simd_level;

@@ -23,7 +23,7 @@ mod timing;
 pub(crate) use instance::Simulation;
 pub(crate) use plan::settings::{Settings, StageSettings};
 pub(crate) use plan::stages::Plan;
-pub(crate) use recording::as_run::differences;
+pub(crate) use recording::as_run::{alters_steps, differences};
 pub(crate) use recording::folder::{Existing, discard_results, is_results_folder};
 pub(crate) use recording::summary::{Status, Summary};
 pub(crate) use review::Review;

@@ -10,6 +10,7 @@ use crate::geometry::{Bounds, Solid};
 use crate::grains::{Grains, WallSettings};
 use crate::input::memory::available;
 use crate::mesh::Quality;
+use crate::phase;
 use std::fmt;
 use std::path::Path;
 
@@ -23,6 +24,7 @@ pub(crate) struct Review {
 impl Review {
     /// Sets the whole case up as a run would, and writes nothing.
     pub fn of(plan: Plan, reference: Option<&Path>) -> Result<Self, Stop> {
+        let _phase = phase::enter("checking the case");
         let mut warnings = Vec::new();
         let mut simulation = Simulation::new(plan, &mut warnings)?;
         warnings.extend(simulation.plan_output(reference)?.warnings());

@@ -5,7 +5,7 @@ use crate::restart::assert_restarts;
 use crate::wear::{STEEL, finnie};
 
 /// A thin stream that starts 4 mm above a steel floor, at 45 deg to it. There is no fluid.
-fn stream() -> Project {
+pub fn stream() -> Project {
     let project = Project::new(
         "time.end = 1
         domain = { min = [0, 0, 0], max = [0.02, 0.02, 0.01], cells = [10, 10, 5] }

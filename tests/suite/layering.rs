@@ -19,6 +19,7 @@ const LAYERS: &[&[&str]] = &[
     &["linear"],
     &["geometry"],
     &["input"],
+    &["phase"],
     &["parallel"],
     &["encoding"],
 ];

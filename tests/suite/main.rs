@@ -10,6 +10,7 @@ mod dilute;
 mod files;
 mod immersed;
 mod imports;
+mod keeping;
 mod lattice;
 mod layering;
 mod library;

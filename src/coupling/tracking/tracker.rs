@@ -10,6 +10,7 @@ use crate::grains::Trajectories;
 use crate::input::{InputError, require};
 use crate::mesh::{Finder, Mesh};
 use crate::parallel::{self, Ranks};
+use crate::phase;
 use crate::wear::Impact;
 use serde::{Deserialize, Serialize};
 use std::sync::Arc;
@@ -80,6 +81,7 @@ impl Tracker {
         period: [f64; 2],
         mut on_impacts: impl FnMut(&[Impact]),
     ) -> f64 {
+        let tracking = phase::enter("tracking dilute sand");
         let Self { settings, trajectories, insertion_cells, gravity, .. } = &*self;
         let finder = mesh.ranks().are_several().then(|| Finder::new(mesh.clone()));
         let context = Context {
@@ -103,6 +105,7 @@ impl Tracker {
                 trajectory.map(|trajectory| trajectory.follow(&context))
             };
             for start in (first..first + count).step_by(batch as usize) {
+                tracking.has_done((start as f64 / settings.grains as f64).min(1.0));
                 let numbers =
                     Vec::from_iter((start..(first + count).min(start + batch)).skip(ranks.rank).step_by(ranks.count));
                 on_impacts(&record.finish(&context, parallel::map(numbers, segment)));

@@ -18,6 +18,7 @@ use crate::grains::settings::inputs::Surroundings;
 use crate::grains::walls::surfaces::{WallCandidate, Walls};
 use crate::input::InputError;
 use crate::parallel;
+use crate::phase;
 
 /// Grains repel as if they were larger by this fraction, so that their true overlaps end in a finite time.
 const INFLATION: f64 = 0.008;
@@ -73,6 +74,7 @@ pub(crate) fn pack(
     walls: &Walls,
     surroundings: &Surroundings,
 ) -> Result<Vec<Vec<(Vec3, f64)>>, InputError> {
+    let _phase = phase::enter("filling with grains");
     let mut centres: Vec<_> = fills.iter().map(|fill| vec![(Vec3::zeros(), 0.0); fill.diameters.len()]).collect();
     if centres.iter().all(Vec::is_empty) {
         return Ok(centres);

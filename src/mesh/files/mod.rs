@@ -13,9 +13,11 @@ use super::search::buried_face;
 use super::{DomainSettings, Mesh, place, unplaced};
 use crate::geometry::is_vtk;
 use crate::input::InputError;
+use crate::phase;
 use std::path::Path;
 
 pub(super) fn read(path: &Path, settings: &DomainSettings) -> Result<Mesh, InputError> {
+    let _phase = phase::reading(path);
     let finish = |mut draft: Draft| {
         draft.from_file = true;
         renumber::renumber(&mut draft);

@@ -1,12 +1,10 @@
 //! `thalweg compare`: a finished run against a measured table.
 
 use super::outcome::Comparison;
-
 use super::settings::{CompareSettings, Entry};
-use super::{ResultsError, Subject};
-use crate::input::table::Table;
+use super::{ResultsError, record};
 use crate::input::{InputError, did_you_mean};
-use crate::output::{Folder, SampleFile, sample};
+use crate::output::Folder;
 use std::fs;
 use std::path::{Path, PathBuf};
 
@@ -71,18 +69,10 @@ fn condition(text: &str) -> Result<(String, Entry), &'static str> {
 
 /// Makes the comparison and writes its plot. The `plot` of the result is the path to show to the user.
 pub(crate) fn compare_command(args: &CompareArgs) -> Result<Comparison, ResultsError> {
-    let sample_file = read_sample(&args.results, &args.sample)?;
-    let (settings, table) = (args.clone().into_settings(), Table::read(&args.file)?);
-    let stem = args.file.file_stem().unwrap_or_default().to_string_lossy();
-    let stem: String = stem.chars().map(|c| if c.is_alphanumeric() || c == '-' { c } else { '_' }).take(30).collect();
+    require_sample(&args.results, &args.sample)?;
     let mut folder = Folder::open(&args.results)?;
-    let subject = Subject::new(settings, Some(&table), &sample_file.columns()).map_err(as_option)?;
-    let mut comparison = subject
-        .compare(&format!("{}-vs-{stem}", args.sample), &sample_file, &mut folder)
+    let mut comparison = record::make(args.clone().into_settings(), None, &mut folder)
         .map_err(|error| if let ResultsError::Input(error) = error { as_option(error).into() } else { error })?;
-    // The report finds it there.
-    let record = format!("comparisons/{}.json", comparison.name);
-    folder.write_with(&record, |out| Ok(serde_json::to_writer_pretty(out, &comparison)?))?;
     comparison.plot = comparison.plot.map(|plot| folder.path(&plot).display().to_string());
     comparison.notes = comparison.notes.iter().map(|note| with_options(note)).collect();
     Ok(comparison)
@@ -118,7 +108,7 @@ impl CompareArgs {
     }
 }
 
-fn read_sample(results: &Path, name: &str) -> Result<SampleFile, InputError> {
+fn require_sample(results: &Path, name: &str) -> Result<(), InputError> {
     let files = fs::read_dir(results.join("samples"))
         .map_err(|_| InputError::in_file(results, None, "is not the results folder of a run with samples"))?;
     let name_of = |entry: fs::DirEntry| Some(entry.file_name().to_str()?.strip_suffix(".csv")?.to_owned());
@@ -128,7 +118,7 @@ fn read_sample(results: &Path, name: &str) -> Result<SampleFile, InputError> {
         let message = format!("has no sample `{name}`; {}", did_you_mean(name, names.iter().map(String::as_str)));
         return Err(InputError::in_file(results, None, message));
     }
-    SampleFile::read(&results.join(sample::file(name)))
+    Ok(())
 }
 
 /// Spells the keys in an error as options.

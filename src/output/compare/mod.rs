@@ -7,6 +7,7 @@ mod measured;
 mod outcome;
 mod pairing;
 mod plot;
+mod record;
 mod sampled;
 mod settings;
 mod terms;
@@ -15,6 +16,8 @@ mod tests;
 
 pub(crate) use command::{CompareArgs, compare_command};
 pub(crate) use outcome::{Comparison, Verdict};
+pub(crate) use record::withdraw_comparisons;
+pub(super) use record::{recorded, remake};
 pub(crate) use settings::CompareSettings;
 
 use super::sample::{self, Sample};
@@ -135,6 +138,7 @@ impl Subject {
         };
         let pairing = pairing.map_err(fault)?;
         let mut comparison = Comparison::new(name, settings, terms, &pairing).map_err(fault)?;
+        comparison.date(terms, &pairing, sampled.times()[1], settings.file.is_none() && settings.statistic.is_none());
         if let Some(miss) = known_miss {
             miss.judge(&mut comparison, pairing.unreached == 0);
         }

@@ -32,6 +32,10 @@ pub(crate) struct Comparison {
     pub source: Option<String>,
     /// Empty for a dimensionless or scaled quantity.
     pub unit: String,
+    /// The time that was compared, unless there were several.
+    pub time: Option<f64>,
+    /// The last time in the sample.
+    pub sampled_until: Option<f64>,
     pub points: usize,
     /// Measured points beyond the sampled places or times, which do not count.
     pub points_outside: usize,
@@ -67,12 +71,18 @@ pub(crate) struct Check {
 
 impl Comparison {
     pub(super) fn not_made(name: &str, settings: &CompareSettings, status: Verdict, notes: Vec<String>) -> Self {
+        Self { source: settings.source.clone(), ..Self::blank(name, &settings.sample, status, notes) }
+    }
+
+    pub(super) fn blank(name: &str, sample: &str, status: Verdict, notes: Vec<String>) -> Self {
         Self {
             name: name.to_owned(),
-            sample: settings.sample.clone(),
+            sample: sample.to_owned(),
             status,
-            source: settings.source.clone(),
+            source: None,
             unit: String::new(),
+            time: None,
+            sampled_until: None,
             points: 0,
             points_outside: 0,
             rms_error: None,
@@ -142,6 +152,28 @@ impl Comparison {
         })
     }
 
+    /// A history is compared over time, unless `is_one_value` of it is.
+    pub(super) fn date(&mut self, terms: &Terms, pairing: &Pairing, sampled_until: f64, is_one_value: bool) {
+        self.sampled_until = Some(sampled_until);
+        self.time = match &pairing.layers[..] {
+            [layer] => layer.time.or(is_one_value.then(|| terms.time.unwrap_or(sampled_until))),
+            _ => None,
+        };
+    }
+
+    /// Empty if nothing was compared.
+    pub fn when(&self) -> String {
+        match (self.time, self.sampled_until) {
+            (Some(time), _) => format!("at time {} s", rounded(time)),
+            (None, Some(end)) => format!("in the run up to time {} s", rounded(end)),
+            (None, None) => String::new(),
+        }
+    }
+
+    pub(super) fn dated_errors(&self) -> String {
+        format!("{}, {}", self.errors(), self.when()).trim_end_matches([',', ' ']).to_owned()
+    }
+
     /// The errors in one line.
     pub fn errors(&self) -> String {
         match (self.simulated, self.expected, self.rms_error.zip(self.largest_error)) {
@@ -201,9 +233,9 @@ impl fmt::Display for Verdict {
 impl fmt::Display for Comparison {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         match self.status {
-            Verdict::Reported => write!(out, "{}: {}", self.name, self.errors())?,
+            Verdict::Reported => write!(out, "{}: {}", self.name, self.dated_errors())?,
             Verdict::Skipped | Verdict::Error => write!(out, "{}: {}", self.name, self.status)?,
-            status => write!(out, "{}: {}\n  {status}: {}", self.name, self.errors(), self.tolerances())?,
+            status => write!(out, "{}: {}\n  {status}: {}", self.name, self.dated_errors(), self.tolerances())?,
         }
         if self.points_outside > 0 {
             let (outside, all) = (self.points_outside, self.points_outside + self.points);

@@ -38,7 +38,7 @@ pub(super) fn chart(
     }
     Chart {
         title: comparison.name.clone(),
-        remark: comparison.errors(),
+        remark: comparison.dated_errors(),
         labels: [label(&terms.along, &names[0]), label(&terms.column, &names[1])],
         along: Some(shown_places(layers, terms)),
         traces,

@@ -26,12 +26,17 @@ pub(super) fn choose(results: &Path) -> Vec<Frame> {
     let series = ["fluid", "particles", "walls", "paths"]
         .map(|name| listed(&fs::read(results.join(format!("{name}.pvd"))).unwrap_or_default()));
     let is_there = |entry: &&(f64, String)| results.join(&entry.1).exists();
-    let longest = series.iter().map(|own| own.iter().filter(is_there).map(|entry| entry.0).collect::<Vec<_>>());
+    let longest = series.iter().map(|own| {
+        let mut times = Vec::from_iter(own.iter().filter(is_there).map(|entry| entry.0));
+        times.dedup();
+        times
+    });
     let times = longest.max_by_key(Vec::len).unwrap_or_default();
     let frame = |&time: &f64| {
         let [fluid, grains, walls, paths] = series.each_ref().map(|own| {
-            let files = own.iter().find(|entry| entry.0 == time).and_then(|entry| pieces(&results.join(&entry.1)).ok());
-            files.into_iter().flatten().filter(|file| file.exists()).collect()
+            let files =
+                own.iter().filter(|entry| entry.0 == time).filter_map(|entry| pieces(&results.join(&entry.1)).ok());
+            files.flatten().filter(|file| file.exists()).collect()
         });
         Frame { time, fluid, grains, walls, paths }
     };

@@ -1,9 +1,12 @@
 //! Lays out the page.
 
+use super::markup::table;
 use super::results::Results;
 use super::totals::figure;
 use super::{pictures, plots, totals};
-use crate::output::ResultsError;
+use crate::output::compare::remake;
+use crate::output::{Comparison, ResultsError};
+use crate::phase;
 use maud::{DOCTYPE, Markup, PreEscaped, html};
 use serde_json::Value;
 use std::io;
@@ -13,10 +16,14 @@ pub(crate) const REPORT: &str = "report.html";
 /// The page may load nothing.
 const POLICY: &str = "default-src 'none'; img-src data:; style-src 'unsafe-inline'; script-src 'unsafe-inline'";
 
-pub(crate) fn write_report(path: &Path) -> Result<(), ResultsError> {
+/// First brings the comparisons of `thalweg compare` up to date, and returns them.
+pub(crate) fn write_report(path: &Path) -> Result<Vec<Comparison>, ResultsError> {
+    let _phase = phase::enter("making the report");
     let mut results = Results::read(path)?;
+    let comparisons = remake(&mut results.folder)?;
     let page = page(&results).into_string();
-    Ok(results.folder.write(REPORT, page.as_bytes())?)
+    results.folder.write(REPORT, page.as_bytes())?;
+    Ok(comparisons)
 }
 
 fn page(results: &Results) -> Markup {
@@ -52,6 +59,7 @@ fn page(results: &Results) -> Markup {
                 } @else {
                     ul.alert { @for warning in warnings { li { (warning) } } }
                 }
+                (changes(summary))
                 h2 { "Pictures" }
                 (or_cause(pictures::section(results)))
                 h2 { "Against measurements" }
@@ -66,6 +74,19 @@ fn page(results: &Results) -> Markup {
                 script { (PreEscaped(include_str!("slider.js"))) }
             }
         }
+    }
+}
+
+fn changes(summary: &Value) -> Markup {
+    let Some(changes) = summary["changes"].as_array().filter(|changes| !changes.is_empty()) else { return html! {} };
+    let row = |change: &Value| {
+        let texts = ["key", "before", "after"].map(|name| html! { (change[name].as_str().unwrap_or_default()) });
+        [html! { (figure(&change["time"])) }].into_iter().chain(texts).collect()
+    };
+    html! {
+        h2 { "Changes on resuming" }
+        p { "The case at the foot of this page has the last value of each key." }
+        (table(&["From the time (s)", "Key", "Before", "After"], changes.iter().map(row)))
     }
 }
 

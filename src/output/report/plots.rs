@@ -3,6 +3,7 @@
 use super::markup::{embedded, table};
 use super::results::Results;
 use crate::output::chart::{self, Chart, Style, Trace, colour, extent, fading, spread};
+use crate::output::compare::recorded;
 use crate::output::sample::{self, AXES};
 use crate::output::sample_file::{is_place, label};
 use crate::output::{Comparison, HISTORY, SampleFile, rounded};
@@ -14,23 +15,28 @@ const MOST_PROFILES: usize = 7;
 /// Those of the case, and those that `thalweg compare` has made since.
 pub(super) fn comparisons(results: &Results) -> Markup {
     let read = |name: &str| fs::read(results.folder.path(name)).ok();
-    let later = results.folder.stems("comparisons/", ".json");
-    let later = later.filter_map(|name| serde_json::from_slice(&read(&format!("comparisons/{name}.json"))?).ok());
     let mut all: Vec<Comparison> = serde_json::from_value(results.summary["comparisons"].clone()).unwrap_or_default();
-    all.extend(later);
+    all.extend(recorded(&results.folder));
     let rows = all.iter().map(|own| {
         let outside =
             (own.points_outside > 0).then(|| format!("{} measured points lie outside the sample", own.points_outside));
         let notes = Vec::from_iter(own.source.iter().chain(&own.notes).chain(&outside).cloned()).join("; ");
         let result = html! { span class={ "badge " (own.status) } { (own.status) } };
-        vec![html! { (own.name) }, result, html! { (own.errors()) }, html! { (own.tolerances()) }, html! { (notes) }]
+        vec![
+            html! { (own.name) },
+            result,
+            html! { (own.when()) },
+            html! { (own.errors()) },
+            html! { (own.tolerances()) },
+            html! { (notes) },
+        ]
     });
     let is_own = |name: &&Comparison| results.folder.stems("comparisons/", ".svg").any(|own| own == name.name);
     html! {
         @if all.is_empty() {
             p { "There are none. " code { "thalweg compare" } " makes one, and " code { "thalweg report" } " then adds it here." }
         } @else {
-            (table(&["Comparison", "Result", "Error, or the figure", "Tolerance", "Source and notes"], rows))
+            (table(&["Comparison", "Result", "Time", "Error, or the figure", "Tolerance", "Source and notes"], rows))
         }
         div.charts {
             @for own in all.iter().filter(is_own) {

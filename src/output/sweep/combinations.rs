@@ -6,7 +6,7 @@ use super::table::{cell, write_table};
 use super::varied::{folder_name, number};
 use crate::input::did_you_mean;
 use crate::output::chart::{self, Chart, Style, Trace, colour, extent};
-use crate::output::{Folder, OutputError};
+use crate::output::{Folder, OutputError, copied};
 use indexmap::{IndexMap, IndexSet};
 use std::path::{Path, PathBuf};
 
@@ -63,6 +63,12 @@ impl Sweep {
     /// Writes the table, and plots the `chosen` figures or else the first that vary. Returns what there is to tell.
     pub fn write(&self, chosen: &[String]) -> Result<Vec<String>, OutputError> {
         let (mut folder, figures) = (Folder::with_list(&self.folder, LIST)?, self.figures());
+        // The sweep may have been copied here without its list.
+        if !folder.holds_results() && copied::head(&folder.path(Self::TABLE)).contains(",status,time,cells,particles,")
+        {
+            let files = [Self::TABLE, Self::PLOT, super::refinement::TABLE].map(str::to_owned);
+            folder.adopt(files.into_iter().filter(|file| self.folder.join(file).exists()).collect());
+        }
         let keys = self.varied.iter().map(|own| own.key.as_str());
         let header = keys
             .chain(["status"])

@@ -7,7 +7,7 @@ use super::table::{cell, write_table};
 use super::varied::number;
 use crate::output::{Folder, OutputError, rounded};
 
-const TABLE: &str = "convergence.csv";
+pub(super) const TABLE: &str = "convergence.csv";
 const COLUMNS: [&str; 11] = [
     "varied",
     "others",

@@ -4,16 +4,20 @@ use super::array::Array;
 use super::grid::{CellType, Grid};
 use super::image::Image;
 use super::series::{Layout, Series};
+use super::walls;
 use crate::geometry::Vec3;
 use crate::grains::{BondLine, BridgeLine, ContactLine};
 use crate::mesh::Mesh;
 use crate::output::fields::{FIELDS, Field, POROSITY};
 use crate::output::folder::{Folder, OutputError};
-use crate::output::{FluidView, GrainView, Snapshot, WallFace};
+use crate::output::{FluidView, GrainView, Snapshot};
 use crate::output::{OutputSettings, Plan};
 use crate::parallel::Ranks;
 use std::iter::repeat_n;
 use std::rc::Rc;
+
+pub(in crate::output) const SERIES: [&str; 7] =
+    ["fluid", "particles", "contacts", "bonds", "bridges", "walls", "paths"];
 
 pub(crate) struct Frames {
     fluid: Series,
@@ -27,9 +31,13 @@ pub(crate) struct Frames {
 }
 
 impl Frames {
+    /// Of every series that the run may have.
+    pub fn names(plan: &Plan) -> Vec<String> {
+        slice_names(plan).chain(SERIES.map(str::to_owned)).collect()
+    }
+
     pub fn open(folder: &mut Folder, plan: &Plan, keep_until: Option<f64>) -> Result<Self, OutputError> {
-        let slices =
-            plan.settings.slice.keys().map(|name| Series::open(folder, &format!("slice-{name}"), "vti", keep_until));
+        let slices = slice_names(plan).map(|name| Series::open(folder, &name, "vti", keep_until));
         let slices = slices.collect::<Result<_, _>>()?;
         let fluid = Series::open(folder, "fluid", if plan.is_on_lattice { "vti" } else { "vtu" }, keep_until)?;
         let mut open = |name| Series::open(folder, name, "vtu", keep_until);
@@ -77,11 +85,15 @@ impl Frames {
             snapshot.paths.map(|paths| self.paths.add(folder, time, path_grid(paths).piece())).transpose()?;
             let has_walls = snapshot.grains.is_some() || !snapshot.walls.is_empty();
             has_walls
-                .then(|| self.walls.add(folder, time, wall_grid(snapshot.walls, snapshot.wear.is_some()).piece()))
+                .then(|| walls::add(&mut self.walls, folder, time, snapshot.walls, snapshot.wear.is_some()))
                 .transpose()
         };
         ranks.on_first(unshared).map(drop)
     }
+}
+
+fn slice_names(plan: &Plan) -> impl Iterator<Item = String> {
+    plan.settings.slice.keys().map(|name| format!("slice-{name}"))
 }
 
 fn fluid_grid<'a>(mesh: &'a Mesh, fluid: &FluidView<'a>) -> Grid<'a> {
@@ -145,27 +157,6 @@ fn bond_grid(bonds: &[BondLine]) -> Grid<'_> {
 fn bridge_grid(bridges: &[BridgeLine]) -> Grid<'_> {
     let mut grid = line_grid(bridges, |bridge| &bridge.line);
     grid.cell_data.push(Array::scalars("gap", bridges.iter().map(|bridge| bridge.gap)));
-    grid
-}
-
-fn wall_grid(faces: &[WallFace], with_wear: bool) -> Grid<'_> {
-    let kind = |face: &WallFace| match face.corners.len() {
-        3 => CellType::Triangle,
-        4 => CellType::Quadrilateral,
-        _ => CellType::Polygon,
-    };
-    let corners = faces.iter().flat_map(|face| face.corners.iter().copied()).collect();
-    let mut grid = Grid::uneven(faces.iter().map(|face| (kind(face), face.corners.len())).collect(), corners);
-    let tallies = || faces.iter().map(|face| face.tally);
-    if with_wear {
-        grid.cell_data = vec![
-            Array::scalars("eroded_mass", tallies().map(|own| own.mass)),
-            Array::scalars("wear_depth", faces.iter().map(|face| face.depth)),
-            Array::integers("impacts", tallies().map(|own| own.impacts as i64)),
-            Array::scalars("impact_speed", tallies().map(|own| own.speeds / own.impacts.max(1) as f64)),
-            Array::scalars("impact_angle", tallies().map(|own| own.angles / own.impacts.max(1) as f64)),
-        ];
-    }
     grid
 }
 

@@ -13,8 +13,11 @@ fn attribute<'a>(line: &'a str, name: &str) -> Option<&'a str> {
 
 /// The times and files in the text of a .pvd.
 pub(in crate::output) fn listed(text: &[u8]) -> Vec<(f64, String)> {
-    let entry = |line: &str| Some((attribute(line, "timestep")?.parse().ok()?, attribute(line, "file")?.to_owned()));
-    String::from_utf8_lossy(text).lines().filter_map(entry).collect()
+    let entry = |rest: &str| {
+        let element = rest.split('>').next()?;
+        Some((attribute(element, "timestep")?.parse().ok()?, attribute(element, "file")?.to_owned()))
+    };
+    String::from_utf8_lossy(text).split("<DataSet").skip(1).filter_map(entry).collect()
 }
 
 /// The files of a frame: itself, or those that it joins.

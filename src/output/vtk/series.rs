@@ -1,23 +1,31 @@
 //! A .pvd file and the frames that it lists. On several ranks a frame is a piece from each, and a file that joins them.
 
 use super::array::Piece;
-use super::read::listed;
-use crate::output::folder::{Folder, OutputError, read_if_present};
+use super::collection::Collection;
+use super::stored::{Frame, Stored, frame_number};
+use crate::output::folder::{Folder, OutputError};
 use crate::parallel::Ranks;
-use std::io::Write;
+use std::{fs, io};
 
 /// A frame is on the disk before it is listed, and off the list before it is deleted, so the list is always valid.
 pub(super) struct Series {
     name: String,
     extension: &'static str,
-    /// Only the first rank knows them.
-    frames: Vec<Frame>,
+    /// Only the first rank knows this, and what follows.
+    list: Collection,
+    last: Option<Frame>,
+    next_number: usize,
+    /// Of the last frame's parts, if this process has made it.
+    digests: Vec<u64>,
 }
 
-struct Frame {
-    number: usize,
-    time: f64,
-    file: String,
+/// Of a frame that may be the same as the one before.
+pub(super) struct Part<'a> {
+    /// Of its file's name.
+    pub suffix: &'a str,
+    /// Differs if the content does.
+    pub digest: u64,
+    pub piece: Piece<'a>,
 }
 
 /// The attributes by which a joining file places the whole, and each rank's piece if it has one.
@@ -40,24 +48,60 @@ impl Series {
         extension: &'static str,
         keep_until: Option<f64>,
     ) -> Result<Self, OutputError> {
-        let mut series = Self { name: name.to_owned(), extension, frames: Vec::new() };
-        let (list, prefix) = (series.list(), format!("{name}/{name}_"));
-        let number = |file: &str| file.strip_prefix(&prefix)?.split(['.', '_']).next()?.parse::<usize>().ok();
-        if let Some(keep_until) = keep_until {
-            let text = read_if_present(&folder.path(&list))?;
-            let frame = |(time, file): (f64, String)| {
-                let frame = Frame { number: number(&file)?, time, file };
-                (time <= keep_until && folder.path(&frame.file).exists()).then_some(frame)
-            };
-            series.frames = listed(&text).into_iter().filter_map(frame).collect();
+        let list = Collection::new(name);
+        let mut series =
+            Self { name: name.to_owned(), extension, list, last: None, next_number: 0, digests: Vec::new() };
+        let Some(keep_until) = keep_until else { return Ok(series) };
+        let stored = Stored::find(folder, name).map_err(io::Error::other);
+        let Stored { listed, successor, last_unlisted } = stored.map_err(OutputError::at(&folder.path(name)))?;
+        for frame in listed.into_iter().filter(|frame| frame.time <= keep_until) {
+            series.next_number = frame.number.saturating_add(1);
+            if frame.files.iter().all(|file| folder.path(file).exists()) {
+                series.list.push(frame.time, &frame.files);
+                series.last = Some(frame);
+            }
         }
-        if series.frames.is_empty() {
-            folder.remove_if(|file| file == list)?;
-        } else {
-            series.write_list(folder)?;
+        match series.last {
+            Some(_) => series.list.write(folder)?,
+            None => folder.remove_if(|file| file == series.list.file)?,
         }
-        folder.remove_if(|file| number(file).is_some_and(|number| number >= series.next_number()))?;
+        // Frames that the list has lost may be of any time, so they stay.
+        let later = series.next_number..if last_unlisted.is_some() { successor } else { usize::MAX };
+        folder.remove_if(|file| frame_number(name, file).is_some_and(|number| later.contains(&number)))?;
+        series.next_number = last_unlisted.map_or(series.next_number, |last| last.saturating_add(1));
         Ok(series)
+    }
+
+    /// How many the last frame has.
+    pub fn parts(&self) -> Option<usize> {
+        self.last.as_ref().map(|frame| frame.files.len())
+    }
+
+    /// Adds a frame, in which a part that has not changed is the file of the frame before.
+    pub fn add_changed(&mut self, folder: &mut Folder, time: f64, parts: Vec<Part>) -> Result<(), OutputError> {
+        let Some(number) = self.number_for(time) else { return Ok(()) };
+        let (mut files, digests) = (Vec::new(), parts.iter().map(|part| part.digest).collect());
+        for (index, Part { suffix, digest, piece }) in parts.into_iter().enumerate() {
+            let before = self.last.as_ref().and_then(|frame| frame.files.get(index));
+            let before = before.filter(|file| folder.path(file).exists());
+            if let Some(file) = before.filter(|_| self.digests.get(index) == Some(&digest)) {
+                files.push(file.clone());
+                continue;
+            }
+            let file = format!("{0}/{0}_{number:05}{suffix}.{1}", self.name, self.extension);
+            folder.write_with(&file, |out| piece.write(out))?;
+            // Just after resuming, only the files can tell.
+            let content = |file: &str| fs::read(folder.path(file)).ok();
+            match before.filter(|old| self.digests.is_empty() && content(old) == content(&file)) {
+                Some(old) => {
+                    folder.remove_if(|name| name == file)?;
+                    files.push(old.clone());
+                }
+                None => files.push(file),
+            }
+        }
+        self.digests = digests;
+        self.enter(folder, Frame { number, time, files })
     }
 
     /// Adds a frame of one piece, unless the series has reached `time` already.
@@ -65,7 +109,7 @@ impl Series {
         let Some(number) = self.number_for(time) else { return Ok(()) };
         let file = format!("{0}/{0}_{number:05}.{1}", self.name, self.extension);
         folder.write_with(&file, |out| piece.write(out))?;
-        self.enter(folder, Frame { number, time, file })
+        self.enter(folder, Frame { number, time, files: vec![file] })
     }
 
     /// The same, where each rank has a piece.
@@ -93,35 +137,18 @@ impl Series {
             .on_first(|| {
                 folder
                     .write(&file, index.as_bytes())
-                    .and_then(|()| self.enter(folder, Frame { number, time, file: file.clone() }))
+                    .and_then(|()| self.enter(folder, Frame { number, time, files: vec![file.clone()] }))
             })
             .map(drop)
     }
 
     fn number_for(&self, time: f64) -> Option<usize> {
-        self.frames.last().is_none_or(|last| time > last.time).then(|| self.next_number())
-    }
-
-    fn next_number(&self) -> usize {
-        self.frames.last().map_or(0, |last| last.number.saturating_add(1))
-    }
-
-    fn list(&self) -> String {
-        format!("{}.pvd", self.name)
+        self.last.as_ref().is_none_or(|last| time > last.time).then_some(self.next_number)
     }
 
     fn enter(&mut self, folder: &mut Folder, frame: Frame) -> Result<(), OutputError> {
-        self.frames.push(frame);
-        self.write_list(folder)
-    }
-
-    fn write_list(&self, folder: &mut Folder) -> Result<(), OutputError> {
-        folder.write_with(&self.list(), |out| {
-            writeln!(out, "<?xml version=\"1.0\"?>\n<VTKFile type=\"Collection\" version=\"1.0\">\n<Collection>")?;
-            for Frame { time, file, .. } in &self.frames {
-                writeln!(out, r#"<DataSet timestep="{time:?}" part="0" file="{file}"/>"#)?;
-            }
-            writeln!(out, "</Collection>\n</VTKFile>")
-        })
+        self.list.push(frame.time, &frame.files);
+        (self.next_number, self.last) = (frame.number.saturating_add(1), Some(frame));
+        self.list.write(folder)
     }
 }

@@ -7,6 +7,7 @@
 
 use crate::encoding;
 use crate::input::InputError;
+use crate::output::{remove_if_present, rename};
 use crate::parallel::Ranks;
 use flate2::CrcWriter;
 use serde::Serialize;
@@ -77,15 +78,20 @@ impl Checkpoints {
             return Err(error);
         }
         let next = older.first().and_then(|file| number(file)).unwrap_or(0).saturating_add(1);
-        fs::rename(&unfinished, self.folder.join(format!("{next:06}.{EXTENSION}")))?;
+        rename(&unfinished, &self.folder.join(format!("{next:06}.{EXTENSION}")))?;
         // Not every system can open or sync a folder.
         let _ = File::open(&self.folder).and_then(|folder| folder.sync_all());
-        older.iter().skip(KEPT - 1).try_for_each(fs::remove_file)
+        // One that a backup is reading cannot be deleted on Windows, and goes the next time.
+        older.iter().skip(KEPT - 1).for_each(|file| _ = remove_if_present(file));
+        Ok(())
     }
 
     /// Deletes the files that are newer than `kept`, or all of them.
     pub fn discard_after(&self, kept: Option<&Path>) -> io::Result<()> {
-        self.list().iter().take_while(|file| Some(file.as_path()) != kept).try_for_each(fs::remove_file)?;
+        self.list()
+            .iter()
+            .take_while(|file| Some(file.as_path()) != kept)
+            .try_for_each(|file| remove_if_present(file))?;
         // Neither need exist, and the folder stays if it holds anything else.
         let _ = fs::remove_file(self.folder.join(UNFINISHED));
         let _ = fs::remove_dir(&self.folder);

@@ -2,16 +2,18 @@
 
 use super::file;
 use super::file::{Checkpoints, Unreadable};
+use super::journal::Journal;
 use crate::input::{InputError, require};
 use crate::mesh::Mesh;
 use crate::output::SampleStates;
-use crate::simulation::plan::changes::{self, Moment};
+use crate::phase;
+use crate::simulation::plan::changes::{self, Change};
+use crate::simulation::plan::inputs::Checksums;
 use crate::simulation::plan::stages::stage_ends;
 use crate::simulation::state::State;
 use crate::simulation::timing::Seconds;
 use crate::simulation::{Plan, Settings, format};
 use serde::{Deserialize, Serialize};
-use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 #[derive(Serialize, Deserialize)]
@@ -21,6 +23,9 @@ pub(crate) struct Saved<'a> {
     pub state: State<'a>,
     #[serde(default)]
     pub samples: SampleStates,
+    /// The first release did not keep one.
+    #[serde(default)]
+    pub journal: Option<Journal>,
     /// The states of so many other ranks follow it in the file. Once that is read, `state` is the whole.
     #[serde(default, rename = "shares")]
     pub other_ranks: usize,
@@ -33,8 +38,7 @@ pub(crate) struct Origin {
     /// As TOML, so that a later release fills in its new keys as it does for any case.
     case: String,
     mesh: MeshFingerprint,
-    /// The CRC-32 of each table of grains, by its key.
-    files: BTreeMap<String, u32>,
+    pub files: Checksums,
 }
 
 /// Tells meshes apart, but not for the rounding of another machine.
@@ -65,17 +69,13 @@ impl MeshFingerprint {
 }
 
 impl Origin {
-    pub fn of(plan: &Plan, mesh: &Mesh) -> Result<Self, InputError> {
-        let sum = |file: &Path| std::fs::read(plan.folder.join(file)).ok().map(|bytes| crc32fast::hash(&bytes));
-        let groups = plan.base.particles.iter();
-        let files =
-            groups.filter_map(|(name, group)| Some((format!("particles.{name}.file"), sum(group.file.as_ref()?)?)));
+    pub fn of(plan: &Plan, mesh: &Mesh, files: Checksums) -> Result<Self, InputError> {
         let case = toml::Value::try_from(&plan.base).and_then(|case| toml::to_string(&case));
         Ok(Self {
             version: env!("CARGO_PKG_VERSION").to_owned(),
             case: case.map_err(|error| InputError::at_key("format", error.to_string()))?,
             mesh: MeshFingerprint::of(mesh),
-            files: files.collect(),
+            files,
         })
     }
 
@@ -93,9 +93,9 @@ impl Origin {
 
 impl Saved<'_> {
     /// The keys that have changed since the checkpoint, or an error at one that does not fit it.
-    pub fn changes(&self, plan: &Plan) -> Result<Vec<String>, InputError> {
+    pub fn changes(&self, plan: &Plan) -> Result<Vec<Change>, InputError> {
         let (old, time) = (self.origin.settings()?, self.state.clock.time);
-        let changed = changes::allowed(&old, &plan.base, Moment::Resuming)?;
+        let changed = changes::on_resuming(&old, &plan.base, time)?;
         let reached = format!("the run has reached {} s", format::number(time));
         require(plan.end >= time, "time.end", &format!("lies in the past: {reached}"))?;
         let spans_run = old.wear.as_ref().is_some_and(|wear| wear.every.is_none() && wear.service_time.is_some());
@@ -113,16 +113,24 @@ impl Saved<'_> {
         Ok(changed)
     }
 
-    /// Refuses a mesh file or a table of grains whose content has changed.
-    pub fn check_files(&self, now: &Origin, mesh: &Mesh) -> Result<(), InputError> {
+    /// The files whose content has changed, or an error at a mesh or an initial condition that has.
+    pub fn changed_files(&self, now: &Origin, mesh: &Mesh) -> Result<Vec<Change>, InputError> {
         let message = "has changed since the checkpoint; restore it, or start afresh with --force";
         require(self.origin.has_mesh(mesh), "domain", &format!("the mesh {message}"))?;
-        let is_same = |key, sum| self.origin.files.get(key).is_none_or(|old| old == sum);
-        now.files.iter().try_for_each(|(key, sum)| require(is_same(key, sum), key, &format!("the file {message}")))
+        let (time, mut changed) = (self.state.clock.time, Vec::new());
+        // Other files may well give the same mesh.
+        for (key, sum) in now.files.iter().filter(|(key, _)| !key.starts_with("domain.")) {
+            let Some(old) = self.origin.files.get(key).filter(|old| *old != sum) else { continue };
+            require(!changes::is_file_fixed(key), key, &format!("the file {message}"))?;
+            let [before, after] = [old, sum].map(|sum| format!("a file with the checksum {sum:08x}"));
+            changed.push(Change { time, key: key.clone(), before, after });
+        }
+        Ok(changed)
     }
 }
 
 fn read(file: &Path) -> Result<Saved<'static>, Unreadable> {
+    let _phase = phase::reading(file);
     let mut values = file::open(file)?;
     let mut saved: Saved = values.read()?;
     for _ in 0..std::mem::take(&mut saved.other_ranks) {

@@ -3,6 +3,7 @@
 use crate::input::InputError;
 use crate::simulation::Settings;
 use indexmap::IndexMap;
+use serde::{Deserialize, Serialize};
 use toml::Value;
 
 /// The keys whose values are paths from the case's folder.
@@ -23,11 +24,6 @@ pub(crate) fn allowed(old: &Settings, new: &Settings, moment: Moment) -> Result<
         let names: Vec<&str> = path.iter().map(String::as_str).collect();
         let is_in_both = old.contains_key(path) && new.contains_key(path);
         if let Some(reason) = fixed_because(&names, is_in_both, moment) {
-            let shown = |value: Option<&Value>| match value {
-                None => "absent".to_owned(),
-                Some(Value::Table(_)) => "present".to_owned(),
-                Some(value) => value.to_string(),
-            };
             let message = match moment {
                 Moment::Stage => format!("cannot change in a stage, since {reason}"),
                 Moment::Resuming => format!(
@@ -41,6 +37,41 @@ pub(crate) fn allowed(old: &Settings, new: &Settings, moment: Moment) -> Result<
         changed.push(path.join("."));
     }
     Ok(changed)
+}
+
+/// A key that was given another value on resuming.
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
+#[serde(default)]
+pub(crate) struct Change {
+    /// Of the checkpoint, from which the new value holds.
+    pub time: f64,
+    pub key: String,
+    pub before: String,
+    pub after: String,
+}
+
+/// What has changed in a case that is resumed at `time`, or an error at the first key that may not.
+pub(crate) fn on_resuming(old: &Settings, new: &Settings, time: f64) -> Result<Vec<Change>, InputError> {
+    let keys = allowed(old, new, Moment::Resuming)?;
+    let [old, new] = [old, new].map(|settings| -> IndexMap<String, Value> {
+        leaves(settings, Moment::Resuming).into_iter().map(|(path, value)| (path.join("."), value)).collect()
+    });
+    let change = |key: String| Change { time, before: shown(old.get(&key)), after: shown(new.get(&key)), key };
+    Ok(keys.into_iter().map(change).collect())
+}
+
+/// Whether a resumed run must have the same content in the file that a dotted key names.
+pub(crate) fn is_file_fixed(key: &str) -> bool {
+    let outside_lists = Vec::from_iter(key.split('.').take_while(|name| name.parse::<usize>().is_err()));
+    fixed_because(&outside_lists, true, Moment::Resuming).is_some()
+}
+
+fn shown(value: Option<&Value>) -> String {
+    match value {
+        None => "absent".to_owned(),
+        Some(Value::Table(_)) => "present".to_owned(),
+        Some(value) => value.to_string(),
+    }
 }
 
 fn fixed_because(key: &[&str], is_in_both: bool, moment: Moment) -> Option<&'static str> {

@@ -2,5 +2,6 @@
 
 pub(super) mod changes;
 mod complete;
+pub(super) mod inputs;
 pub(super) mod settings;
 pub(super) mod stages;

@@ -92,6 +92,21 @@ impl Plan {
         earlier.rfind(|stage| stage.settings.boundary.get(name) != own).map_or(0.0, |stage| stage.end)
     }
 
+    /// Whether the two cases differ, but only in keys that their stages override for the whole of the run.
+    pub fn differs_in_vain(&self, other: &Self) -> bool {
+        let keys = |settings: &Settings| {
+            let mut keys = toml::Table::try_from(settings).unwrap_or_default();
+            keys.retain(|name, _| name != "stage" && name != "title");
+            keys
+        };
+        let course = |plan: &Self| {
+            let reached = plan.stage_at(plan.end.next_down()).map_or(usize::MAX, |last| last + 1);
+            let until = |stage: Option<usize>| stage.map_or(plan.end, |stage| plan.stages[stage].end.min(plan.end));
+            Vec::from_iter(plan.phases().take(reached).map(|stage| (until(stage), keys(plan.settings(stage)))))
+        };
+        !self.stages.is_empty() && keys(&self.base) != keys(&other.base) && course(self) == course(other)
+    }
+
     /// Each stage, and then the base case if the run outlasts them.
     pub fn phases(&self) -> impl Iterator<Item = Option<usize>> + use<> {
         let outlasts = self.stages.last().is_none_or(|last| last.end < self.end);

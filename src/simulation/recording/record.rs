@@ -99,20 +99,23 @@ impl Simulation {
                 faces.extend(WallFace::of_sheet(sheet, Vec3::zeros()));
             } else if boundary.kind == BoundaryKind::Wall && !patch.planar {
                 let plain = self.mesh.hull().patch_faces(index);
-                faces.extend((0..plain.rows()).map(|face| WallFace::plain(plain.row(face))));
+                faces.extend((0..plain.rows()).map(|face| WallFace::plain(plain.row(face), true)));
             }
         }
         let of_dilute = || self.tracker().map_or_else(Vec::new, |dilute| dilute.trajectories.walls());
         for (name, offset, triangles) in self.grains().map_or_else(of_dilute, Grains::walls) {
+            let mut staged = self.plan.phases().filter_map(|stage| self.plan.settings(stage).wall.get(name));
+            let is_still = staged.all(|wall| vector(&wall.velocity) == Vec3::zeros());
             match settings.wall.get_index_of(name).and_then(|index| sheet(self.mesh.patches.len() + index)) {
                 Some(sheet) => faces.extend(WallFace::of_sheet(sheet, offset)),
-                None => faces.extend(triangles.iter().map(|own| WallFace::plain(&own.map(|corner| corner + offset)))),
+                None => faces
+                    .extend(triangles.iter().map(|own| WallFace::plain(&own.map(|corner| corner + offset), is_still))),
             }
         }
         faces
     }
 
-    fn history_row(&self) -> Vec<(&'static str, f64)> {
+    pub fn history_row(&self) -> Vec<(&'static str, f64)> {
         let mut row = vec![("step", self.clock.step)];
         if let Some(lattice) = self.lattice() {
             let (scales, survey) = (lattice.scales(), lattice.survey());

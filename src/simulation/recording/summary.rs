@@ -6,6 +6,7 @@ use crate::grains::{BondBudget, Budget, Damage, Grains};
 use crate::output::Comparison;
 use crate::simulation::Simulation;
 use crate::simulation::mpi::load::Cluster;
+use crate::simulation::plan::changes::Change;
 use crate::simulation::timing::Seconds;
 use crate::wear::{Totals, Wear};
 use indexmap::IndexMap;
@@ -49,6 +50,8 @@ pub(crate) struct Summary {
     pub dilute: Option<Fates>,
     pub comparisons: Vec<Comparison>,
     pub warnings: Vec<String>,
+    /// Of the case, on resuming.
+    pub changes: Vec<Change>,
     /// On each rank.
     pub threads: usize,
     pub ranks: usize,
@@ -58,6 +61,9 @@ pub(crate) struct Summary {
     /// Why the report could not be written, if it could not.
     #[serde(skip)]
     pub without_report: Option<String>,
+    /// Those of `thalweg compare`, made again.
+    #[serde(skip)]
+    pub remade_comparisons: Vec<Comparison>,
 }
 
 #[derive(Debug, Serialize)]
@@ -69,7 +75,7 @@ pub(crate) struct Water {
 }
 
 impl Summary {
-    pub fn new(simulation: &Simulation, status: Status, warnings: Vec<String>) -> Self {
+    pub fn new(simulation: &Simulation, status: Status, warnings: Vec<String>, changes: Vec<Change>) -> Self {
         let water = |budget: WaterBudget| {
             let supplied = budget.initial + budget.inflow;
             Water { budget, imbalance: (budget.held + budget.outflow - supplied) / supplied.max(f64::MIN_POSITIVE) }
@@ -98,11 +104,13 @@ impl Summary {
             dilute: simulation.tracker().map(|dilute| dilute.last_record.fates),
             comparisons: Vec::new(),
             warnings,
+            changes,
             threads: rayon::current_num_threads(),
             ranks: simulation.plan.ranks.count,
             cluster: simulation.cluster(),
             version: env!("CARGO_PKG_VERSION"),
             without_report: None,
+            remade_comparisons: Vec::new(),
         }
     }
 }

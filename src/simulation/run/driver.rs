@@ -2,10 +2,14 @@
 
 use crate::fluid::Fluid;
 use crate::mesh::Mesh;
-use crate::output::{Output, OutputError, SUMMARY, SampleStates, next_multiple, write_report};
+use crate::output::{Output, OutputError, RowCounts, SUMMARY, SampleStates, next_multiple, write_report};
+use crate::phase;
 use crate::simulation::checkpoint::file::Checkpoints;
+use crate::simulation::checkpoint::journal::Journal;
 use crate::simulation::checkpoint::resume::{Origin, Saved};
 use crate::simulation::checks::warnings;
+use crate::simulation::plan::changes::Change;
+use crate::simulation::recording::folder::UNSAVED;
 use crate::simulation::recording::summary::{Status, Summary};
 use crate::simulation::state::State;
 use crate::simulation::{Simulation, Stop};
@@ -18,13 +22,22 @@ use std::time::{Duration, Instant};
 
 /// In wall time, unless the case gives an interval of simulated time.
 const BETWEEN_CHECKPOINTS: Duration = Duration::from_secs(600);
+/// A signal may not wait for a step this long, and what is not saved is then lost. A run with such steps writes checkpoints
+/// as often as it can in this fraction of its time.
+const LONG_STEP: Duration = Duration::from_secs(2);
+const CHECKPOINT_SHARE: f64 = 0.03;
 /// A run of up to so many cells and grains copies its state every few steps, to go back to if it diverges. A larger one
 /// cannot spare the memory, and has its checkpoints.
 const LARGEST_COPIED: usize = 500_000;
 const STEPS_BETWEEN_COPIES: u64 = 20;
 
 pub(crate) struct Run {
-    pub warnings: Vec<String>,
+    pub(super) warnings: Vec<String>,
+    /// These follow from the case and its measured files alone, so no checkpoint keeps them.
+    pub(super) warnings_of_output: Vec<String>,
+    pub(super) changes: Vec<Change>,
+    /// In wall time, with its output.
+    pub(super) longest_step: Duration,
     /// What the user should know before it starts.
     pub notes: Vec<String>,
     pub(super) simulation: Simulation,
@@ -49,12 +62,17 @@ pub(super) struct LastCheckpoint {
     pub instant: Instant,
     /// Its simulated time, if there is one.
     pub time: Option<f64>,
+    /// The wall time that it took, if this process wrote it.
+    pub cost: Option<Duration>,
 }
 
 /// A copy of a recent state, to fall back on if the run diverges.
 #[derive(Default)]
 pub(super) struct LastGood {
     state: Option<(State<'static>, SampleStates)>,
+    /// How many rows and warnings there were then.
+    rows: RowCounts,
+    warnings: usize,
     courant: f64,
     steps_since: u64,
 }
@@ -62,6 +80,10 @@ pub(super) struct LastGood {
 impl Run {
     pub fn simulation(&self) -> &Simulation {
         &self.simulation
+    }
+
+    pub fn warnings(&self) -> Vec<String> {
+        [self.warnings.as_slice(), &self.warnings_of_output].concat()
     }
 
     /// Steps until the end, a failure, or `interrupted`, and writes the report. `watch` is called after each step, with any
@@ -76,8 +98,10 @@ impl Run {
         let (ranks, Self { simulation, results, _lock, .. }) = (self.simulation.plan.ranks, self);
         drop(simulation);
         let report = ranks.is_first().then(|| write_report(&results));
-        if let (Some(Err(cause)), Ok(summary)) = (report, &mut ended) {
-            summary.without_report = Some(format!("there is no report: {cause}"));
+        match (report, &mut ended) {
+            (Some(Ok(comparisons)), Ok(summary)) => summary.remade_comparisons = comparisons,
+            (Some(Err(cause)), Ok(summary)) => summary.without_report = Some(format!("there is no report: {cause}")),
+            _ => {}
         }
         ended
     }
@@ -85,6 +109,7 @@ impl Run {
     fn finish(&mut self, interrupted: &AtomicBool, watch: impl FnMut(&Simulation, &[String])) -> Result<Summary, Stop> {
         let ended = self.step_on(interrupted, watch).and_then(|status| {
             self.save()?;
+            let _phase = phase::enter("comparing with measurements");
             let comparisons = if status == Status::Finished { self.output.compare()? } else { Vec::new() };
             let summary = Summary { comparisons, ..self.summary(status) };
             self.write(&summary)?;
@@ -120,6 +145,7 @@ impl Run {
             if ranks.any(interrupted.load(Ordering::Relaxed)) && self.simulation.is_independent_of_end() {
                 return Ok(Status::Interrupted);
             }
+            let (started, _phase) = (Instant::now(), phase::enter("taking a step"));
             let (before, planned) = (self.simulation.time(), self.simulation.plan_step()?);
             if planned.depends_on_end && self.simulation.is_independent_of_end() {
                 self.save()?;
@@ -129,12 +155,15 @@ impl Run {
             self.simulation.take(&planned)?;
             self.follow_mesh()?;
             self.record(self.simulation.is_finished())?;
+            let new = warnings::of_step(&self.simulation, &self.warnings);
+            self.warnings.extend(new.iter().cloned());
+            self.longest_step = self.longest_step.max(started.elapsed());
 
             let output = &self.simulation.settings().output;
             let has_passed = |every: f64| next_multiple(planned.time, every) > next_multiple(before, every);
             let is_frame = output.every.is_some_and(|every| has_passed(every.0));
             let is_due = output.checkpoint_every.map_or_else(
-                || ranks.any(self.last_checkpoint.instant.elapsed() > BETWEEN_CHECKPOINTS),
+                || ranks.any(self.last_checkpoint.instant.elapsed() > self.between_checkpoints()),
                 |every| has_passed(every.0),
             );
             if is_due && self.simulation.is_independent_of_end() {
@@ -146,12 +175,15 @@ impl Run {
             {
                 self.copy_if_good();
             }
-            let new = warnings::of_step(&self.simulation, &self.warnings);
             watch(&self.simulation, &new);
-            self.warnings.extend(new);
         }
         self.record(true)?;
         Ok(Status::Finished)
+    }
+
+    fn between_checkpoints(&self) -> Duration {
+        let affordable = self.last_checkpoint.cost.unwrap_or_default().div_f64(CHECKPOINT_SHARE);
+        if self.longest_step > LONG_STEP { affordable.min(BETWEEN_CHECKPOINTS) } else { BETWEEN_CHECKPOINTS }
     }
 
     /// Plans the samples again if the mesh has changed.
@@ -168,6 +200,7 @@ impl Run {
         if self.output.is_frame_due(self.simulation.time(), last) {
             self.simulation.models.system.fluid_mut().into_iter().for_each(Fluid::release_workspace);
         }
+        let _phase = phase::enter("writing results");
         self.simulation.record(&mut self.output, last)?;
         self.simulation.seconds.output += started.elapsed().as_secs_f64();
         Ok(())
@@ -175,10 +208,17 @@ impl Run {
 
     /// Writes a checkpoint, unless there is one of this time or later.
     pub(super) fn save(&mut self) -> Result<(), OutputError> {
+        self.save_with(self.output.row_counts(), self.warnings.len())
+    }
+
+    /// Of a state up to which the tables have so many `rows`, and there were so many `warnings`.
+    fn save_with(&mut self, rows: RowCounts, warnings: usize) -> Result<(), OutputError> {
         let (started, time) = (Instant::now(), self.simulation.time());
         if self.last_checkpoint.time.is_some_and(|saved| saved >= time) {
             return Ok(());
         }
+        let _phase = phase::unbroken("writing a checkpoint");
+        let journal = Journal { warnings: self.warnings[..warnings].to_vec(), changes: self.changes.clone(), rows };
         self.output.sync()?;
         self.count_seconds();
         let (ranks, seconds, mut state) =
@@ -189,11 +229,16 @@ impl Run {
             seconds,
             state: std::mem::take(&mut state),
             samples,
+            journal: Some(journal),
             other_ranks,
         });
         let written = Checkpoints::of(&self.results).write(ranks, saved, state);
         ranks.agree(written.map_err(OutputError::at(&self.results.join("checkpoints"))))?;
-        self.last_checkpoint = LastCheckpoint { instant: Instant::now(), time: Some(time) };
+        if self.last_checkpoint.cost.is_none() {
+            ranks.on_first(|| self.output.folder().remove_if(|name| name == UNSAVED))?;
+        }
+        let cost = Some(started.elapsed());
+        self.last_checkpoint = LastCheckpoint { instant: Instant::now(), time: Some(time), cost };
         self.simulation.seconds.output += started.elapsed().as_secs_f64();
         Ok(())
     }
@@ -204,14 +249,17 @@ impl Run {
         let courant = simulation.last_step.courant;
         if simulation.cells() + simulation.particles() <= LARGEST_COPIED && courant <= 2.0 * good.courant.max(1.0) {
             good.state = Some((simulation.state().into_owned(), self.output.sample_states()));
+            (good.rows, good.warnings) = (self.output.row_counts(), self.warnings.len());
         }
         (good.courant, good.steps_since) = (courant, 0);
     }
 
     /// Keeps the last good state as a frame and a checkpoint.
     fn save_last_good(&mut self, stop: &Stop) -> Result<(), Stop> {
+        let (mut rows, mut warnings) = (self.output.row_counts(), self.warnings.len());
         match (stop, self.last_good.state.take()) {
             (Stop::Diverged { .. }, Some((state, sample_states))) => {
+                (rows, warnings) = (self.last_good.rows.clone(), self.last_good.warnings);
                 self.output.restore_samples(sample_states);
                 self.simulation.restore(state.gathered(self.simulation.plan.ranks))?;
             }
@@ -220,7 +268,7 @@ impl Run {
         }
         self.follow_mesh()?;
         self.record(true)?;
-        Ok(self.save()?)
+        Ok(self.save_with(rows, warnings)?)
     }
 
     fn count_seconds(&mut self) {
@@ -229,7 +277,7 @@ impl Run {
 
     fn summary(&mut self, status: Status) -> Summary {
         self.count_seconds();
-        Summary::new(&self.simulation, status, self.warnings.clone())
+        Summary::new(&self.simulation, status, self.warnings(), self.changes.clone())
     }
 
     fn write(&mut self, summary: &Summary) -> Result<(), OutputError> {

@@ -4,6 +4,7 @@ use super::{lattice, memory};
 use crate::geometry::Vec3;
 use crate::input::{InputError, did_you_mean, require};
 use crate::mesh::Mesh;
+use crate::phase;
 use crate::simulation::{Plan, format};
 use std::sync::Arc;
 
@@ -33,6 +34,7 @@ impl Meshes {
 }
 
 pub(crate) fn build_mesh(plan: &Plan) -> Result<Arc<Mesh>, InputError> {
+    let _phase = phase::enter("building the mesh");
     let domain = &plan.base.domain;
     let key = if domain.block.is_empty() { "domain.cells" } else { "domain.block" };
     memory::require(plan, domain.planned_cells().unwrap_or(0) as f64, 0.0, key)?;

@@ -2,6 +2,7 @@
 
 use crate::grains::Grains;
 use crate::mesh::Mesh;
+use crate::phase;
 use crate::simulation::checkpoint::start;
 use crate::simulation::checks::warnings;
 use crate::simulation::clock::Clock;
@@ -66,7 +67,9 @@ impl Simulation {
             return Ok(());
         }
         let state = self.whole_state();
-        for stage in self.plan.phases() {
+        let rehearsal = phase::enter("rehearsing the stages");
+        for (done, stage) in self.plan.phases().enumerate() {
+            rehearsal.has_done(done as f64 / self.plan.stages.len() as f64);
             self.rebuild(stage, state.clone())?;
             visit(self);
         }
@@ -80,6 +83,7 @@ impl Simulation {
     }
 
     pub fn rebuild(&mut self, stage: Option<usize>, state: State) -> Result<(), Stop> {
+        let _phase = phase::enter("setting up the fluid and the grains");
         if self.plan.ranks.are_several() {
             return self.rebuild_on_ranks(stage, state);
         }
