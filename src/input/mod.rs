@@ -1,6 +1,8 @@
 //! What every reader of users' input shares: errors, units, text decoding and tables.
 
 mod error;
+#[cfg(test)]
+pub(crate) mod fuzz;
 pub(crate) mod memory;
 mod schedule;
 mod spelling;
