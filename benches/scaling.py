@@ -7,15 +7,12 @@ Each time is the best of the repeats, which take turns so that a busy spell of t
 """
 
 import argparse
-import csv
-import json
-import os
-import subprocess
 import tempfile
 from dataclasses import dataclass
 from pathlib import Path
 
 import workloads
+from launch import run
 
 
 @dataclass(order=True)
@@ -27,17 +24,10 @@ class Measured:
 
 
 def measure(binary: str, case: Path, threads: int) -> Measured:
-    command = [binary, "run", str(case), "--threads", str(threads), "--force"]
-    process = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
-    _, status, usage = os.wait4(process.pid, 0)
-    if status != 0:
-        raise SystemExit(f"failed: {' '.join(command)}")
-    summary = json.loads((case / "results/summary.json").read_text())
-    with (case / "results/history.csv").open() as history:
-        iterations = [float(row.get("pressure_iterations", 0)) for row in csv.DictReader(history)][1:]
+    summary = run(binary, case, 1, threads)
     items, steps = ("cells", "fluid_steps") if summary["fluid_steps"] else ("particles", "particle_steps")
     nanoseconds = 1e9 * summary["seconds"]["stepping"] / (summary[items] * summary[steps])
-    return Measured(nanoseconds, sum(iterations) / len(iterations), 1024 * usage.ru_maxrss / summary[items])
+    return Measured(nanoseconds, summary["iterations"], summary["peak"] / summary[items])
 
 
 def compare(binary: str, name: str, repeats: int, root: Path) -> None:

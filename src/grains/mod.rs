@@ -9,6 +9,8 @@ mod create;
 mod data;
 mod history;
 mod integrate;
+#[cfg(feature = "kernels")]
+mod kernels;
 mod lubrication;
 mod model;
 mod mpi;

@@ -349,6 +349,11 @@ mod tests {
     }
 
     #[test]
+    fn every_simd_level_gives_the_same_solution() {
+        parallel::assert_same_at_every_simd_level(&|| recover([19, 13, 7], [1.0; 3], 830.0).1.to_le_bytes().to_vec());
+    }
+
+    #[test]
     fn a_matrix_that_is_not_positive_definite_is_reported() {
         let mut multigrid = Multigrid::new(64, &Halo::default(), (1..64).map(|n| [n - 1, n]).collect(), vec![1.0; 63]);
         assert!(multigrid.refresh(&[1.0; 63], &[1.0; 64]));

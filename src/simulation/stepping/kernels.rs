@@ -8,6 +8,8 @@ const REPEATS: usize = 15;
 const GRAIN_STEPS: usize = 50;
 /// What a step reads and writes for a grain with three contacts of its own.
 const BYTES_PER_GRAIN: f64 = 500.0;
+/// A centre that is read, sorted and stored, and three pairs.
+const BYTES_PER_SEARCH: f64 = 100.0;
 
 /// A kernel's name, its bytes for each cell or grain, and its seconds for each.
 pub(crate) type Timing = (&'static str, f64, f64);
@@ -28,6 +30,7 @@ impl Simulation {
             fluid.time_kernels(&mut |name, bytes, kernel| time(name, bytes, cells, kernel));
         }
         if let Some(grains) = self.models.system.grains_mut() {
+            grains.time_searches(&mut |name, kernel| time(name, BYTES_PER_SEARCH, grains.len(), kernel));
             time("step of a grain", BYTES_PER_GRAIN, grains.len(), &mut || {
                 grains.advance(step, GRAIN_STEPS).map_or(0, |()| GRAIN_STEPS)
             });
