@@ -109,7 +109,11 @@ impl<'de> Deserializer<'de> for &mut Decoder<'_> {
         match self.0.next()? {
             Token::Nil => visitor.visit_unit(),
             Token::Bool(value) => visitor.visit_bool(value),
-            Token::Unsigned(number) => visitor.visit_u64(number),
+            // TOML's integers are all signed, and the visitors of settings expect that.
+            Token::Unsigned(number) => match i64::try_from(number) {
+                Ok(signed) => visitor.visit_i64(signed),
+                Err(_) => visitor.visit_u64(number),
+            },
             Token::Negative(number) => visitor.visit_i64(number),
             Token::Float(number) => visitor.visit_f64(number),
             Token::Text => visitor.visit_str(&self.0.text),
