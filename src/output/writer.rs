@@ -117,9 +117,9 @@ impl Output {
         self.plan.ranks.on_first(|| self.logs[0].append(time, &names, &values)).map(drop)
     }
 
-    /// Puts all rows on the disk, so that no checkpoint is ever ahead of the results.
+    /// Puts all rows and lists on the disk, so that no checkpoint is ever ahead of the results.
     pub fn sync(&self) -> Result<(), OutputError> {
-        self.plan.ranks.agree(self.logs.iter().try_for_each(Log::sync))
+        self.plan.ranks.agree(self.logs.iter().try_for_each(Log::sync).and_then(|()| self.frames.sync(&self.folder)))
     }
 
     /// Makes the case's comparisons from the samples written so far, and plots them.

@@ -5,6 +5,7 @@ use super::settings::{CompareSettings, Entry};
 use super::{ResultsError, record};
 use crate::input::{InputError, did_you_mean};
 use crate::output::Folder;
+use crate::phase;
 use std::fs;
 use std::path::{Path, PathBuf};
 
@@ -69,6 +70,7 @@ fn condition(text: &str) -> Result<(String, Entry), &'static str> {
 
 /// Makes the comparison and writes its plot. The `plot` of the result is the path to show to the user.
 pub(crate) fn compare_command(args: &CompareArgs) -> Result<Comparison, ResultsError> {
+    let _phase = phase::enter("comparing with measurements");
     require_sample(&args.results, &args.sample)?;
     let mut folder = Folder::open(&args.results)?;
     let mut comparison = record::make(args.clone().into_settings(), None, &mut folder)

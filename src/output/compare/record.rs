@@ -125,7 +125,7 @@ pub(in crate::output) fn recorded(folder: &Folder) -> Vec<Comparison> {
 
 /// For a run that goes on: no verdict or plot on its samples as they were may stand.
 pub(crate) fn withdraw_comparisons(folder: &mut Folder) -> Result<(), OutputError> {
-    let cause = "the run has gone on since, and the measured file was not found again; repeat `thalweg compare`";
+    let cause = "the run has gone on since, and this could not be made again; repeat `thalweg compare`";
     for mut record in Record::all(folder) {
         record.withdraw(folder, Verdict::Skipped, cause.to_owned())?;
     }

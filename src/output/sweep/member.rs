@@ -1,6 +1,7 @@
 //! One run of a sweep, and the figures that stand for it.
 
 use crate::output::{Folder, HISTORY, SUMMARY, SampleFile, sample};
+use crate::phase;
 use indexmap::IndexMap;
 use serde_json::Value;
 use std::fs;
@@ -52,6 +53,7 @@ impl Member {
 
     /// Takes the figures of its run, if that has finished.
     pub fn read_results(&mut self, sweep: &Path) -> bool {
+        let _phase = phase::enter("reading the results of a member");
         let results = sweep.join(&self.folder);
         let summary = fs::read(results.join(SUMMARY)).ok().and_then(|bytes| serde_json::from_slice(&bytes).ok());
         self.summary = summary.unwrap_or_default();

@@ -38,7 +38,7 @@ impl Collection {
         }
     }
 
-    /// Puts what was pushed on the disk.
+    /// Puts what was pushed in the file.
     pub fn write(&mut self, folder: &mut Folder) -> Result<(), OutputError> {
         let length = self.entries.len();
         let fits = room(length) == room(self.written);
@@ -60,7 +60,15 @@ impl Collection {
             file.seek(SeekFrom::Start((HEAD.len() + self.written) as u64))?;
             file.write_all(text.as_bytes())?;
         }
-        file.sync_data()
+        Ok(())
+    }
+
+    /// Not after each entry, since some disks would then write the whole file again.
+    pub fn sync(&self, folder: &Folder) -> Result<(), OutputError> {
+        let path = folder.path(&self.file);
+        // If it cannot be opened, the next entry replaces it.
+        let file = (self.written > LONGEST_UNPADDED).then(|| File::options().write(true).open(&path).ok()).flatten();
+        file.map_or(Ok(()), |file| file.sync_data()).map_err(OutputError::at(&path))
     }
 }
 

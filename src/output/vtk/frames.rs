@@ -53,6 +53,13 @@ impl Frames {
         })
     }
 
+    /// Puts the lists on the disk. The frames are there already.
+    pub fn sync(&self, folder: &Folder) -> Result<(), OutputError> {
+        let Self { fluid, slices, particles, contacts, bonds, bridges, walls, paths } = self;
+        let mut all = [fluid, particles, contacts, bonds, bridges, walls, paths].into_iter().chain(slices);
+        all.try_for_each(|series| series.sync(folder))
+    }
+
     pub fn write(
         &mut self,
         ranks: Ranks,

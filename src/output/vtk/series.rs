@@ -72,6 +72,10 @@ impl Series {
         Ok(series)
     }
 
+    pub fn sync(&self, folder: &Folder) -> Result<(), OutputError> {
+        self.list.sync(folder)
+    }
+
     /// How many the last frame has.
     pub fn parts(&self) -> Option<usize> {
         self.last.as_ref().map(|frame| frame.files.len())
