@@ -1,6 +1,8 @@
 """Run small cases, and open every kind of file that they write: the frames with VTK's own reader.
 
-check_vtk.py BINARY
+check_vtk.py BINARY [--cells]
+
+With --cells, only the shapes of cells are checked, which is enough for a second version of VTK.
 """
 
 import csv
@@ -21,7 +23,7 @@ from vtkmodules.vtkIOXML import vtkXMLImageDataReader, vtkXMLUnstructuredGridRea
 
 MESHES = Path(__file__).resolve().parent.parent / "tests" / "data" / "meshes"
 VERTEX, LINE, POLYLINE, TRIANGLE, QUADRILATERAL = 1, 3, 4, 5, 9
-TETRAHEDRON, HEXAHEDRON, WEDGE, PYRAMID, POLYHEDRON = 10, 12, 13, 14, 42
+TETRAHEDRON, HEXAHEDRON, PYRAMID, POLYHEDRON = 10, 12, 14, 42
 COMPLAINTS = vtkStringOutputWindow()
 
 GLASS = """
@@ -86,10 +88,10 @@ def enclosed_volume(cell: Any) -> float:
 
 
 def check_cells(binary: str, folder: Path) -> None:
-    """Cells of every shape are the right way out, and fill their domain."""
-    for mesh, volume, expected in [
-        ("mixed-4.1-binary.msh", 4, {TETRAHEDRON, HEXAHEDRON, WEDGE, PYRAMID}),
-        ("polyhedra", 1, {POLYHEDRON}),
+    """Cells of every shape are the right way out, and fill their domain. Prisms are written as polyhedra."""
+    for mesh, volume, expected, is_convex in [
+        ("mixed-4.1-binary.msh", 4, {TETRAHEDRON, HEXAHEDRON, POLYHEDRON, PYRAMID}, True),
+        ("polyhedra", 1, {POLYHEDRON}, False),
     ]:
         case = f"""
             time.end = 0.01
@@ -102,7 +104,7 @@ def check_cells(binary: str, folder: Path) -> None:
         assert volumes.min() > 0 and np.isclose(volumes.sum(), volume, rtol=1e-9), (mesh, volumes.min(), volumes.sum())
         sizes = measured(frame, vtkCellSizeFilter(), "Volume")
         assert sizes.min() > 0, mesh
-        if POLYHEDRON not in expected:
+        if is_convex:
             assert np.allclose(sizes, volumes) and not measured(frame, vtkCellValidator(), "ValidityState").any()
 
 
@@ -186,7 +188,8 @@ def check_lattice(binary: str, folder: Path) -> None:
         fields = arrays(frame.GetCellData())
         assert set(fields) == {"velocity", "pressure", "porosity", "excess_pressure"}
         bounds = np.array([frame.GetCell(cell).GetBounds() for cell in range(frame.GetNumberOfCells())])
-        places, solid = (bounds[:, ::2] + bounds[:, 1::2]) / 2, (1 - fields["porosity"]) * (stride * 5e-4) ** 3
+        places, solid = (bounds[:, ::2] + bounds[:, 1::2]) / 2, (1 - fields["porosity"]) * np.prod(frame.GetSpacing())
+        assert np.allclose(frame.GetBounds(), [0.1, 0.14, 0, 0.03, 0, 0.02])
         assert np.isclose(solid.sum() / volume, 1, rtol=2e-3) and np.allclose(solid @ places / solid.sum(), centre)
         clear = solid == 0
         assert np.allclose(fields["pressure"][clear], 1e4 * (0.02 - places[clear, 2]), atol=1e-3)
@@ -194,6 +197,27 @@ def check_lattice(binary: str, folder: Path) -> None:
         assert np.allclose(cut.GetBounds(), [0.1, 0.14, 0.019, 0.0195, 0, 0.02])
         assert np.isclose((1 - arrays(cut.GetCellData())["porosity"]).sum(), np.pi * (100 - 1 / 3), rtol=0.01)
         assert "fluid_torque" in arrays(series["particles"][-1].GetPointData())
+
+
+def check_uneven_stride(binary: str, folder: Path) -> None:
+    """A stride that does not divide the lattice gives an image of the same box, with the means of what it covers."""
+    case = f"""
+        gravity = [0, 0, -10]
+        time.end = 0.001
+        domain = {{ min = [0, 0, 0], max = [0.013, 0.011, 0.01], cells = [13, 11, 10] }}
+        boundary.default.type = "wall"
+        fluid = {{ method = "lattice-boltzmann", density = 1000, viscosity = 1 }}
+        {GLASS}"""
+    fine, coarse = (
+        run(binary, folder / f"stride-{stride}", f"{case}output.stride = {stride}", "0.006,0.005,0.005,0.008\n")[
+            "fluid"
+        ][0]
+        for stride in (1, 4)
+    )
+    assert coarse.GetDimensions() == (5, 4, 4) and np.allclose(coarse.GetBounds(), [0, 0.013, 0, 0.011, 0, 0.01])
+    slivers = arrays(fine.GetCellData())["porosity"].reshape(10, 11, 13).repeat(3, 0).repeat(3, 1).repeat(4, 2)
+    means = slivers.reshape(3, 10, 3, 11, 4, 13).mean(axis=(1, 3, 5))
+    assert means.min() < 0.5 and np.allclose(arrays(coarse.GetCellData())["porosity"], means.ravel(), atol=1e-5)
 
 
 def check_bonds(binary: str, folder: Path) -> None:
@@ -287,8 +311,10 @@ def check_wear(binary: str, folder: Path) -> None:
 def main() -> None:
     vtkOutputWindow.SetInstance(COMPLAINTS)
     with tempfile.TemporaryDirectory() as folder:
+        of_lattices = (check_lattice, check_uneven_stride)
         of_grains = (check_grains, check_bonds, check_bridges, check_wear)
-        for check in (check_cells, check_fields, check_buoyancy, check_lattice, check_refinement, *of_grains):
+        checks = (check_cells, check_fields, check_buoyancy, check_refinement, *of_lattices, *of_grains)
+        for check in checks[:1] if "--cells" in sys.argv else checks:
             check(sys.argv[1], Path(folder))
             print(f"{check.__name__}: passed")
 

@@ -1,5 +1,6 @@
-"""Make the small files in tests/data/meshes with Gmsh and OpenFOAM, to test the readers on what they really write."""
+"""Make the small files in tests/data/meshes with Gmsh, OpenFOAM and meshio, to test on what they really write."""
 
+import gzip
 import os
 import shutil
 import subprocess
@@ -7,6 +8,7 @@ import tempfile
 from pathlib import Path
 
 import gmsh
+import meshio
 from make import entities, fill_box, make_periodic, name_the_rest, write
 
 DATA = Path(__file__).parent.parent / "tests" / "data" / "meshes"
@@ -33,6 +35,12 @@ def mixed() -> None:
     gmsh.model.mesh.generate(3)
 
 
+def mixed_once() -> None:
+    """The same with each cell in one group, since gmshToFoam makes a cell for each group that it is in."""
+    mixed()
+    gmsh.model.removePhysicalGroups(gmsh.model.getPhysicalGroups(3)[-1:])
+
+
 def periodic() -> None:
     """A unit cube of tetrahedra, periodic in x."""
     fill_box((1, 1, 1), 0.9)
@@ -40,6 +48,15 @@ def periodic() -> None:
     gmsh.model.addPhysicalGroup(2, entities(2, 2, 0), name="bed")
     # Version 2.2 records only the periodic sides that are in a group.
     gmsh.model.addPhysicalGroup(2, entities(2, 0, 0) + entities(2, 0, 1), name="ends")
+    gmsh.model.mesh.generate(3)
+
+
+def mapped() -> None:
+    """A unit cube of hexahedra, periodic in x, on a bed of group 0. Gmsh saves the map, and no pairs of nodes."""
+    fill_box((1, 1, 1), 0.5)
+    gmsh.model.mesh.setTransfiniteAutomatic()
+    make_periodic(2, 0, 1)
+    gmsh.model.addPhysicalGroup(2, entities(2, 2, 0), tag=0)
     gmsh.model.mesh.generate(3)
 
 
@@ -95,6 +112,11 @@ boundary (bed { type wall; faces ((0 3 2 1)); } lid { type symmetryPlane; faces 
   sides { type empty; faces ((0 1 5 4) (3 7 6 2)); });"""
 
 
+def run(case: Path, command: str) -> None:
+    environment = {"WM_PROJECT_DIR": "/usr/share/openfoam"} | dict(os.environ)
+    subprocess.run(command.split(), cwd=case, env=environment, check=True, stdout=subprocess.DEVNULL)
+
+
 def foam(case: Path, name: str, control: str, *commands: str) -> None:
     """Run OpenFOAM's programs in `case`, and keep the five files of the mesh under `name`."""
     (case / "system").mkdir(exist_ok=True)
@@ -103,13 +125,18 @@ def foam(case: Path, name: str, control: str, *commands: str) -> None:
         header = f"FoamFile {{ version 2.0; format ascii; class dictionary; object {file}; }}"
         (case / "system" / file).write_text(f"{header}\n{body}\n")
     for command in commands:
-        environment = {"WM_PROJECT_DIR": "/usr/share/openfoam"} | dict(os.environ)
-        subprocess.run(command.split(), cwd=case, env=environment, check=True, stdout=subprocess.DEVNULL)
+        run(case, command)
     shutil.rmtree(DATA / name, ignore_errors=True)
     (DATA / name).mkdir(parents=True)
     for part in ("points", "faces", "owner", "neighbour", "boundary"):
         for path in (case / "constant" / "polyMesh").glob(f"{part}*"):
             shutil.copy(path, DATA / name)
+
+
+def fluent(case: Path, name: str) -> None:
+    """Keep the mesh of `case` as foamMeshToFluent writes it."""
+    run(case, "foamMeshToFluent")
+    (DATA / "fluent" / name).write_bytes(gzip.compress(next(case.glob("fluentInterface/*.msh")).read_bytes(), mtime=0))
 
 
 def main() -> None:
@@ -119,8 +146,13 @@ def main() -> None:
         write(periodic, DATA / f"periodic-{version}.msh", version)
         write(overlapping, DATA / f"overlapping-{version}.msh", version, binary=False)
         write(flat, DATA / f"flat-{version}.msh", version, binary=False)
+    write(mapped, DATA / "mapped.msh", binary=False)
     write(second_order, DATA / "second-order.msh")
     write(unjoined, DATA / "unjoined.msh", 2.2)
+    (DATA / "fluent").mkdir(exist_ok=True)
+    mesh = meshio.read(DATA / "mixed-4.1-ascii.msh", "gmsh")
+    for binary, form in [(False, "ascii"), (True, "binary")]:
+        meshio.write(DATA / "fluent" / f"meshio-{form}.msh", mesh, "ansys", binary=binary)
     with tempfile.TemporaryDirectory() as folder:
         case = Path(folder)
         foam(case, "flume/constant/polyMesh", "writeFormat ascii;", "blockMesh")
@@ -129,6 +161,11 @@ def main() -> None:
         shutil.rmtree(case / "constant")
         write(periodic, case / "cube.msh", 2.2, binary=False)
         foam(case, "polyhedra", "writeFormat binary;", "gmshToFoam cube.msh", "polyDualMesh 60 -overwrite")
+        fluent(case, "polyhedra.msh.gz")
+        shutil.rmtree(case / "constant")
+        write(mixed_once, case / "mixed.msh", 2.2, binary=False)
+        run(case, "gmshToFoam mixed.msh")
+        fluent(case, "mixed.msh.gz")
 
 
 if __name__ == "__main__":

@@ -18,8 +18,8 @@ pub(crate) struct RegionSettings {
     sphere: Option<SphereSettings>,
     /// A cylindrical region with flat ends.
     cylinder: Option<CylinderSettings>,
-    /// The path of a closed STL surface whose inside is the region. `scale`, `rotation` and `translation` position the
-    /// surface.
+    /// The path of a closed surface, as an STL or `.vtp` file, whose inside is the region. `scale`, `rotation` and
+    /// `translation` position the surface.
     pub stl: Option<PathBuf>,
     /// The length of one unit in the STL file, applied before `rotation` and `translation`. By default, 1 m.
     scale: Option<Length>,

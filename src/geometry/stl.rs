@@ -151,8 +151,6 @@ fn parse_ascii(text: &str) -> Result<Vec<Triangle>, Fault> {
 mod tests {
     use super::*;
     use crate::geometry::box_sides;
-    use proptest::prelude::*;
-    use proptest::test_runner::RngSeed;
 
     fn cube() -> Vec<Triangle> {
         box_sides(&Vec3::new(0.0, -1.5, 2.0), &Vec3::new(1.0, 0.25, 8.0)).concat()
@@ -219,14 +217,12 @@ mod tests {
         assert!((read_stl(&path, &placement).unwrap()[0][0] - Vec3::new(0.5, 0.5, 3.0)).norm() < 1e-15);
     }
 
-    proptest! {
-        #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), ..ProptestConfig::default() })]
-
-        #[test]
-        fn altered_bytes_give_an_error_or_finite_corners(text: bool, changes: [(prop::sample::Index, u8); 3]) {
-            let mut file = if text { ascii(&cube()).into_bytes() } else { binary("solid", &cube()) };
-            changes.iter().for_each(|(place, byte)| *place.get_mut(&mut file) = *byte);
-            prop_assert!(parse(&file).unwrap_or_default().iter().flatten().flatten().all(|part| part.is_finite()));
-        }
+    #[test]
+    fn fuzzed_files_give_an_error_or_finite_corners() {
+        let text = ascii(&cube()[..3]);
+        let wide = Vec::from_iter(format!("\u{feff}{text}").encode_utf16().flat_map(u16::to_le_bytes));
+        crate::input::fuzz::fuzz(&[text.as_bytes(), &wide, &binary("solid", &cube())], 3000, &|bytes| {
+            assert!(parse(bytes).unwrap_or_default().iter().flatten().flatten().all(|part| part.is_finite()));
+        });
     }
 }

@@ -20,16 +20,19 @@ impl Mesh {
 
     pub fn cell_shape(&self, cell: usize) -> CellShape {
         let refined = self.hexahedra.get(cell).copied().map(CellShape::Hexahedron);
-        refined.or_else(|| self.standard_shape(cell)).unwrap_or_else(|| {
-            let outward = |&face: &u32| {
-                let mut corners = self.face_points.row(face as usize).to_vec();
-                if self.owner[face as usize] as usize != cell {
-                    corners.reverse();
-                }
-                corners
-            };
-            CellShape::Polyhedron(self.cell_faces.row(cell).iter().map(outward).collect())
-        })
+        refined.or_else(|| self.standard_shape(cell)).unwrap_or_else(|| CellShape::Polyhedron(self.outward_faces(cell)))
+    }
+
+    /// The corners of each face of a cell, anticlockwise as seen from outside.
+    pub fn outward_faces(&self, cell: usize) -> Vec<Vec<u32>> {
+        let outward = |&face: &u32| {
+            let mut corners = self.face_points.row(face as usize).to_vec();
+            if self.owner[face as usize] as usize != cell {
+                corners.reverse();
+            }
+            corners
+        };
+        self.cell_faces.row(cell).iter().map(outward).collect()
     }
 
     fn standard_shape(&self, cell: usize) -> Option<CellShape> {

@@ -9,7 +9,7 @@ import sys
 from pathlib import Path
 from typing import Any
 
-from paraview import simple
+from paraview import servermanager, simple
 
 
 def own_file() -> Path:
@@ -49,10 +49,18 @@ def show(source: Any, colour: list[float], opacity: float = 1.0) -> Any:
     return display
 
 
+def apply_preset(colours: Any, preset: str) -> None:
+    """Before ParaView 6.1 the name has a suffix. If neither name is known, the default colours stay."""
+    presets = servermanager.vtkSMTransferFunctionPresets.GetInstance()
+    known = [name for name in (preset, f"{preset} (matplotlib)") if presets.HasPreset(name)]
+    if known:
+        colours.ApplyPreset(known[0], True)
+
+
 def show_by(source: Any, place: str, array: str, preset: str) -> Any:
     display = show(source, [1, 1, 1])
     simple.ColorBy(display, (place, array))
-    simple.GetColorTransferFunction(array).ApplyPreset(preset, True)
+    apply_preset(simple.GetColorTransferFunction(array), preset)
     display.RescaleTransferFunctionToDataRange(False, True)
     display.SetScalarBarVisibility(VIEW, True)
     bar = simple.GetScalarBar(simple.GetColorTransferFunction(array), VIEW)
@@ -75,7 +83,7 @@ def show_fluid(fluid: Any, sight: int) -> None:
     section = simple.Slice(registrationName="section", Input=fluid)
     section.SliceType.Origin = [0.4999 * bounds[2 * axis] + 0.5001 * bounds[2 * axis + 1] for axis in range(3)]
     section.SliceType.Normal = [float(axis == sight) for axis in range(3)]
-    show_by(section, "CELLS", "velocity", "Viridis (matplotlib)").Opacity = 0.6
+    show_by(section, "CELLS", "velocity", "Viridis").Opacity = 0.6
 
 
 def show_grains(grains: Any) -> None:
@@ -96,7 +104,7 @@ def show_walls(walls: Any) -> None:
         worn = simple.Threshold(registrationName="wear", Input=walls, Scalars=["CELLS", "wear_depth"])
         deepest = walls.CellData["wear_depth"].GetRange()[1]
         worn.LowerThreshold, worn.UpperThreshold = max(0.01 * deepest, 1e-30), 1e300
-        show_by(worn, "CELLS", "wear_depth", "Inferno (matplotlib)")
+        show_by(worn, "CELLS", "wear_depth", "Inferno")
 
 
 def vertical() -> int:

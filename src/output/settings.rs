@@ -18,7 +18,7 @@ pub(crate) struct OutputSettings {
     /// Whether to write the contact forces, as the series `contacts.pvd`.
     pub contacts: bool,
     /// A factor by which a lattice's frames are coarsened. Each written cell is the mean of this many lattice cells
-    /// along each axis.
+    /// along each axis, or of slightly fewer where the factor does not divide their number.
     pub stride: Option<usize>,
     /// Named planes of a lattice, each written at full resolution as a series of its own. A plane is given by one of
     /// `x`, `y` and `z`.

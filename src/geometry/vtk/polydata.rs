@@ -44,4 +44,18 @@ mod tests {
             assert!((area - 14.0).abs() < 1e-12 && (volume - 3.0).abs() < 1e-12, "{form}: {area}, {volume}");
         }
     }
+
+    #[test]
+    fn fuzzed_files_give_an_error_or_finite_corners() {
+        let folder = tempfile::tempdir().unwrap();
+        let (data, path) =
+            (Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/data/meshes/vtk"), folder.path().join("a.vtp"));
+        let samples = ["ascii", "raw-zlib-64", "appended-32"]
+            .map(|form| std::fs::read(data.join(format!("ell-{form}.vtp"))).unwrap());
+        crate::input::fuzz::fuzz(&samples.each_ref().map(Vec::as_slice), 2000, &|bytes| {
+            std::fs::write(&path, bytes).unwrap();
+            let triangles = read_stl(&path, &Placement::default()).unwrap_or_default();
+            assert!(triangles.iter().flatten().flatten().all(|part| part.is_finite()));
+        });
+    }
 }

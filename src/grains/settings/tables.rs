@@ -192,7 +192,7 @@ pub(crate) enum Basis {
 #[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 pub(crate) struct WallSettings {
-    /// The path of the wall's STL file, which may be ASCII or binary.
+    /// The path of the wall's surface: an STL file, which may be ASCII or binary, or a `.vtp` file.
     pub stl: PathBuf,
     /// The name of the wall's material, for contacts with grains and for wear. By default each grain meets a wall of
     /// its own material.

@@ -1,7 +1,7 @@
 //! What every builder and reader makes: faces in any order, not yet joined, measured or checked.
 
 use crate::geometry::{Vec3, area_and_centroid};
-use crate::mesh::Jagged;
+use crate::mesh::{Jagged, bounds};
 use std::ops::Range;
 
 /// A name for boundary faces.
@@ -27,6 +27,23 @@ impl Pairing {
     pub fn new(name: String, faces: Vec<usize>, translation: Vec3) -> Self {
         let noise = 1e-6 * translation.norm();
         Self { name, faces, translation: translation.map(|x| if x.abs() < noise { 0.0 } else { x }) }
+    }
+
+    /// Finds the translation that carries the faces `near` onto `far`.
+    pub fn between(draft: &Draft, name: String, near: Vec<usize>, far: &[usize]) -> Result<Self, String> {
+        if near.len() != far.len() {
+            return Err(format!("{name} have {} and {} faces", near.len(), far.len()));
+        }
+        let area = |faces: &[usize]| faces.iter().map(|&face| draft.measure(face).0).sum::<Vec3>().normalize();
+        if (area(&near) + area(far)).norm() > 1e-3 {
+            return Err(format!("{name} are rotational, and only translations are supported"));
+        }
+        let corner = |faces: &[usize]| bounds(faces.iter().flat_map(|&face| draft.corners(face))).0;
+        let translation = corner(far) - corner(&near);
+        if translation == Vec3::zeros() {
+            return Err(format!("{name} lie on each other: such baffles are not supported"));
+        }
+        Ok(Self::new(name, near, translation))
     }
 }
 

@@ -5,6 +5,7 @@ use crate::geometry::{Found, PointTree, Vec3};
 use crate::input::InputError;
 use crate::mesh::AXIS_NAMES;
 use crate::mesh::{bounds, place, unplaced};
+use std::collections::HashSet;
 
 /// How far two corners may be from coinciding, as a fraction of the face's shortest edge.
 const MISMATCH: f64 = 0.02;
@@ -35,10 +36,12 @@ pub(super) fn join(draft: &mut Draft, axes: &[usize]) -> Result<PeriodicPairs, I
         periodic.add(draft, &outer, &pairing).map_err(unplaced)?;
     }
     for &axis in axes {
-        if !periodic.periods.iter().any(|period| period[axis].abs() > 0.999 * period.norm()) {
-            let added = outer.along(draft, axis).and_then(|pairing| periodic.add(draft, &outer, &pairing));
-            added.map_err(|message| InputError::at_key("periodic", message))?;
-        }
+        let pairing = match periodic.periods.iter().find(|period| period[axis].abs() > 0.999 * period.norm()) {
+            Some(period) => outer.left_open(draft, axis, period, &periodic.joined),
+            None => outer.along(draft, axis),
+        };
+        let added = pairing.and_then(|pairing| periodic.add(draft, &outer, &pairing));
+        added.map_err(|message| InputError::at_key("periodic", message))?;
     }
     Ok(periodic)
 }
@@ -113,14 +116,7 @@ impl BoundaryFaces {
 
     /// The faces at the low end of an axis, and what carries them to the high end.
     fn along(&self, draft: &Draft, axis: usize) -> Result<Pairing, String> {
-        let name = format!("the two ends of the mesh along {}", AXIS_NAMES[axis]);
-        let (low, high) = bounds(draft.points.iter().copied());
-        let length = high[axis] - low[axis];
-        let on = |level: f64| -> Vec<usize> {
-            let lies = |face: &usize| draft.corners(*face).all(|corner| (corner[axis] - level).abs() < 1e-7 * length);
-            draft.boundary().filter(lies).collect()
-        };
-        let (faces, far) = (on(low[axis]), on(high[axis]));
+        let (name, [faces, far]) = (ends_name(axis), end_faces(draft, axis));
         if faces.is_empty() || far.is_empty() {
             return self.slanted(draft, axis, name);
         }
@@ -131,6 +127,21 @@ impl BoundaryFaces {
         let corner = |faces: &[usize]| bounds(faces.iter().flat_map(|&face| draft.corners(face))).0;
         let offset = corner(&far) - corner(&faces);
         Ok(Pairing::new(name, faces, offset))
+    }
+
+    /// As `along`, where the file has given the `period` but may have paired only a part of the ends.
+    fn left_open(&self, draft: &Draft, axis: usize, period: &Vec3, joined: &[bool]) -> Result<Pairing, String> {
+        let is_open = |face: &usize| !joined[face - self.first];
+        let pairs =
+            draft.boundary().filter(is_open).filter_map(|near| Some((near, self.partner(draft, near, period)?)));
+        let (faces, mut paired): (Vec<usize>, HashSet<usize>) = pairs.filter(|(_, far)| is_open(far)).unzip();
+        paired.extend(&faces);
+        let single = |end: Vec<usize>| end.into_iter().find(|face| is_open(face) && !paired.contains(face));
+        if let [Some(face), Some(_)] = end_faces(draft, axis).map(single) {
+            let at = place(&self.centre[face - self.first]);
+            return Err(format!("{} are meshed alike only in part: the face at {at} has no partner", ends_name(axis)));
+        }
+        Ok(Pairing::new(ends_name(axis), faces, *period))
     }
 
     /// As `along`, for ends that are not square to the axis: the translation is the way across from one face.
@@ -148,4 +159,19 @@ impl BoundaryFaces {
         let faces = draft.boundary().filter(|&face| self.partner(draft, face, &translation).is_some()).collect();
         Ok(Pairing::new(name, faces, translation))
     }
+}
+
+fn ends_name(axis: usize) -> String {
+    format!("the two ends of the mesh along {}", AXIS_NAMES[axis])
+}
+
+/// The boundary faces that lie on the low and on the high side of the box around the mesh.
+fn end_faces(draft: &Draft, axis: usize) -> [Vec<usize>; 2] {
+    let (low, high) = bounds(draft.points.iter().copied());
+    let length = high[axis] - low[axis];
+    let on = |level: f64| -> Vec<usize> {
+        let lies = |face: &usize| draft.corners(*face).all(|corner| (corner[axis] - level).abs() < 1e-7 * length);
+        draft.boundary().filter(lies).collect()
+    };
+    [on(low[axis]), on(high[axis])]
 }

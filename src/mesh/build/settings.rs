@@ -30,7 +30,8 @@ pub(crate) struct DomainSettings {
     /// The axes along which the domain is periodic. These are added to the periodic pairs of a mesh file, and an empty
     /// list switches the file's pairs off.
     pub periodic: Option<Vec<Axis>>,
-    /// The path of a mesh to import: a Gmsh file, or an OpenFOAM case or `polyMesh` folder.
+    /// The path of a mesh to import: a `.msh` file of Gmsh or Fluent, a `.vtu` file, or an OpenFOAM case or `polyMesh`
+    /// folder. Of a case, the latest mesh is taken.
     pub mesh: Option<PathBuf>,
     /// The length of one unit in the `mesh` file. By default, 1 m.
     pub scale: Option<Length>,

@@ -7,6 +7,16 @@ use std::path::{Path, PathBuf};
 
 pub(super) type Parsed<T> = Result<T, InputError>;
 
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Syntax {
+    /// Only blanks part the words.
+    Plain,
+    /// With C's comments, brackets and semicolons.
+    C,
+    /// With round brackets.
+    Scheme,
+}
+
 pub(super) struct Cursor {
     path: PathBuf,
     bytes: Vec<u8>,
@@ -14,8 +24,7 @@ pub(super) struct Cursor {
     /// Whether `integer` and `real` read raw bytes.
     pub raw: bool,
     pub big_endian: bool,
-    /// Whether the syntax is that of C, with its comments and brackets.
-    pub like_c: bool,
+    pub syntax: Syntax,
     /// Lines mean nothing once raw bytes have been passed.
     passed_raw: bool,
 }
@@ -33,7 +42,15 @@ impl Cursor {
             bytes = text::read(path)?.into_bytes();
         }
         let at = if bytes.starts_with("\u{feff}".as_bytes()) { 3 } else { 0 };
-        Ok(Self { path: path.to_owned(), bytes, at, raw: false, big_endian: false, like_c: false, passed_raw: false })
+        Ok(Self {
+            path: path.to_owned(),
+            bytes,
+            at,
+            raw: false,
+            big_endian: false,
+            syntax: Syntax::Plain,
+            passed_raw: false,
+        })
     }
 
     pub fn fault(&self, message: impl Into<String>) -> InputError {
@@ -83,17 +100,44 @@ impl Cursor {
         loop {
             self.advance_while(|byte| byte.is_ascii_whitespace());
             match self.rest() {
-                [b'/', b'/', ..] if self.like_c => self.advance_while(|byte| !matches!(byte, b'\n' | b'\r')),
-                [b'/', b'*', ..] if self.like_c => _ = self.skip_past(b"*/"),
+                [b'/', b'/', ..] if self.syntax == Syntax::C => {
+                    self.advance_while(|byte| !matches!(byte, b'\n' | b'\r'))
+                }
+                [b'/', b'*', ..] if self.syntax == Syntax::C => _ = self.skip_past(b"*/"),
                 rest => return rest.first().copied(),
             }
         }
     }
 
+    pub fn looks_at(&mut self, start: &[u8]) -> bool {
+        self.peek();
+        self.rest().starts_with(start)
+    }
+
+    /// Moves past the bracket that closes the list that it is in. With `escapes`, a backslash hides the next byte.
+    pub fn leave_list(&mut self, escapes: bool) -> Parsed<()> {
+        let (mut depth, mut quoted, mut hidden) = (1_usize, false, false);
+        let closes = |&byte: &u8| {
+            match byte {
+                _ if hidden => hidden = false,
+                b'\\' => hidden = escapes,
+                b'"' => quoted = !quoted,
+                b'(' if !quoted => depth += 1,
+                b')' if !quoted => depth -= 1,
+                _ => {}
+            }
+            depth == 0
+        };
+        let end = self.rest().iter().position(closes).ok_or_else(|| self.unexpected("a closing bracket", &[]))?;
+        self.at += end + 1;
+        Ok(())
+    }
+
     /// Passes the next word, quotation or bracket, and returns where it began.
     fn pass_word(&mut self) -> usize {
-        let like_c = self.like_c;
-        let is_mark = |byte| like_c && matches!(byte, b'(' | b')' | b'{' | b'}' | b';');
+        let (like_c, has_brackets) = (self.syntax == Syntax::C, self.syntax != Syntax::Plain);
+        let is_mark =
+            |byte| (has_brackets && matches!(byte, b'(' | b')')) || (like_c && matches!(byte, b'{' | b'}' | b';'));
         let (first, start) = (self.peek(), self.at);
         self.at += usize::from(first.is_some());
         match first {
@@ -156,6 +200,18 @@ impl Cursor {
         }
     }
 
+    /// A whole number without a sign, which is hexadecimal, or takes `width` bytes if it is raw.
+    pub fn hexadecimal(&mut self, width: usize) -> Parsed<u32> {
+        if self.raw {
+            let number = self.integer(width)?;
+            return u32::try_from(number).map_err(|_| self.fault(format!("holds {number} where an index should be")));
+        }
+        let start = self.pass_word();
+        let word = &self.bytes[start..self.at];
+        let number = str::from_utf8(word).ok().and_then(|word| u32::from_str_radix(word, 16).ok());
+        number.ok_or_else(|| self.unexpected("a hexadecimal number", word))
+    }
+
     /// A number of items, refused if what is left of the file could not hold so many.
     pub fn count(&mut self, width: usize) -> Parsed<usize> {
         let count = self.integer(width)?;
@@ -178,7 +234,13 @@ impl Cursor {
     }
 
     pub fn point(&mut self, width: usize) -> Parsed<Vec3> {
-        let point = Vec3::new(self.real(width)?, self.real(width)?, self.real(width)?);
+        self.point_in(3, width)
+    }
+
+    /// In two dimensions, z is zero.
+    pub fn point_in(&mut self, dimensions: usize, width: usize) -> Parsed<Vec3> {
+        let point =
+            Vec3::new(self.real(width)?, self.real(width)?, if dimensions > 2 { self.real(width)? } else { 0.0 });
         let sound = point.iter().all(|x| x.abs() < 1e15);
         if sound { Ok(point) } else { Err(self.fault("a coordinate is not a finite number of a usable size")) }
     }

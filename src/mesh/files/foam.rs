@@ -1,41 +1,36 @@
 //! OpenFOAM's polyMesh: the files `points`, `faces`, `owner`, `neighbour` and `boundary`.
 
 use super::cursor::Parsed;
+use super::foam_case::PolyMesh;
 use super::foam_syntax::{Dictionary, FoamFile};
-use crate::geometry::Vec3;
 use crate::input::{InputError, require};
 use crate::mesh::assembly::draft::{Draft, Pairing};
-use crate::mesh::{DomainSettings, bounds, unplaced};
+use crate::mesh::{DomainSettings, unplaced};
 use std::ops::Range;
-use std::path::{Path, PathBuf};
 
-/// The polyMesh folder, given itself, its case, or the `.foam` file by which ParaView opens the case.
-pub(super) fn find_folder(path: &Path) -> Option<PathBuf> {
-    let marker = path.is_file() && path.extension().is_some_and(|extension| extension == "foam");
-    let path = if marker { path.parent()? } else { path };
-    let holds_mesh = |folder: &PathBuf| ["owner", "owner.gz"].iter().any(|name| folder.join(name).is_file());
-    [path.to_owned(), path.join("polyMesh"), path.join("constant").join("polyMesh")].into_iter().find(holds_mesh)
-}
+/// The types of patch that are understood.
+const TYPES: [&str; 8] = ["patch", "wall", "mappedPatch", "mappedWall", "empty", "symmetry", "symmetryPlane", "cyclic"];
 
-pub(super) fn read(folder: &Path, settings: &DomainSettings) -> Parsed<Draft> {
-    require(settings.thickness.is_none(), "thickness", "applies only to a two-dimensional Gmsh mesh")?;
-    let mut points = FoamFile::open(folder, "points")?.points()?;
+pub(super) fn read(files: &PolyMesh, settings: &DomainSettings) -> Parsed<Draft> {
+    require(settings.thickness.is_none(), "thickness", "applies only to a two-dimensional Gmsh or Fluent mesh")?;
+    let mut points = FoamFile::open(&files.path("points"))?.points()?;
     let scale = settings.scale.map_or(1.0, |scale| scale.0);
     points.iter_mut().for_each(|point| *point *= scale);
-    let face_points = FoamFile::open(folder, "faces")?.faces(points.len())?;
+    let face_points = FoamFile::open(&files.path("faces"))?.faces(points.len())?;
     let faces = face_points.rows();
-    let owner = FoamFile::open(folder, "owner")?.cells(faces)?;
-    let neighbour = FoamFile::open(folder, "neighbour")?.cells(faces)?;
+    let owner = FoamFile::open(&files.path("owner"))?.cells(faces)?;
+    let neighbour = FoamFile::open(&files.path("neighbour"))?.cells(faces)?;
     if faces == 0 || owner.len() != faces || neighbour.len() > faces {
         let (owners, neighbours) = (owner.len(), neighbour.len());
         return Err(unplaced(format!("{faces} faces, {owners} owners and {neighbours} neighbours do not make a mesh")));
     }
     let cells = count_cells(&owner, &neighbour).map_err(unplaced)?;
     let labels = vec![None; faces - neighbour.len()];
-    let mut draft = Draft { points, face_points, owner, neighbour, labels, ..Draft::new(cells) };
-    let patches = FoamFile::open(folder, "boundary")?.patches()?;
+    let mut draft =
+        Draft { points, face_points, owner, neighbour, labels, notes: files.notes.clone(), ..Draft::new(cells) };
+    let patches = FoamFile::open(&files.path("boundary"))?.patches()?;
     add_patches(&mut draft, &patches, settings.joins_pairs_in_file())
-        .map_err(|message| InputError::in_file(&folder.join("boundary"), None, message))?;
+        .map_err(|message| InputError::in_file(&files.path("boundary"), None, message))?;
     Ok(draft)
 }
 
@@ -66,7 +61,11 @@ fn face_range(draft: &Draft, name: &str, entries: &Dictionary) -> Result<Range<u
 fn add_patches(draft: &mut Draft, patches: &[(String, Dictionary)], join_cyclic: bool) -> Result<(), String> {
     let first = draft.boundary().start;
     for (name, entries) in patches {
-        let faces = face_range(draft, name, entries)?;
+        let (faces, kind) = (face_range(draft, name, entries)?, entries.get("type").map_or("patch", String::as_str));
+        // A non-conformal coupling has no faces of its own. Nor has `internal`, which couples nothing.
+        if !(TYPES.contains(&kind) || (kind == "internal" && faces.is_empty())) {
+            return Err(format!("patch `{name}` is of type `{kind}`, which is not supported: {}", remedy(kind)));
+        }
         if faces.is_empty() {
             continue;
         }
@@ -76,28 +75,30 @@ fn add_patches(draft: &mut Draft, patches: &[(String, Dictionary)], join_cyclic:
                 return Err(format!("patches `{}` and `{name}` both claim face {face}", draft.names[other].name));
             }
         }
-        match entries.get("type").map_or("patch", String::as_str) {
-            "patch" | "wall" | "mappedPatch" | "mappedWall" => {}
+        match kind {
             "empty" => draft.names[label].must_be_planar = true,
             "symmetry" | "symmetryPlane" => draft.names[label].symmetry = true,
             "cyclic" if join_cyclic => {
                 let pairing = cyclic_pair(draft, name, entries, patches)?;
                 draft.pairings.push(pairing);
             }
-            "cyclic" => {}
-            other => {
-                let remedy = match other {
-                    "wedge" => "mesh the whole body of revolution, or a sector between planes of symmetry",
-                    "processor" | "processorCyclic" => "give the whole mesh, not one processor's part",
-                    _ => "the supported types are patch, wall, empty, symmetry, symmetryPlane and cyclic",
-                };
-                return Err(format!("patch `{name}` is of type `{other}`, which is not supported: {remedy}"));
-            }
+            _ => {}
         }
     }
     match draft.labels.iter().position(Option::is_none) {
         Some(n) => Err(format!("boundary face {} is in no patch", first + n)),
         None => Ok(()),
+    }
+}
+
+fn remedy(kind: &str) -> String {
+    match kind {
+        "wedge" => "mesh the whole body of revolution, or a sector between planes of symmetry".into(),
+        "processor" | "processorCyclic" => "give the whole mesh, not one processor's part".into(),
+        _ if kind.starts_with("nonConformal") || kind.ends_with("MI") => {
+            "mesh the two sides alike, and then merge them or make them `cyclic`".into()
+        }
+        _ => format!("the supported types are {}", TYPES.join(", ")),
     }
 }
 
@@ -112,18 +113,8 @@ fn cyclic_pair(
         other.ok_or_else(|| format!("cyclic patch `{name}` needs a `neighbourPatch` that names another patch"))?;
     let (near, far) = (face_range(draft, name, entries)?, face_range(draft, other, other_entries)?);
     let pair = format!("the cyclic patches `{name}` and `{other}`");
-    if near.len() != far.len() {
-        return Err(format!("{pair} have {} and {} faces", near.len(), far.len()));
-    }
-    let area = |faces: &Range<usize>| faces.clone().map(|face| draft.measure(face).0).sum::<Vec3>().normalize();
-    let stated = ["transform", "transformType"].iter().any(|&key| entries.get(key).is_some_and(|t| t == "rotational"));
-    if stated || (area(&near) + area(&far)).norm() > 1e-3 {
+    if ["transform", "transformType"].iter().any(|&key| entries.get(key).is_some_and(|own| own == "rotational")) {
         return Err(format!("{pair} are rotational, and only translations are supported"));
     }
-    let corner = |faces: &Range<usize>| bounds(faces.clone().flat_map(|face| draft.corners(face))).0;
-    let translation = corner(&far) - corner(&near);
-    if translation == Vec3::zeros() {
-        return Err(format!("{pair} lie on each other: such baffles are not supported"));
-    }
-    Ok(Pairing::new(pair, near.collect(), translation))
+    Pairing::between(draft, pair, near.collect(), &Vec::from_iter(far))
 }

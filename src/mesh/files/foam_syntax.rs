@@ -1,6 +1,6 @@
 //! The dictionaries and lists of OpenFOAM's files, as text or binary.
 
-use super::cursor::{Cursor, Parsed};
+use super::cursor::{Cursor, Parsed, Syntax};
 use crate::geometry::Vec3;
 use crate::mesh::Jagged;
 use std::collections::HashMap;
@@ -14,17 +14,18 @@ pub(super) struct FoamFile {
     binary: bool,
     /// Faces are stored as one list of starts and one of corners.
     compact: bool,
+    /// The header says how wide raw numbers are. That of openfoam.org's programs does not.
+    states_widths: bool,
     /// The bytes in a raw whole number, and in a raw coordinate.
     label: usize,
     scalar: usize,
 }
 
 impl FoamFile {
-    /// Opens `name` or `name.gz`, and reads its header.
-    pub fn open(folder: &Path, name: &str) -> Parsed<Self> {
-        let (plain, packed) = (folder.join(name), folder.join(format!("{name}.gz")));
-        let mut cursor = Cursor::open(if !plain.exists() && packed.exists() { &packed } else { &plain })?;
-        cursor.like_c = true;
+    /// Reads the header.
+    pub fn open(path: &Path) -> Parsed<Self> {
+        let mut cursor = Cursor::open(path)?;
+        cursor.syntax = Syntax::C;
         cursor.expect("FoamFile")?;
         let header = dictionary(&mut cursor)?;
         let says = |key: &str, word: &str| header.get(key).is_some_and(|value| value.contains(word));
@@ -33,9 +34,47 @@ impl FoamFile {
             cursor,
             binary: says("format", "binary"),
             compact: says("class", "Compact"),
+            states_widths: says("arch", "label=") && says("arch", "scalar="),
             label: if says("arch", "label=64") { 8 } else { 4 },
             scalar: if says("arch", "scalar=32") { 4 } else { 8 },
         })
+    }
+
+    /// What `read` makes of the rest of the file. Unless they are stated, the widths are those with which it reads
+    /// the file to its very end.
+    fn whole<T>(&mut self, read: &dyn Fn(&mut Self) -> Parsed<T>) -> Parsed<T> {
+        if !self.binary || self.states_widths {
+            return read(self);
+        }
+        let start = self.cursor.position();
+        for width in [4, 8] {
+            self.cursor.return_to(start);
+            (self.label, self.scalar, self.cursor.raw) = (width, width, false);
+            if let Ok(content) = read(self)
+                && self.cursor.peek().is_none()
+            {
+                return Ok(content);
+            }
+        }
+        Err(self.cursor.fault(
+            "has no `arch` in its header, and its binary numbers fit neither 32 nor 64 bits: it is cut off or \
+             damaged, or else needs converting to text with foamFormatConvert",
+        ))
+    }
+
+    pub fn points(&mut self) -> Parsed<Vec<Vec3>> {
+        self.whole(&Self::point_list)
+    }
+
+    pub fn cells(&mut self, most: usize) -> Parsed<Vec<u32>> {
+        self.whole(&|file| {
+            let mut cells = Vec::new();
+            file.append_labels(&mut cells, "cell", most).map(|()| cells)
+        })
+    }
+
+    pub fn faces(&mut self, points: usize) -> Parsed<Jagged<u32>> {
+        self.whole(&|file| file.face_list(points))
     }
 
     /// Calls `item` for each item of a list. In a binary file, lists of numbers are `raw`.
@@ -71,7 +110,7 @@ impl FoamFile {
         self.cursor.expect(")")
     }
 
-    pub fn points(&mut self) -> Parsed<Vec<Vec3>> {
+    fn point_list(&mut self) -> Parsed<Vec<Vec3>> {
         let mut points = Vec::new();
         self.list(true, |file| {
             let bracket = |cursor: &mut Cursor, mark| if cursor.raw { Ok(()) } else { cursor.expect(mark) };
@@ -95,13 +134,7 @@ impl FoamFile {
         })
     }
 
-    pub fn cells(&mut self, most: usize) -> Parsed<Vec<u32>> {
-        let mut cells = Vec::new();
-        self.append_labels(&mut cells, "cell", most)?;
-        Ok(cells)
-    }
-
-    pub fn faces(&mut self, points: usize) -> Parsed<Jagged<u32>> {
+    fn face_list(&mut self, points: usize) -> Parsed<Jagged<u32>> {
         let mut faces = Jagged::default();
         if self.compact {
             faces.starts.clear();

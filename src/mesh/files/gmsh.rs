@@ -1,41 +1,42 @@
 //! Makes cells, named boundaries and periodic pairs of what a Gmsh file holds.
 
-use super::cursor::Parsed;
-use super::gmsh_syntax::{Content, parse};
+use super::cursor::{Cursor, Parsed};
+use super::gmsh_content::{Content, Link};
+use super::gmsh_syntax::parse;
+use super::thickness;
 use crate::geometry::{Vec3, area_and_centroid};
-use crate::input::require;
 use crate::mesh::assembly::draft::{Draft, Pairing};
 use crate::mesh::assembly::elements::{Elements, face_key};
 use crate::mesh::{DomainSettings, Jagged, bounds, place, unplaced};
 use std::collections::{BTreeMap, HashMap, HashSet};
-use std::path::Path;
 
 const NO_CELLS: &str = "Gmsh saves only what is in a physical group, once there is any: put the volumes, or the \
                         surfaces of a two-dimensional mesh, in one too, and mesh them";
 
-pub(super) fn read(path: &Path, settings: &DomainSettings) -> Parsed<Draft> {
-    let mut content = parse(path)?;
+pub(super) fn read(cursor: Cursor, settings: &DomainSettings) -> Parsed<Draft> {
+    connect(parse(cursor)?, settings)
+}
+
+pub(super) fn connect(mut content: Content, settings: &DomainSettings) -> Parsed<Draft> {
     let scale = settings.scale.map_or(1.0, |scale| scale.0);
     content.points.iter_mut().for_each(|point| *point *= scale);
     let flat = content.elements[3].rows() == 0;
-    require(flat || settings.thickness.is_none(), "thickness", "applies only to a two-dimensional mesh")?;
+    let (thickness, note) = thickness(flat, settings)?;
 
     let elements = if flat {
-        extrude(&content, settings.thickness.map_or(1.0, |thickness| thickness.0))?
+        extrude(&content, thickness)?
     } else {
         Elements { points: content.points.clone(), cells: std::mem::take(&mut content.elements[3]) }
     };
     let mut draft = elements.connect()?;
-    if flat && settings.thickness.is_none() {
-        draft.notes.push("the mesh is two-dimensional, and is taken as 1 m thick; `domain.thickness` sets this".into());
-    }
+    draft.notes.extend(note);
     if content.has_higher_order {
         draft.notes.push("second-order elements are read by their corners, so their edges are straight".into());
     }
     let sides = if flat { 1 } else { 2 };
     name_faces(&mut draft, &content, sides)?;
     if settings.joins_pairs_in_file() {
-        pair_faces(&mut draft, &content, sides)?;
+        pair_faces(&mut draft, &content, sides, scale)?;
     }
     Ok(draft)
 }
@@ -112,24 +113,49 @@ fn name_faces(draft: &mut Draft, content: &Content, sides: usize) -> Parsed<()> 
     Ok(())
 }
 
-fn pair_faces(draft: &mut Draft, content: &Content, sides: usize) -> Parsed<()> {
+fn pair_faces(draft: &mut Draft, content: &Content, sides: usize, scale: f64) -> Parsed<()> {
     let (low, high) = bounds(content.points.iter().copied());
-    let tolerance = 1e-6 * (high - low).norm();
-    let way = |pair: &[u32; 2]| content.points[pair[1] as usize] - content.points[pair[0] as usize];
-    for link in content.links.iter().filter(|link| link.dimension == sides) {
-        let Some(translation) = link.pairs.first().map(way) else { continue };
-        if let Some(pair) = link.pairs.iter().find(|pair| (way(pair) - translation).norm() > tolerance) {
-            return Err(unplaced(format!(
-                "the periodic pair at {} is rotational or mirrored, and only translations are supported; with \
-                 `domain.periodic = []` the file's pairs are ordinary boundaries",
-                place(&content.points[pair[0] as usize])
-            )));
-        }
-        let originals: HashSet<u32> = link.pairs.iter().map(|pair| pair[0]).collect();
+    for link in content.links.iter().filter(|link| link.original.0 == sides) {
+        let originals: HashSet<u32> = match link.pairs.is_empty() {
+            true => content.closure(link.original),
+            false => link.pairs.iter().map(|pair| pair[0]).collect(),
+        };
         let is_original = |&face: &usize| in_file(draft, content, face).all(|corner| originals.contains(&corner));
         let has_base = |&face: &usize| in_file(draft, content, face).next().is_some();
-        let faces = draft.boundary().filter(has_base).filter(is_original).collect();
+        let faces: Vec<usize> = draft.boundary().filter(has_base).filter(is_original).collect();
+        let name = format!("{} {}", if sides == 1 { "curve" } else { "surface" }, link.original.1);
+        let Some(&face) = faces.first() else {
+            draft.notes.push(format!(
+                "the periodic {name} is not found on the outside of the mesh, so it is not joined; \
+                 `domain.periodic` joins the ends of the mesh"
+            ));
+            continue;
+        };
+        let translation = translation(link, content, scale, 1e-6 * (high - low).norm()).map_err(|fault| {
+            unplaced(format!(
+                "the periodic {name}, at {}, {fault}; with `domain.periodic = []` the file's pairs are ordinary \
+                 boundaries",
+                place(&draft.measure(face).1)
+            ))
+        })?;
         draft.pairings.push(Pairing::new("the periodic sides".into(), faces, translation));
     }
     Ok(())
+}
+
+/// What carries the original onto its copy, by the pairs of points or else by the map.
+fn translation(link: &Link, content: &Content, scale: f64, tolerance: f64) -> Result<Vec3, &'static str> {
+    let way = |pair: &[u32; 2]| content.points[pair[1] as usize] - content.points[pair[0] as usize];
+    let (translation, is_pure) = match (link.pairs.first().map(way), link.affine) {
+        (Some(first), _) => (first, link.pairs.iter().all(|pair| (way(pair) - first).norm() <= tolerance)),
+        (None, Some(map)) => {
+            let is_unit = |row: usize, column: usize| (map[4 * row + column] - f64::from(row == column)).abs() < 1e-9;
+            (Vec3::new(map[3], map[7], map[11]) * scale, (0..9).all(|n| is_unit(n / 3, n % 3)))
+        }
+        (None, None) => return Err("has neither a map nor pairs of nodes"),
+    };
+    if !is_pure {
+        return Err("is rotational or mirrored, and only translations are supported");
+    }
+    if translation.norm().is_normal() { Ok(translation) } else { Err("has no usable translation") }
 }

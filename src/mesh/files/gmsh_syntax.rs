@@ -1,34 +1,12 @@
 //! The sections of a Gmsh file, in versions 2.2 and 4.1 ("MSH file format" in the Gmsh reference manual).
 
 use super::cursor::{Cursor, Parsed};
-use crate::geometry::Vec3;
-use crate::mesh::Jagged;
-use std::collections::{BTreeMap, HashMap};
-use std::path::Path;
+use super::gmsh_content::{Content, Entity, Link};
+use std::collections::HashMap;
 
 /// The bytes in a raw `int` and `double`.
 const INT: usize = 4;
 const DOUBLE: usize = 8;
-
-/// A curve or surface that was meshed as a copy of another.
-pub(super) struct Link {
-    pub dimension: usize,
-    /// Each point of the original, and its copy.
-    pub pairs: Vec<[u32; 2]>,
-}
-
-#[derive(Default)]
-pub(super) struct Content {
-    pub points: Vec<Vec3>,
-    /// The corners of the elements of each dimension.
-    pub elements: [Jagged<u32>; 4],
-    /// For each dimension below 3, pairs of an element and a physical group that it is in.
-    pub members: [Vec<(usize, u64)>; 3],
-    /// The names of physical groups, by dimension and number.
-    pub names: BTreeMap<(usize, u64), String>,
-    pub links: Vec<Link>,
-    pub has_higher_order: bool,
-}
 
 #[derive(Clone, Copy)]
 struct Kind {
@@ -44,13 +22,12 @@ struct Reader {
     size: usize,
     /// The tag of each point, rising.
     tags: Vec<i64>,
-    /// The physical groups of each entity, by dimension and tag.
-    groups: HashMap<(usize, i64), Vec<u64>>,
+    /// The physical groups of each entity.
+    groups: HashMap<Entity, Vec<u64>>,
     content: Content,
 }
 
-pub(super) fn parse(path: &Path) -> Parsed<Content> {
-    let cursor = Cursor::open(path)?;
+pub(super) fn parse(cursor: Cursor) -> Parsed<Content> {
     let mut reader = Reader {
         cursor,
         binary: false,
@@ -88,8 +65,8 @@ impl Reader {
     fn format(&mut self) -> Parsed<bool> {
         let cursor = &mut self.cursor;
         if !cursor.skip_past(b"$MeshFormat") {
-            let message = "is not a Gmsh mesh, as it has no `$MeshFormat`: give a .msh file saved by Gmsh, or an \
-                           OpenFOAM polyMesh folder";
+            let message = "is not a Gmsh mesh, as it has no `$MeshFormat`: give a .msh file of Gmsh or Fluent, a \
+                           .vtu file, or an OpenFOAM case";
             return Err(crate::mesh::unplaced(message.into()));
         }
         let version = cursor.real(DOUBLE)?;
@@ -145,7 +122,8 @@ impl Reader {
                 let groups = self.tag_list()?;
                 self.groups.insert((dimension, tag), groups);
                 if dimension > 0 {
-                    self.tag_list()?;
+                    let borders = self.tag_list()?;
+                    self.content.borders.insert((dimension, tag), borders);
                 }
             }
         }
@@ -171,20 +149,22 @@ impl Reader {
         if !self.tags.is_empty() {
             return Err(self.cursor.fault("there is a second `$Nodes` section: merge the meshes in Gmsh"));
         }
-        let mut nodes = Vec::new();
+        let (mut nodes, mut blocks) = (Vec::new(), Vec::new());
         if old {
             for _ in 0..self.item_count()? {
                 nodes.push((self.cursor.integer(INT)?, self.cursor.point(DOUBLE)?));
             }
         } else {
             for _ in 0..self.block_count()? {
-                let (dimension, _entity) = (self.dimension()?, self.cursor.integer(INT)?);
+                let (dimension, entity) = (self.dimension()?, self.cursor.integer(INT)?);
                 let parameters = if self.cursor.integer(INT)? == 0 { 0 } else { dimension };
                 let count = self.cursor.count(self.size)?;
-                for tag in (0..count).map(|_| self.cursor.integer(self.size)).collect::<Parsed<Vec<_>>>()? {
+                let tags = (0..count).map(|_| self.cursor.integer(self.size)).collect::<Parsed<Vec<_>>>()?;
+                for &tag in &tags {
                     nodes.push((tag, self.cursor.point(DOUBLE)?));
                     self.skip_reals(parameters)?;
                 }
+                blocks.extend((dimension < 3).then_some(((dimension, entity), tags)));
             }
         }
         nodes.sort_by_key(|node| node.0);
@@ -192,6 +172,10 @@ impl Reader {
             return Err(self.cursor.fault(format!("two nodes have the number {}", pair[0].0)));
         }
         (self.tags, self.content.points) = nodes.into_iter().unzip();
+        for (entity, tags) in blocks {
+            let points: Vec<u32> = tags.into_iter().filter_map(|tag| self.point_of(tag)).collect();
+            self.content.points_on.entry(entity).or_default().extend(points);
+        }
         Ok(())
     }
 
@@ -224,7 +208,7 @@ impl Reader {
         })
     }
 
-    fn element(&mut self, kind: Kind, groups: &[u64]) -> Parsed<()> {
+    fn element(&mut self, kind: Kind, entity: i64, groups: &[u64]) -> Parsed<()> {
         let mut corners = [0; 8];
         for corner in &mut corners[..kind.corners] {
             let tag = self.cursor.integer(self.size)?;
@@ -240,7 +224,8 @@ impl Reader {
             elements.push(corners.iter().copied());
         }
         if let Some(members) = self.content.members.get_mut(kind.dimension) {
-            members.extend(groups.iter().filter(|&&group| group != 0).map(|&group| (elements.rows() - 1, group)));
+            members.extend(groups.iter().map(|&group| (elements.rows() - 1, group)));
+            self.content.points_on.entry((kind.dimension, entity)).or_default().extend(corners);
         }
         Ok(())
     }
@@ -251,14 +236,14 @@ impl Reader {
             let (kind, groups) = (self.kind()?, self.groups.get(&entity).cloned().unwrap_or_default());
             for _ in 0..self.cursor.count(self.size)? {
                 self.cursor.integer(self.size)?;
-                self.element(kind, &groups)?;
+                self.element(kind, entity.1, &groups)?;
             }
         }
         Ok(())
     }
 
     fn element_list(&mut self) -> Parsed<()> {
-        let mut left = self.item_count()?;
+        let (mut left, mut has_groups) = (self.item_count()?, false);
         while left > 0 {
             // A binary file states the type once for a run of elements, and a text file after each one's number.
             if !self.binary {
@@ -272,10 +257,18 @@ impl Reader {
                     self.cursor.integer(INT)?;
                 }
                 let group = if tags > 0 { self.cursor.integer(INT)?.unsigned_abs() } else { 0 };
-                (1..tags).try_for_each(|_| self.cursor.integer(INT).map(drop))?;
-                self.element(kind, &[group])?;
+                let entity = if tags > 1 { self.cursor.integer(INT)? } else { 0 };
+                (2..tags).try_for_each(|_| self.cursor.integer(INT).map(drop))?;
+                self.element(kind, entity, &[group])?;
+                has_groups |= group != 0;
             }
             left = left.saturating_sub(run);
+        }
+        // This version writes 0 for no group too, and for every group under Mesh.SaveAll.
+        for (dimension, members) in self.content.members.iter_mut().enumerate() {
+            if !(has_groups && self.content.names.contains_key(&(dimension, 0))) {
+                members.retain(|&(_, group)| group != 0);
+            }
         }
         Ok(())
     }
@@ -283,21 +276,19 @@ impl Reader {
     fn links(&mut self, old: bool) -> Parsed<()> {
         for _ in 0..self.cursor.count(self.size)? {
             let dimension = self.dimension()?;
-            let _entities = (self.cursor.integer(INT)?, self.cursor.integer(INT)?);
-            // The transformation is optional, so the pairs of nodes are what counts.
-            if !old {
-                let count = self.cursor.count(self.size)?;
-                self.skip_reals(count)?;
-            } else if self.cursor.peek() == Some(b'A') {
-                self.cursor.expect("Affine")?;
-                self.skip_reals(16)?;
-            }
+            let (_copy, entity) = (self.cursor.integer(INT)?, self.cursor.integer(INT)?);
+            let entries = match old {
+                false => self.cursor.count(self.size)?,
+                true if self.cursor.peek() == Some(b'A') => self.cursor.expect("Affine").map(|()| 16)?,
+                true => 0,
+            };
+            let affine = (0..entries).map(|_| self.cursor.real(DOUBLE)).collect::<Parsed<Vec<_>>>()?.try_into().ok();
             let mut pairs = Vec::new();
             for _ in 0..self.cursor.count(self.size)? {
                 let (copy, original) = (self.cursor.integer(self.size)?, self.cursor.integer(self.size)?);
                 pairs.extend(self.point_of(original).zip(self.point_of(copy)).map(<[u32; 2]>::from));
             }
-            self.content.links.push(Link { dimension, pairs });
+            self.content.links.push(Link { original: (dimension, entity), affine, pairs });
         }
         Ok(())
     }

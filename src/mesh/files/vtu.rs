@@ -46,7 +46,7 @@ struct SurfaceCell<'a> {
 }
 
 pub(super) fn read(path: &Path, settings: &DomainSettings) -> Parsed<Draft> {
-    require(settings.thickness.is_none(), "thickness", "applies only to a two-dimensional Gmsh mesh")?;
+    require(settings.thickness.is_none(), "thickness", "applies only to a two-dimensional Gmsh or Fluent mesh")?;
     let mut pieces = VtkFile::read(path, "UnstructuredGrid")?;
     pieces.retain(|piece| piece.count("Cells") > 0);
     let [piece] = &pieces[..] else {

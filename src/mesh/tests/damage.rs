@@ -1,15 +1,12 @@
 //! Mesh files that were saved in another way, edited, cut off or damaged.
 
 use super::*;
-use proptest::prelude::*;
-use proptest::test_runner::RngSeed;
 use std::fs;
 use std::path::PathBuf;
 
-const FLUME: &str = "flume/constant/polyMesh";
-const PARTS: [&str; 5] = ["points", "faces", "owner", "neighbour", "boundary"];
+pub(super) const FLUME: &str = "flume/constant/polyMesh";
 
-fn data(name: &str) -> PathBuf {
+pub(super) fn data(name: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/data/meshes").join(name)
 }
 
@@ -25,12 +22,12 @@ fn changed(name: &str, change: impl Fn(&str, Vec<u8>) -> Vec<u8>) -> Result<Mesh
     Mesh::build(&DomainSettings { mesh, ..DomainSettings::default() }, folder.path())
 }
 
-fn edited(name: &str, from: &str, to: &str) -> Result<Mesh, InputError> {
+pub(super) fn edited(name: &str, from: &str, to: &str) -> Result<Mesh, InputError> {
     changed(name, |_, bytes| String::from_utf8(bytes).unwrap().replacen(from, to, 1).into_bytes())
 }
 
 #[track_caller]
-fn assert_says(result: Result<Mesh, InputError>, words: &str) {
+pub(super) fn assert_says(result: Result<Mesh, InputError>, words: &str) {
     let error = result.map(|mesh| mesh.cells()).unwrap_err();
     assert!(error.to_string().contains(words) && error.file.is_some(), "{error}");
 }
@@ -49,7 +46,7 @@ fn line_ends_and_byte_order_marks_change_nothing() {
 }
 
 #[test]
-fn wide_labels_read_like_narrow_ones() {
+fn binary_numbers_of_any_width_read_alike() {
     let widen = |name: &str, bytes: Vec<u8>| {
         if matches!(name, "points" | "boundary") {
             return bytes;
@@ -68,6 +65,30 @@ fn wide_labels_read_like_narrow_ones() {
     };
     let narrow = changed("flume-binary", |_, bytes| bytes).unwrap();
     assert_eq!(changed("flume-binary", widen).unwrap().cell_centre, narrow.cell_centre);
+
+    // The header of openfoam.org's programs has no `arch`.
+    let unstated = |mut bytes: Vec<u8>| {
+        let arch = bytes.windows(5).position(|window| window == b"arch ");
+        arch.into_iter().for_each(|at| bytes[at] = b'_');
+        bytes
+    };
+    let single = |name: &str, bytes: Vec<u8>| {
+        let start = bytes.windows(5).position(|window| window == b"\n56\n(").filter(|_| name == "points");
+        let Some(start) = start.map(|at| at + 5) else { return bytes };
+        let (numbers, after) = bytes[start..].split_at(56 * 24);
+        let numbers = numbers.as_chunks().0.iter().flat_map(|own| (f64::from_le_bytes(*own) as f32).to_le_bytes());
+        [&bytes[..start], &Vec::from_iter(numbers)[..], after].concat()
+    };
+    assert_eq!(changed("flume-binary", |_, bytes| unstated(bytes)).unwrap().cell_centre, narrow.cell_centre);
+    assert_eq!(
+        changed("flume-binary", |name, own| unstated(widen(name, own))).unwrap().cell_centre,
+        narrow.cell_centre
+    );
+    let rounded = volume(&changed("flume-binary", |name, bytes| unstated(single(name, bytes))).unwrap());
+    assert_close(rounded, 2.0 * f64::from(0.1_f32), 1e-13);
+    let cut =
+        |name: &str, bytes: Vec<u8>| unstated(bytes[..bytes.len() - if name == "owner" { 99 } else { 0 }].to_vec());
+    assert_says(changed("flume-binary", cut), "owner: has no `arch`");
 }
 
 #[test]
@@ -82,6 +103,11 @@ fn absurd_counts_are_refused_at_their_line() {
 fn what_is_not_supported_is_named() {
     assert_says(edited(FLUME, "type            empty", "type wedge"), "`sides` is of type `wedge`");
     assert_says(edited(FLUME, "type            cyclic", "type cyclicAMI"), "`cyclicAMI`");
+    let with_empty =
+        |kind| edited(FLUME, "\n5\n(", &format!("\n6\n( extra {{ type {kind}; nFaces 0; startFace 27; }}"));
+    assert_says(with_empty("nonConformalCyclic"), "`extra` is of type `nonConformalCyclic`");
+    assert_says(with_empty("anyOther"), "the supported types are patch, wall");
+    assert_eq!(["cyclic", "internal"].map(|kind| with_empty(kind).unwrap().cells()), [18; 2]);
     assert_says(edited(FLUME, "unknown", "rotational"), "`upstream` and `downstream` are rotational");
     assert_says(edited(FLUME, "type            wall", "type empty"), "`bed` is `empty`");
     assert_says(edited("flat-4.1.msh", "4.1 0 8", "4 0 8"), "format 4 is not supported");
@@ -106,43 +132,4 @@ fn unusable_cells_are_refused_with_their_place() {
     assert_says(tetrahedron("0 0 4", "1\n1 4 0 1 2 3 5"), ":13: an element uses node 5");
     assert_says(tetrahedron("0 0 4", "2\n1 2 0 1 2 3\n2 2 0 1 2 4"), "put the volumes");
     assert_says(edited(FLUME, "4(1 8 22 15)", "4(15 22 8 1)"), "is not closed");
-}
-
-proptest! {
-    #![proptest_config(ProptestConfig {
-        cases: 1500,
-        rng_seed: RngSeed::Fixed(1),
-        failure_persistence: None,
-        ..ProptestConfig::default()
-    })]
-
-    #[test]
-    fn no_damage_causes_a_panic_or_an_unsound_mesh(
-        name in prop::sample::select(&[
-            "mixed-2.2-ascii.msh", "mixed-2.2-binary.msh", "mixed-4.1-ascii.msh", "mixed-4.1-binary.msh",
-            "periodic-2.2.msh", "periodic-4.1.msh", "flat-2.2.msh", "flat-4.1.msh", "second-order.msh",
-            FLUME, "flume-binary", "flume-gzip", "polyhedra",
-        ][..]),
-        part in prop::sample::select(&PARTS[..]),
-        at in any::<prop::sample::Index>(),
-        byte in prop_oneof![any::<u8>(), b'0'..=b'9', prop::sample::select(&b"-(){};$\"\n "[..])],
-        harm in 0..5,
-    ) {
-        let result = changed(name, |file, mut bytes| {
-            if file == name || file.starts_with(part) {
-                let at = at.index(bytes.len());
-                match harm {
-                    0 => bytes.truncate(at),
-                    1 => bytes.insert(at, byte),
-                    2 => _ = bytes.remove(at),
-                    _ => bytes[at] = byte,
-                }
-            }
-            bytes
-        });
-        match result {
-            Ok(mesh) => prop_assert!(mesh.cell_volume.iter().all(|&volume| volume > 0.0 && volume.is_finite())),
-            Err(error) => prop_assert!(error.file.is_some(), "{error}"),
-        }
-    }
 }

@@ -2,6 +2,9 @@
 
 mod builders;
 mod damage;
+mod fluent;
+mod foam_cases;
+mod fuzzing;
 mod queries;
 mod readers;
 mod refinement;
@@ -17,6 +20,17 @@ fn try_build(domain: &str) -> Result<Mesh, InputError> {
     let settings: DomainSettings = toml::from_str(domain).unwrap();
     let folder = Path::new(env!("CARGO_MANIFEST_DIR"));
     Mesh::build(&settings, folder)?.refined(&settings.refinement, (folder, &|_| Ok(Vec::new())), 100_000)
+}
+
+/// Reads a mesh file with this name and content, under further `keys` of `[domain]`.
+fn read_bytes(name: &str, bytes: &[u8], keys: &str) -> Result<Mesh, InputError> {
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::write(folder.path().join(name), bytes).unwrap();
+    Mesh::build(&toml::from_str(&format!("mesh = '{name}'\n{keys}")).unwrap(), folder.path())
+}
+
+fn noted(mesh: &Mesh, words: &str) -> bool {
+    mesh.notes.iter().any(|note| note.contains(words))
 }
 
 /// Builds a mesh, and checks all that the solvers assume of it.

@@ -8,10 +8,6 @@ fn data(name: &str) -> String {
     format!("mesh = 'tests/data/meshes/{name}'\n")
 }
 
-fn noted(mesh: &Mesh, words: &str) -> bool {
-    mesh.notes.iter().any(|note| note.contains(words))
-}
-
 #[test]
 fn every_gmsh_format_keeps_its_shapes_and_names() {
     let formats = ["2.2-ascii", "2.2-binary", "4.1-ascii", "4.1-binary"];
@@ -53,6 +49,31 @@ fn gmsh_periodic_pairs_are_joined_unless_switched_off() {
         }
         assert_close(area(&build(&(data(file) + "periodic = []")), "ends"), 2.0, 1e-13);
     }
+}
+
+#[test]
+fn a_periodic_map_without_pairs_of_nodes_is_followed_or_refused() {
+    let mesh = build(&(data("mapped.msh") + "scale = 2"));
+    assert_eq!((names(&mesh).as_str(), mesh.periods), ("group_0 y_min y_max z_max", vec![2.0 * Vec3::x()]));
+    for map in ["0 1 0 0 -1 0 0 0", "-1 0 0 1 0 1 0 0"] {
+        let turned = damage::edited("mapped.msh", "2 2 1\n16 1 0 0 1 0 1 0 0", &format!("2 2 1\n16 {map}"));
+        damage::assert_says(turned, "is rotational or mirrored");
+    }
+}
+
+/// Two squares, one above the other, of which only the lower is declared periodic.
+const HALF_PERIODIC: &str = "$MeshFormat 2.2 0 8 $EndMeshFormat $PhysicalNames 1 1 0 \"bed\" $EndPhysicalNames
+    $Nodes 6  1 0 0 0  2 1 0 0  3 0 1 0  4 1 1 0  5 0 2 0  6 1 2 0 $EndNodes
+    $Elements 4  1 1 2 0 1 1 2  2 1 2 4 7 1 3  3 3 2 9 1 1 2 4 3  4 3 2 9 1 3 4 6 5 $EndElements
+    $Periodic 1  1 8 7 Affine 1 0 0 1 0 1 0 0 0 0 1 0 0 0 0 1  0 $EndPeriodic";
+
+#[test]
+fn a_periodic_axis_joins_what_the_file_leaves_open() {
+    let read = |text: &str, keys| read_bytes("half.msh", text.as_bytes(), keys);
+    assert_close(area(&read(HALF_PERIODIC, "").unwrap(), "x_min"), 1.0, 1e-13);
+    assert_eq!(names(&read(HALF_PERIODIC, "periodic = ['x']").unwrap()), "bed y_max z_min* z_max*");
+    let uneven = read(&HALF_PERIODIC.replace("6 1 2 0", "6 1 2.5 0"), "periodic = ['x']");
+    assert!(uneven.unwrap_err().message.contains("alike only in part"));
 }
 
 #[test]

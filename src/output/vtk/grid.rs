@@ -18,7 +18,6 @@ pub(super) enum CellType {
     Quadrilateral = 9,
     Tetrahedron = 10,
     Hexahedron = 12,
-    Wedge = 13,
     Pyramid = 14,
     Polyhedron = 42,
 }
@@ -73,9 +72,10 @@ impl<'a> Grid<'a> {
             match mesh.cell_shape(cell) {
                 CellShape::Tetrahedron(corners) => add(CellType::Tetrahedron, &corners),
                 CellShape::Pyramid(corners) => add(CellType::Pyramid, &corners),
-                CellShape::Prism(corners) => add(CellType::Wedge, &corners),
                 CellShape::Hexahedron(corners) => add(CellType::Hexahedron, &corners),
-                CellShape::Polyhedron(rings) => {
+                // A wedge that is right in VTK 9.5 is inside out in 9.7. A polyhedron is right in both.
+                shape @ (CellShape::Prism(_) | CellShape::Polyhedron(_)) => {
+                    let rings = if let CellShape::Polyhedron(rings) = shape { rings } else { mesh.outward_faces(cell) };
                     let mut corners = rings.concat();
                     corners.sort_unstable();
                     corners.dedup();

@@ -143,3 +143,26 @@ impl Piece {
         is_possible.then_some(Boxes { low, spacing, counts })
     }
 }
+
+#[test]
+fn fuzzed_frames_give_an_error_or_cells() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("frame.vtu");
+    let settings = toml::from_str("min = [0, 0, 0]\nmax = [1, 1, 1]\ncells = [2, 1, 1]").unwrap();
+    let mesh = crate::mesh::Mesh::build(&settings, folder.path()).unwrap();
+    let mut out = io::BufWriter::new(File::create(&path).unwrap());
+    super::grid::Grid::of_mesh(&mesh).piece().write(&mut out).unwrap();
+    drop(out);
+    assert_eq!(Piece::open(&path).unwrap().cells().unwrap().corners(1).count(), 8);
+    let grid = fs::read(&path).unwrap();
+    let image = [br#"<Piece Extent="0 2 0 1 0 1" Origin="0 0 0" Spacing="0.5 1 1">"#, &grid[..]].concat();
+    crate::input::fuzz::fuzz(&[&grid, &image], 2000, &|bytes| {
+        fs::write(&path, bytes).unwrap();
+        let Ok(mut piece) = Piece::open(&path) else { return };
+        assert!(piece.boxes().is_none_or(|own| own.counts.iter().all(|&count| count < bytes.len())));
+        assert!(piece.vectors("points", Some(&[1, 5])).ok().is_none_or(|points| points.len() < bytes.len()));
+        if let Ok(cells) = piece.cells() {
+            assert!((0..cells.len()).all(|cell| cells.corners(cell).count() < bytes.len()));
+        }
+    });
+}
