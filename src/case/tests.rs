@@ -1,7 +1,8 @@
 use super::*;
+use crate::input::fuzz::fuzz;
 use crate::simulation::Simulation;
 use proptest::prelude::*;
-use proptest::sample::{Index, select};
+use proptest::sample::select;
 use proptest::test_runner::RngSeed;
 
 const CASE: &str = r#"
@@ -73,19 +74,18 @@ fn a_case_cut_short_anywhere_is_read_or_refused_with_its_file_named() {
     }
 }
 
+#[test]
+fn a_fuzzed_case_is_read_or_refused_with_its_file_named() {
+    fuzz(&[CASE.as_bytes()], 1500, &|bytes| {
+        for variant in [None, Some("fine")] {
+            let message = read(&String::from_utf8_lossy(bytes), variant, &[]).err().map(|error| error.to_string());
+            assert!(message.as_ref().is_none_or(|message| message.starts_with(FILE_NAME)), "{message:?}");
+        }
+    });
+}
+
 proptest! {
     #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), cases: 600, failure_persistence: None, ..ProptestConfig::default() })]
-
-    #[test]
-    fn an_altered_case_is_read_or_refused_with_its_file_named(
-        place: Index, removed in 0..12usize, added in "[-\\[\\]{}\"'=.,#\n\t µé0-9a-z]{0,4}", fine: bool,
-    ) {
-        let mut letters: Vec<char> = CASE.chars().collect();
-        let start = place.index(letters.len() - removed);
-        letters.splice(start..start + removed, added.chars());
-        let message = read(&String::from_iter(letters), fine.then_some("fine"), &[]).err().map(|error| error.to_string());
-        prop_assert!(message.is_none_or(|message| message.starts_with(FILE_NAME)));
-    }
 
     #[test]
     fn no_value_at_any_key_panics_the_building_of_a_case(

@@ -3,13 +3,19 @@
 mod error;
 #[cfg(test)]
 pub(crate) mod fuzz;
+mod grain_list;
 pub(crate) mod memory;
 mod schedule;
+mod sieve;
 mod spelling;
 pub(crate) mod table;
+#[cfg(test)]
+mod tests;
 pub(crate) mod text;
 pub(crate) mod units;
 
 pub(crate) use error::{InputError, require};
+pub(crate) use grain_list::GrainList;
 pub(crate) use schedule::Schedule;
+pub(crate) use sieve::SieveCurve;
 pub(crate) use spelling::did_you_mean;

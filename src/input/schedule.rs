@@ -1,7 +1,7 @@
 //! An inlet's speed against time, from a table.
 
 use super::InputError;
-use super::table::Table;
+use super::table::{Reading, Table};
 use super::units::Dimension;
 use std::path::Path;
 
@@ -12,24 +12,33 @@ pub(crate) struct Schedule(Vec<(f64, f64)>);
 impl Schedule {
     /// Flow rates are turned into mean speeds through the `area`.
     pub fn read(path: &Path, area: f64) -> Result<Self, InputError> {
-        let table = Table::read(path)?;
-        let times = table.column(&["time", "t"], 0, Dimension::TIME)?;
-        let rates = ["flow_rate", "flow", "discharge", "inflow", "q"];
-        let speeds = match (table.find(&rates)?, table.find(&["velocity", "speed", "u", "v"])?) {
-            (Some(column), _) => {
-                table.values(column, Some(Dimension::new(0, 3, -1)))?.iter().map(|rate| rate / area).collect()
-            }
-            (None, Some(column)) => table.values(column, Some(Dimension::new(0, 1, -1)))?,
-            (None, None) => {
-                let message =
-                    "cannot tell flow rates from speeds: head the columns `time` and `flow_rate`, or `velocity`";
-                return Err(table.fault(message.to_owned()));
-            }
-        };
-        if let Some(row) = (1..times.len()).find(|&row| times[row] < times[row - 1]) {
-            return Err(table.error(row, "the time is earlier than on the row before"));
+        Ok(Self::of(&Table::read(path)?, area)?.0)
+    }
+
+    /// How the table at `path` is read.
+    pub fn reading(path: &Path) -> Result<Reading, InputError> {
+        Ok(Self::of(&Table::read(path)?, 1.0)?.1)
+    }
+
+    pub(super) fn of(table: &Table, area: f64) -> Result<(Self, Reading), InputError> {
+        let time_column = table.time_column()?.or((!table.has_header()).then_some(0));
+        let time_column = time_column.ok_or_else(|| table.missing("time", 0))?;
+        let (column, dimension) = inflow_column(table)?;
+        // A logger writes a row without readings for each event, such as being stopped.
+        let is_event = |&row: &usize| table.text(row, column).is_empty() && table.has_instants(time_column);
+        let (events, rows): (Vec<usize>, Vec<usize>) = (0..table.rows()).partition(is_event);
+        if rows.is_empty() {
+            return Err(table.error(0, format!("{}: no value", table.label(column))));
         }
-        Ok(Self(times.into_iter().zip(speeds).collect()))
+        let (times, values) = (table.times(&rows, time_column)?, table.readings(&rows, column, Some(dimension))?);
+        if let Some(n) = (1..rows.len()).find(|&n| times.seconds[n] < times.seconds[n - 1]) {
+            return Err(table.error(rows[n], "the time is earlier than on the row before"));
+        }
+        let (role, area) = if dimension == Dimension::SPEED { ("velocity", 1.0) } else { ("flow rate", area) };
+        let taken = [times.taken, vec![table.taken(column, role, dimension)]].concat();
+        let notes = times.note.into_iter().chain(table.left_out("rows without a reading", &events)).collect();
+        let speeds = values.iter().map(|value| value / area);
+        Ok((Self(times.seconds.into_iter().zip(speeds).collect()), table.reading(&taken, notes)))
     }
 
     /// A table holds its ends.
@@ -52,4 +61,33 @@ impl Schedule {
     pub fn peak(&self) -> f64 {
         self.0.iter().map(|row| row.1.abs()).reduce(f64::max).unwrap_or(1.0)
     }
+}
+
+/// The column of flow rates, or else of speeds: by its name, or else the only one with such a unit.
+fn inflow_column(table: &Table) -> Result<(usize, Dimension), InputError> {
+    let rates: &[&str] = &["flow_rate", "flow", "discharge", "inflow", "q"];
+    let kinds = [(rates, Dimension::FLOW_RATE), (&["velocity", "speed", "u", "v"], Dimension::SPEED)];
+    for (names, dimension) in kinds {
+        if let Some(column) = table.find(names)? {
+            let is_speed = table.dimension(column) == Some(Dimension::SPEED) && table.mentions(column, "inflow flow");
+            return Ok((column, if is_speed { Dimension::SPEED } else { dimension }));
+        }
+    }
+    for (_, dimension) in kinds {
+        let is_other = |column: usize| table.mentions(column, "rain rainfall precipitation wind");
+        let columns =
+            (0..table.width()).filter(|&column| table.dimension(column) == Some(dimension) && !is_other(column));
+        match Vec::from_iter(columns)[..] {
+            [] => {}
+            [column] => return Ok((column, dimension)),
+            ref several => {
+                let labels = table.labels_of(several);
+                return Err(
+                    table.fault(format!("each of {labels} could be the inflow; head one `flow_rate` or `velocity`"))
+                );
+            }
+        }
+    }
+    Err(table
+        .fault("cannot tell flow rates from speeds: head the columns `time` and `flow_rate`, or `velocity`".to_owned()))
 }

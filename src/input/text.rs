@@ -7,17 +7,24 @@ use std::path::Path;
 
 /// The text of a file, with every line ended by `\n`.
 pub(crate) fn read(path: &Path) -> Result<String, InputError> {
+    decode(read_bytes(path)?).map_err(|message| InputError::in_file(path, None, message))
+}
+
+pub(super) fn read_bytes(path: &Path) -> Result<Vec<u8>, InputError> {
     let fault = |message: String| InputError::in_file(path, None, message);
     let unreadable = |error: std::io::Error| fault(format!("cannot be read: {error}"));
     if !fs::metadata(path).map_err(unreadable)?.is_file() {
         return Err(fault("is not a file".to_owned()));
     }
-    decode(fs::read(path).map_err(unreadable)?).map_err(|message| fault(message.to_owned()))
+    fs::read(path).map_err(unreadable)
 }
 
 pub(super) fn decode(mut bytes: Vec<u8>) -> Result<String, &'static str> {
-    if bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(b"\xD0\xCF\x11\xE0") {
-        return Err("is a workbook or an archive, not text; save the sheet as CSV");
+    if bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(b"\x1f\x8b") {
+        return Err("is a workbook or an archive, not text; unpack it, or save the sheet as CSV");
+    }
+    if bytes.starts_with(b"\xD0\xCF\x11\xE0") {
+        return Err("is an old .xls workbook, or has a password; save the sheet as CSV, or as .xlsx without one");
     }
     let (encoding, mark) = Encoding::for_bom(&bytes).unwrap_or_else(|| (unmarked_encoding(&bytes), 0));
     bytes.drain(..mark);

@@ -1,6 +1,7 @@
 //! Files and paths, in ways that hold on Linux, macOS and Windows alike.
 
 use super::OutputError;
+use crate::input::table::canonical;
 use crate::phase;
 use std::fs::{self, File};
 use std::io::{self, BufWriter, ErrorKind};
@@ -71,7 +72,7 @@ pub(super) fn replace(
 /// The way from the folder `from` to the file `to`, if both exist. It is relative and has forward slashes, so that they can
 /// move together, also to another system.
 pub(crate) fn route(from: &Path, to: &Path) -> Option<String> {
-    let (from, to) = (from.canonicalize().ok()?, to.canonicalize().ok()?);
+    let (from, to) = (from.canonicalize().ok()?, canonical(to)?);
     let shared = from.components().zip(to.components()).take_while(|(a, b)| a == b).count();
     if shared <= 1 {
         return Some(to.to_string_lossy().into_owned());

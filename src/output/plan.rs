@@ -3,6 +3,7 @@
 use super::compare::{CompareSettings, Planned};
 use super::sample::{Sample, SampleSettings};
 use super::{OutputSettings, Setup, disk};
+use crate::input::table::Reading;
 use crate::input::{InputError, require};
 use crate::parallel::Ranks;
 use indexmap::IndexMap;
@@ -35,6 +36,11 @@ impl Plan {
         });
         let comparisons = ranks.on_first(planned)?.unwrap_or_default();
         Ok(Self { settings: settings.clone(), ranks, is_on_lattice: setup.lattice.is_some(), samples, comparisons })
+    }
+
+    /// Each measured table's key and file, and how it is read.
+    pub fn readings(&self) -> impl Iterator<Item = (String, &Reading)> {
+        self.comparisons.iter().filter_map(Planned::reading)
     }
 
     /// What the user should know before a long run: the comparisons that will be skipped.

@@ -2,7 +2,6 @@
 
 use super::sample::{AXES, dimension};
 use crate::input::InputError;
-use crate::input::units::{self, Dimension};
 use std::path::{Path, PathBuf};
 
 /// What a profile is shown by: the first of these that it has.
@@ -12,15 +11,9 @@ pub(super) fn is_place(column: &str) -> bool {
     ["distance", "radius", "angle"].contains(&column) || AXES.contains(&column)
 }
 
-/// Empty for a plain number.
-pub(super) fn si_unit(dimension: Dimension) -> &'static str {
-    let units = ["m", "s", "m/s", "Pa", "N", "m³", "m²/s", "m²/s²", "1/s", "m³/s", "kg/s", "Pa/m", "kg"];
-    units.into_iter().find(|unit| units::scale(unit).is_some_and(|unit| unit.1 == dimension)).unwrap_or("")
-}
-
 /// A sample's column, with its unit.
 pub(super) fn label(column: &str) -> String {
-    match si_unit(dimension(column)) {
+    match dimension(column).si_unit() {
         "" => column.to_owned(),
         unit => format!("{column} ({unit})"),
     }

@@ -27,13 +27,15 @@ impl Review {
         let _phase = phase::enter("checking the case");
         let mut warnings = Vec::new();
         let mut simulation = Simulation::new(plan, &mut warnings)?;
-        warnings.extend(simulation.plan_output(reference)?.warnings());
+        let output = simulation.plan_output(reference)?;
+        warnings.extend(output.warnings());
         let (quality, mut steps) = (Quality::new(simulation.mesh()), Vec::new());
         simulation.visit_stages(|staged| steps.extend(time_steps(staged)))?;
         let sections = vec![
             ("Mesh", mesh(&simulation, &quality)),
             ("Boundaries", boundaries(&simulation, &quality)),
             ("Grains", simulation.grains().map_or_else(Vec::new, |own| grains(&simulation, own, &quality))),
+            ("Tables", tables(&simulation.plan, &output)),
             ("Walls", walls(&simulation)),
             ("Wear", wear(&simulation)),
             ("Time steps, for the state at the start", steps),
@@ -144,6 +146,14 @@ fn grains(simulation: &Simulation, grains: &Grains, quality: &Quality) -> Vec<St
         }
     });
     lines
+}
+
+/// The notes on the case's own tables are among the warnings.
+fn tables(plan: &Plan, output: &crate::output::Plan) -> Vec<String> {
+    let own = super::checks::tables::of(plan).into_iter().map(|table| (table.title, table.reading.columns));
+    let measured = output.readings().map(|(title, own)| (title, [&own.columns[..], &own.notes].concat()));
+    let indented = |lines: Vec<String>| lines.into_iter().map(|line| format!("  {line}"));
+    own.chain(measured).flat_map(|(title, lines)| [title].into_iter().chain(indented(lines))).collect()
 }
 
 fn walls(simulation: &Simulation) -> Vec<String> {

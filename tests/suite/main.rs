@@ -29,6 +29,7 @@ mod signals;
 mod stages;
 mod start;
 mod sweep;
+mod tables;
 mod threads;
 mod time_step;
 mod wear;

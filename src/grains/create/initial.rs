@@ -62,6 +62,7 @@ fn validate(group: &GroupSettings) -> Result<(), InputError> {
     )?;
     require(is_placed || group.velocity.is_none(), "velocity", "of a stream belongs in `inject`")?;
     require(group.fill.is_none() || group.file.is_none(), "file", "cannot be given together with `fill`")?;
+    require(group.file.is_some() || group.file_units.is_none(), "file_units", "applies only to a `file`")?;
     for (key, given) in [("solid_fraction", group.solid_fraction.is_some()), ("count", group.count.is_some())] {
         require(!given || group.fill.is_some(), key, "applies only to a `fill`")?;
     }

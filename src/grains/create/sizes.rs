@@ -4,13 +4,13 @@ use super::new_grain::SMALLEST_DIAMETER;
 use crate::grains::data::store::volume;
 use crate::grains::random;
 use crate::grains::settings::tables::{Basis, DiameterSettings, SpreadSettings};
-use crate::input::table::Table;
-use crate::input::units::Dimension;
-use crate::input::{InputError, require};
+use crate::input::{InputError, SieveCurve, require};
 use std::path::Path;
 
 /// A law is tabulated in this many classes between each two sizes that define it.
 const CLASSES: usize = 1000;
+/// A curve of many sieves shares this many classes among them, so that its cost grows no faster than its rows.
+const CLASSES_OF_A_CURVE: usize = 100_000;
 /// A log-normal law ends this many standard deviations from its median, unless `min` and `max` say otherwise.
 const DEVIATIONS: f64 = 3.0;
 const TOO_SMALL: &str = "must be positive, and at least 0.1 um";
@@ -33,7 +33,7 @@ impl Sizes {
         require(min.zip(max).is_none_or(|(min, max)| min.0 <= max.0), "max", "must not be less than `min`")?;
         let (classes, usual): (Vec<_>, _) = match (min, max, median, geometric_deviation, sieve) {
             (Some(min), Some(max), None, None, None) => {
-                (classes(min.0, max.0, |diameter| diameter).collect(), Basis::Number)
+                (classes(min.0, max.0, CLASSES, |diameter| diameter).collect(), Basis::Number)
             }
             (_, _, Some(median), Some(deviation), None) => {
                 require(
@@ -45,7 +45,7 @@ impl Sizes {
                 let max = max.map_or(median.0 * deviation.0.powf(DEVIATIONS), |max| max.0);
                 require((min..=max).contains(&median.0), "median", "must lie between `min` and `max`")?;
                 let density = |diameter: f64| (-0.5 * (diameter / median.0).log(deviation.0).powi(2)).exp().max(1e-100);
-                (classes(min, max, density).collect(), Basis::Mass)
+                (classes(min, max, CLASSES, density).collect(), Basis::Mass)
             }
             (None, None, None, None, Some(file)) => {
                 (sieve_classes(&folder.join(file)).map_err(|e| e.under("sieve"))?, Basis::Mass)
@@ -105,44 +105,23 @@ impl Sizes {
 }
 
 /// Classes of equal ratio, each with its fraction of a `density` that is per unit of ln d.
-fn classes(min: f64, max: f64, density: impl Fn(f64) -> f64) -> impl Iterator<Item = (f64, f64, f64)> {
-    let edge = move |class: usize| (min * (max / min).powf(class as f64 / CLASSES as f64)).min(max);
-    (0..CLASSES).map(move |class| (edge(class), edge(class + 1), density((edge(class) * edge(class + 1)).sqrt())))
+fn classes(min: f64, max: f64, count: usize, density: impl Fn(f64) -> f64) -> impl Iterator<Item = (f64, f64, f64)> {
+    let edge = move |class: usize| (min * (max / min).powf(class as f64 / count as f64)).min(max);
+    (0..count).map(move |class| (edge(class), edge(class + 1), density((edge(class) * edge(class + 1)).sqrt())))
 }
 
 /// The curve is straight between sieves, on the usual plot against ln d.
 fn sieve_classes(path: &Path) -> Result<Vec<(f64, f64, f64)>, InputError> {
-    let table = Table::read(path)?;
-    let sizes = ["diameter", "size", "sieve", "sieve size", "grain size", "particle size", "opening", "aperture", "d"];
-    let fractions = ["passing", "percent passing", "finer", "percent finer", "cumulative", "fraction", "share"];
-    let column = |names: &[&str], position: usize| {
-        let by_place =
-            (!table.has_header() || table.width() == 2).then_some(position).filter(|&own| own < table.width());
-        table.find(names)?.or(by_place).ok_or_else(|| table.missing(names, position))
-    };
-    let size_column = column(&sizes, 0)?;
-    let diameters = table.values(size_column, Some(Dimension::LENGTH))?;
-    let passing = table.values(column(&fractions, usize::from(size_column == 0))?, Some(Dimension::NONE))?;
-    let mut rows: Vec<usize> = (0..table.rows()).collect();
-    rows.sort_by(|&a, &b| diameters[a].total_cmp(&diameters[b]).then(passing[a].total_cmp(&passing[b])));
-    if let Some(&row) = rows.iter().find(|&&row| passing[row] < 0.0 || diameters[row] < 0.0) {
-        return Err(table.error(row, "neither a size nor the share that passes it can be negative"));
-    }
-    // The pan is often listed as a sieve of size zero.
-    rows.retain(|&row| diameters[row] >= SMALLEST_DIAMETER);
-    if let Some(pair) = rows.windows(2).find(|pair| passing[pair[1]] < passing[pair[0]]) {
-        let cause = "less passes this sieve than a finer one; give the cumulative share that passes, not that retained";
-        return Err(table.error(pair[1], cause));
-    }
-    let whole = |row: &usize| [1.0, 100.0].iter().any(|all| (passing[*row] / all - 1.0).abs() < 0.006);
-    let (Some(&finest), true) = (rows.first(), rows.last().is_some_and(whole)) else {
-        return Err(table.fault("the share that passes the coarsest sieve must be 100 %, or 1".to_owned()));
-    };
+    let sieves = SieveCurve::read(path)?.sieves;
     // What passes the finest sieve is given its size.
-    let mut all = vec![(diameters[finest], diameters[finest], passing[finest])];
-    for pair in rows.windows(2) {
-        let fraction = (passing[pair[1]] - passing[pair[0]]) / CLASSES as f64;
-        all.extend(classes(diameters[pair[0]], diameters[pair[1]], |_| fraction));
+    let mut all = vec![(sieves[0].opening, sieves[0].opening, sieves[0].passing)];
+    for pair in sieves.windows(2) {
+        let (finer, coarser) = (pair[0], pair[1]);
+        // However many the sieves, a wide gap between two is still finely divided.
+        let by_width = (CLASSES as f64 * (coarser.opening / finer.opening).ln()).ceil() as usize;
+        let count = by_width.max(CLASSES_OF_A_CURVE / sieves.len()).clamp(1, CLASSES);
+        let fraction = (coarser.passing - finer.passing) / count as f64;
+        all.extend(classes(finer.opening, coarser.opening, count, |_| fraction));
     }
     Ok(all)
 }

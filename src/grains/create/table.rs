@@ -1,4 +1,4 @@
-//! Grains listed in a table: x, y, z, diameter, and optionally vx, vy, vz, wx, wy, wz.
+//! Creates the grains that a table lists, and checks them against the domain.
 
 use super::new_grain::{NewGrain, SMALLEST_DIAMETER, check_domain_size};
 use super::sizes::Sizes;
@@ -7,9 +7,8 @@ use crate::grains::data::group::Group;
 use crate::grains::data::space::Space;
 use crate::grains::settings::inputs::Surroundings;
 use crate::grains::settings::tables::GroupSettings;
-use crate::input::table::Table;
-use crate::input::units::{Dimension, vector};
-use crate::input::{InputError, require};
+use crate::input::units::vector;
+use crate::input::{GrainList, InputError, require};
 use std::path::Path;
 
 pub(crate) fn read_table(
@@ -20,32 +19,19 @@ pub(crate) fn read_table(
     surroundings: &Surroundings,
 ) -> Result<Vec<NewGrain>, InputError> {
     let in_file = |error: InputError| if error.key.is_none() { error.under("file") } else { error };
-    let table = Table::read(&surroundings.folder.join(file)).map_err(in_file)?;
-    grains_in(index, own, group, &table, surroundings).map_err(in_file)
+    let list = GrainList::read(&surroundings.folder.join(file), group.file_units.as_deref()).map_err(in_file)?;
+    grains_in(index, own, group, &list, surroundings).map_err(in_file)
 }
 
 fn grains_in(
     index: usize,
     own: &Group,
     group: &GroupSettings,
-    table: &Table,
+    list: &GrainList,
     surroundings: &Surroundings,
 ) -> Result<Vec<NewGrain>, InputError> {
-    if !table.has_header() && ![3, 4, 7, 10].contains(&table.width()) {
-        let expected = "without a header the columns are x, y, z, diameter, then vx, vy, vz, then wx, wy, wz";
-        return Err(table.fault(format!("has {} columns; {expected}", table.width())));
-    }
-    let mut centres = Vec::new();
-    for (position, name) in ["x", "y", "z"].into_iter().enumerate() {
-        centres.push(table.column(
-            &[name, &format!("position_{name}"), &format!("Points:{position}")],
-            position,
-            Dimension::LENGTH,
-        )?);
-    }
-    let diameters = diameters(index, own, group, table, surroundings)?;
-    let velocities = vectors(table, ["v", "velocity"], 4, Dimension::new(0, 1, -1))?;
-    let spins = vectors(table, ["w", "angular_velocity"], 7, Dimension::new(0, 0, -1))?;
+    let GrainList { table, centres, velocities, spins, .. } = list;
+    let diameters = diameters(index, own, group, list, surroundings)?;
     require(
         velocities.is_none() || group.velocity.is_none(),
         "velocity",
@@ -53,7 +39,7 @@ fn grains_in(
     )?;
     let seed = |row: usize| NewGrain {
         group: index,
-        position: Vec3::from_fn(|axis, _| centres[axis][row]),
+        position: centres[row],
         diameter: diameters[row],
         velocity: velocities.as_ref().map_or(vector(&group.velocity.unwrap_or_default()), |column| column[row]),
         spin: spins.as_ref().map_or_else(Vec3::zeros, |column| column[row]),
@@ -62,7 +48,7 @@ fn grains_in(
 
     let bounds = Bounds { min: surroundings.bounds.0, max: surroundings.bounds.1 };
     let space = Space::new(bounds, surroundings.periodic, 1.0);
-    let hint = "if the file is in millimetres, say so in its header, as in `x (mm)`";
+    let hint = "if the file is in millimetres, say so in its header, as in `x (mm)`, or set `file_units`";
     if new_grains.len() > 1
         && new_grains.iter().all(|seed| !bounds.grown(seed.diameter / 2.0).contains(&space.wrapped(&seed.position).0))
     {
@@ -83,41 +69,19 @@ fn diameters(
     index: usize,
     own: &Group,
     group: &GroupSettings,
-    table: &Table,
+    list: &GrainList,
     surroundings: &Surroundings,
 ) -> Result<Vec<f64>, InputError> {
-    let mut listed = table.optional_column(&["diameter", "d", "dia", "diam"], 3, Dimension::LENGTH)?;
-    if listed.is_none() {
-        let radii = table.optional_column(&["radius", "r"], 3, Dimension::LENGTH)?;
-        listed = radii.map(|radii| radii.iter().map(|radius| 2.0 * radius).collect());
-    }
-    match (listed, &group.diameter) {
+    let table = &list.table;
+    match (&list.diameters, &group.diameter) {
         (Some(listed), _) => match listed.iter().position(|&diameter| diameter < SMALLEST_DIAMETER) {
             Some(row) => Err(table.error(row, "the diameter must be positive, and at least 0.1 um")),
-            None => Ok(listed),
+            None => Ok(listed.clone()),
         },
         (None, Some(given)) => {
             let sizes = Sizes::new(given, surroundings.folder).map_err(|error| error.under("diameter"))?;
             Ok(sizes.scaled(own.coarse_graining).draw(table.rows(), surroundings.seed, index))
         }
-        (None, None) => Err(table.missing(&["diameter"], 3)),
+        (None, None) => Err(table.missing("diameter", 3)),
     }
-}
-
-/// The columns of a vector, of which some may be left out as zero.
-fn vectors(
-    table: &Table,
-    [short, long]: [&str; 2],
-    first: usize,
-    dimension: Dimension,
-) -> Result<Option<Vec<Vec3>>, InputError> {
-    let mut vectors = None;
-    for (axis, name) in ["x", "y", "z"].into_iter().enumerate() {
-        let names: [&str; 3] = [&format!("{short}{name}"), &format!("{long}_{name}"), &format!("{long}:{axis}")];
-        if let Some(column) = table.optional_column(&names, first + axis, dimension)? {
-            let vectors = vectors.get_or_insert_with(|| vec![Vec3::zeros(); table.rows()]);
-            vectors.iter_mut().zip(column).for_each(|(vector, part)| vector[axis] = part);
-        }
-    }
-    Ok(vectors)
 }

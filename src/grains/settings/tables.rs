@@ -103,6 +103,9 @@ pub(crate) struct GroupSettings {
     /// The path of a table of grains, with the columns `x`, `y`, `z`, and `diameter` or `radius`. The velocities `vx`,
     /// `vy`, `vz` and angular velocities `wx`, `wy`, `wz` are optional.
     pub file: Option<PathBuf>,
+    /// The units of those columns in the table of grains that state none: LAMMPS's `si`, `cgs`, `micro` or `nano`, or a unit of length such as
+    /// `mm`, which goes with seconds. By default, those that the file states, or else SI.
+    pub file_units: Option<String>,
     /// Inserts grains continuously during the run.
     pub inject: Option<InjectSettings>,
     /// The grains' initial velocity, unless the `file` has velocities.
@@ -119,6 +122,16 @@ pub(crate) struct GroupSettings {
     pub cut: Option<RegionSettings>,
     /// A velocity that is added to the group's grains once, when the key first applies or changes.
     pub launch: Option<[Speed; 3]>,
+}
+
+impl GroupSettings {
+    /// The file of its sieve curve.
+    pub fn sieve(&self) -> Option<&Path> {
+        match self.diameter.as_ref()? {
+            DiameterSettings::Spread(spread) => spread.sieve.as_deref(),
+            DiameterSettings::One(_) => None,
+        }
+    }
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -172,8 +185,8 @@ pub(crate) struct SpreadSettings {
     pub median: Option<Length>,
     /// The geometric standard deviation d84/d50 of a log-normal distribution.
     pub geometric_deviation: Option<Number>,
-    /// The path of a sieve curve: a table of sizes and the cumulative fraction passing each, interpolated linearly in
-    /// ln d.
+    /// The path of a sieve curve: a table of sizes or sieve numbers, and of what passes each or is retained on it. It is
+    /// interpolated linearly in ln d.
     pub sieve: Option<PathBuf>,
     /// Whether the size distribution is by mass or by number. By default a range is by number, and a log-normal
     /// distribution or a sieve curve is by mass.

@@ -9,9 +9,13 @@ pub(super) struct Header {
     /// The heading without its unit.
     pub name: String,
     pub unit: Unit,
+    /// The unit as it is written.
+    pub symbol: String,
+    /// What stands over the heading, such as the name of a digitised curve.
+    pub group: String,
 }
 
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, PartialEq)]
 pub(super) enum Unit {
     Unstated,
     Known(f64, Dimension),
@@ -21,17 +25,56 @@ pub(super) enum Unit {
 
 impl Header {
     pub fn new(text: &str) -> Self {
-        let (name, unit) = match bracketed(text) {
-            Some((name, inside)) => (name, stated(inside)),
-            None => trailing_unit(text).unwrap_or((text, Unit::Unstated)),
+        // HOBO loggers end a heading with their serial numbers.
+        let short = text.split_once("(LGR S/N").map_or(text, |parts| parts.0.trim());
+        let (name, symbol, unit) = match bracketed(short) {
+            _ if is_indexed(short) || short.len() > 200 => return Self::plain(text),
+            Some((name, inside)) => (name, inside, stated(inside)),
+            None => match inner_unit(short).or_else(|| trailing_unit(short)) {
+                Some(parts) => parts,
+                None => (short, "", Unit::Unstated),
+            },
         };
-        Self { text: text.to_owned(), name: name.to_owned(), unit }
+        Self { name: name.to_owned(), unit, symbol: symbol.to_owned(), ..Self::plain(text) }
+    }
+
+    /// A heading of a format that has no units in its names.
+    pub fn plain(text: &str) -> Self {
+        Self {
+            text: text.to_owned(),
+            name: text.to_owned(),
+            unit: Unit::Unstated,
+            symbol: String::new(),
+            group: String::new(),
+        }
     }
 
     /// A heading whose unit stands in the row below.
     pub fn with_unit(name: &str, unit: &str) -> Self {
         let unit = bracketed(unit).map_or(unit, |(_, inside)| inside);
-        if unit.is_empty() { Self::new(name) } else { Self::new(&format!("{name} ({unit})")) }
+        let (own, joined) = (Self::new(name), Self::new(format!("{name} ({unit})").trim()));
+        match (&own.unit, &joined.unit) {
+            (Unit::Known(..), Unit::Known(..)) if own.unit != joined.unit => {
+                Self { unit: Unit::Unknown(format!("{} or {unit}", own.symbol)), ..own }
+            }
+            (Unit::Known(..), _) => own,
+            _ if unit.is_empty() => own,
+            _ => joined,
+        }
+    }
+
+    /// Joins it with the `group` in the row above, whose unit it takes if it has no name or no unit of its own.
+    pub fn put_under(&mut self, group: &str) {
+        let upper = Self::new(group);
+        if self.name.is_empty() {
+            self.name = upper.name;
+        }
+        if self.unit == Unit::Unstated
+            && matches!(upper.unit, Unit::Known(_, dimension) if dimension != Dimension::TIME)
+        {
+            (self.unit, self.symbol) = (upper.unit, upper.symbol);
+        }
+        (self.text, self.group) = (format!("{group} {}", self.text).trim().to_owned(), group.to_owned());
     }
 
     pub fn has_known_unit(&self) -> bool {
@@ -44,10 +87,34 @@ pub(super) fn folded(name: &str) -> String {
     name.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
 }
 
+/// The words of a heading in lower case. A capital after a small letter opens a word, as in `BedLevel`.
+pub(super) fn words(heading: &str) -> Vec<String> {
+    let (mut spaced, mut previous) = (String::new(), ' ');
+    for letter in heading.chars() {
+        spaced.extend((previous.is_lowercase() && letter.is_uppercase()).then_some(' '));
+        spaced.push(letter);
+        previous = letter;
+    }
+    spaced.split(|c: char| !c.is_alphabetic()).filter(|word| !word.is_empty()).map(str::to_lowercase).collect()
+}
+
+/// As in `v[0]`, where the brackets hold the number of a component.
+fn is_indexed(text: &str) -> bool {
+    bracketed(text).is_some_and(|(name, inside)| inside.parse::<u8>().is_ok() && !text[name.len()..].starts_with(' '))
+}
+
+/// A unit in brackets that more words follow, as in `Flow (L/s) upstream`.
+fn inner_unit(text: &str) -> Option<(&str, &str, Unit)> {
+    let (name, inside) = bracketed(&text[..=text.rfind([')', ']'])?])?;
+    let (factor, dimension) = scale(inside).filter(|_| !name.is_empty())?;
+    Some((text, inside, Unit::Known(factor, dimension)))
+}
+
 /// Whether a cell holds only a unit. A bare `t` or `d` is a column's name far more often than a tonne or a day.
 pub(super) fn is_unit(cell: &str) -> bool {
     let in_brackets = bracketed(cell).is_some_and(|(name, _)| name.is_empty());
-    in_brackets || cell == "-" || (!["t", "d", "T", "D", "1"].contains(&cell) && scale(cell).is_some())
+    let is_other = ["-", "No.", "#", "TS", "RN", "hh:mm:ss", "hh:mm", "mm:ss"].contains(&cell) || cell.starts_with('°');
+    in_brackets || is_other || (!["t", "d", "T", "D", "1"].contains(&cell) && scale(cell).is_some())
 }
 
 /// What stands before the brackets that end `text`, and what stands in them.
@@ -70,6 +137,10 @@ fn stated(unit: &str) -> Unit {
 
 /// A unit in any letter case. Lower case comes first, since `X (Mm)` is in title case and not in megametres.
 pub(super) fn scale(unit: &str) -> Option<(f64, Dimension)> {
+    // Rivers are gauged in megalitres a day, and never in millilitres.
+    if unit.starts_with("ML/d") {
+        return units::scale(unit);
+    }
     let lower = unit.to_lowercase();
     let spelled = lower.replace("metres", "m").replace("meters", "m").replace("milli", "m").replace("centi", "c");
     let respelled = match lower.as_str() {
@@ -80,7 +151,7 @@ pub(super) fn scale(unit: &str) -> Option<(f64, Dimension)> {
 }
 
 /// Splits off the longest run of last words that is a unit, read as a quotient: `kg_m3` is kg/m3.
-fn trailing_unit(text: &str) -> Option<(&str, Unit)> {
+fn trailing_unit(text: &str) -> Option<(&str, &str, Unit)> {
     let divides = |c: char| c == '_' || c == '/' || c == ',' || c.is_whitespace();
     text.match_indices(divides).find_map(|(at, sign)| {
         let name = text[..at].trim_end_matches(divides);
@@ -91,7 +162,8 @@ fn trailing_unit(text: &str) -> Option<(&str, Unit)> {
         }
         let is_product = words.last().is_some_and(|word| word.contains(['-', '⁻']));
         let (factor, dimension) = scale(&words.join(if is_product { " " } else { "/" }))?;
-        is_meant_as_unit(name, &words, dimension).then_some((name, Unit::Known(factor, dimension)))
+        let symbol = text[at..].trim_start_matches(divides).trim_start_matches("in ");
+        is_meant_as_unit(name, &words, dimension).then_some((name, symbol, Unit::Known(factor, dimension)))
     })
 }
 
@@ -102,6 +174,7 @@ fn is_meant_as_unit(name: &str, words: &[&str], dimension: Dimension) -> bool {
     let is_subscript =
         |word: &str| ["s", "t", "d", "h", "l", "g", "p", "w", "j", "min"].contains(&&*word.to_lowercase());
     let plausible = match words {
+        ["1"] => false,
         [word] if dimension == Dimension::TIME && is_time => !word.eq_ignore_ascii_case("d"),
         [word] => !is_subscript(word),
         [first, .., last] if first.eq_ignore_ascii_case("l") => !last.eq_ignore_ascii_case("m"),

@@ -1,5 +1,6 @@
 //! Cuts text into lines and cells, and finds what separates the cells.
 
+use super::dates::Stamp;
 use super::number::{is_number, parse_with_unit};
 use crate::input::units;
 
@@ -10,11 +11,15 @@ pub(super) struct Line<'a> {
     pub number: usize,
     /// Without the sign that opens a comment.
     pub text: &'a str,
+    /// With it.
+    pub whole: &'a str,
     pub comment: bool,
 }
 
 /// What a spreadsheet writes for a failed formula. These open like comments, and must not vanish like them.
-const FAILED_FORMULAS: [&str; 6] = ["#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NUM!", "#NAME?"];
+const FAILED_FORMULAS: [&str; 12] = [
+    "#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NUM!", "#NAME?", "#NULL!", "#SPILL!", "#NV", "#WERT!", "#BEZUG!", "#ZAHL!",
+];
 
 pub(super) fn lines(text: &str) -> impl Iterator<Item = Line<'_>> {
     let (mut rest, mut next_number) = (text, 1);
@@ -28,10 +33,10 @@ pub(super) fn lines(text: &str) -> impl Iterator<Item = Line<'_>> {
             end = end_of_quotes(rest).unwrap_or(end);
             next_number += rest[..end].matches('\n').count();
         }
-        let text = remark.unwrap_or_else(|| without_remark(&rest[..end]));
+        let (whole, text) = (&rest[..end], remark.unwrap_or_else(|| without_remark(&rest[..end])));
         rest = rest.get(end + 1..).unwrap_or("");
         next_number += 1;
-        Some(Line { number, text, comment: remark.is_some() })
+        Some(Line { number, text, whole, comment: remark.is_some() })
     });
     all.filter(|line| line.text.contains(|c: char| !c.is_whitespace() && !",;\"\u{1a}".contains(c)))
 }
@@ -39,12 +44,25 @@ pub(super) fn lines(text: &str) -> impl Iterator<Item = Line<'_>> {
 fn comment(line: &str) -> Option<&str> {
     let line = line.trim_start_matches(' ');
     let opens = line.starts_with(['#', '%', '!']) || line.starts_with("//");
-    (opens && !FAILED_FORMULAS.iter().any(|word| line.starts_with(word)))
+    (opens && !is_numbered_row(line) && !FAILED_FORMULAS.iter().any(|word| line.starts_with(word)))
         .then(|| line.trim_start_matches(['#', '%', '!', '/']))
 }
 
+/// As in `#4,4.75,90`, where the sign belongs to the number of a sieve or a point.
+fn is_numbered_row(line: &str) -> bool {
+    let Some(label) = line.strip_prefix('#') else { return false };
+    let rest = label.trim_start_matches(|c: char| c.is_ascii_digit());
+    let next = rest.trim_start_matches(' ');
+    let has_cells = next.starts_with([',', ';', '\t', '|', '('])
+        || next.len() < rest.len() && next.split([' ', ',', ';', '\t']).next().is_some_and(is_value);
+    rest.len() < label.len() && has_cells && next.contains(|c: char| c.is_ascii_digit())
+}
+
 fn without_remark(line: &str) -> &str {
+    let has_cells = |text: &str| text.trim().contains([',', ';', '\t']);
     match line.split_once('#') {
+        // As in `Sieve # (US), Opening`.
+        Some((cells, rest)) if has_cells(rest) && !cells.contains(|c: char| c.is_ascii_digit()) => line,
         Some((cells, remark)) if remark.starts_with(' ') && cells.ends_with([' ', '\t']) && !cells.contains('"') => {
             cells.trim_end()
         }
@@ -98,7 +116,9 @@ impl Separator {
         rows.retain(|row| row.len() > 1 && row.iter().any(|cell| is_value(cell)));
         match self {
             // Spaces also occur inside text, so only rows of nothing but numbers speak for them.
-            Self::Spaces => rows.retain(|row| row.iter().all(|cell| is_number(cell))),
+            Self::Spaces => rows.retain(|row| {
+                row.iter().all(|cell| is_number(cell.trim_start_matches('#')) || Stamp::parse(cell).is_some())
+            }),
             Self::CommaSpace if !rows.iter().flatten().any(|cell| cell.contains(',') && is_number(cell)) => {
                 rows.clear()
             }
@@ -139,9 +159,30 @@ impl Separator {
             Self::Tab => at_byte(b'\t'),
             Self::Comma => at_byte(b','),
             Self::Bar => at_byte(b'|'),
-            Self::Spaces => text.split_once(char::is_whitespace).map(|(cell, after)| (cell, after.trim_start())),
+            Self::Spaces => {
+                let (cell, after) = text.split_at(first_cell_length(text));
+                (!after.is_empty()).then(|| (cell, after.trim_start()))
+            }
         }
     }
+}
+
+/// Up to the first space, except within an instant such as `5/31/24 2:30:00 PM`.
+fn first_cell_length(text: &str) -> usize {
+    let end_after = |start: usize| text[start..].find(char::is_whitespace).map_or(text.len(), |length| start + length);
+    let mut end = end_after(0);
+    let could_be_instant =
+        text[..end].bytes().filter(|byte| b"-/.:".contains(byte)).count() >= 2 || text[..end].contains(':');
+    while could_be_instant && text[end..].starts_with(' ') {
+        let further = end_after(end + 1);
+        let is_clocked =
+            text[..further].contains(':') && text[end + 1..further].contains(|c: char| c == ':' || c.is_alphabetic());
+        if !is_clocked || Stamp::parse(&text[..further]).is_none() {
+            break;
+        }
+        end = further;
+    }
+    end
 }
 
 /// The content of the quotes that open `text`, and what follows them.
@@ -154,7 +195,9 @@ fn take_quoted(text: &str) -> Option<(&str, &str)> {
     Some((&inside[..end], &inside[end + 1..]))
 }
 
-/// Whether a cell is a number, with or without a unit.
+/// Whether a cell is an instant, or a number with or without a unit.
 pub(super) fn is_value(cell: &str) -> bool {
-    is_number(cell) || parse_with_unit(cell).is_some_and(|(_, unit)| units::scale(unit).is_some())
+    is_number(cell)
+        || parse_with_unit(cell).is_some_and(|(_, unit)| units::scale(unit).is_some())
+        || Stamp::parse(cell).is_some()
 }

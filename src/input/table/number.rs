@@ -94,7 +94,7 @@ fn respell(cell: &str) -> Option<String> {
 }
 
 /// `value` × `factor`. A power of ten moves the decimal point instead, so that 0.9 cm has the bits of 0.009 m.
-pub(super) fn scaled(value: f64, factor: f64) -> f64 {
+pub(in crate::input) fn scaled(value: f64, factor: f64) -> f64 {
     if factor == 1.0 {
         return value;
     }

@@ -51,6 +51,9 @@ impl Dimension {
     pub const NONE: Self = Self::new(0, 0, 0);
     pub const LENGTH: Self = Self::new(0, 1, 0);
     pub const TIME: Self = Self::new(0, 0, 1);
+    pub const MASS: Self = Self::new(1, 0, 0);
+    pub const SPEED: Self = Self::new(0, 1, -1);
+    pub const FLOW_RATE: Self = Self::new(0, 3, -1);
     pub const ANGLE: Self = Self { angle: 1, ..Self::NONE };
 
     pub const fn new(mass: i8, length: i8, time: i8) -> Self {
@@ -65,6 +68,12 @@ impl Dimension {
             time: sum(self.time, other.time),
             angle: sum(self.angle, other.angle),
         }
+    }
+
+    /// Empty for a plain number.
+    pub fn si_unit(self) -> &'static str {
+        let units = ["m", "s", "m/s", "Pa", "N", "m³", "m²/s", "m²/s²", "1/s", "m³/s", "kg/s", "Pa/m", "kg"];
+        units.into_iter().find(|unit| scale(unit).is_some_and(|unit| unit.1 == self)).unwrap_or("")
     }
 
     /// What users call it, and a value as they would write it.

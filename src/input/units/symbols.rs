@@ -12,11 +12,9 @@ pub(super) struct Unit {
 }
 
 const FORCE: Dimension = Dimension::new(1, 1, -2);
-const MASS: Dimension = Dimension::new(1, 0, 0);
 const PRESSURE: Dimension = Dimension::new(1, -1, -2);
 const VISCOSITY: Dimension = Dimension::new(1, -1, -1);
 const VOLUME: Dimension = Dimension::new(0, 3, 0);
-const FLOW_RATE: Dimension = Dimension::new(0, 3, -1);
 const FOOT: f64 = 0.3048;
 const POUND: f64 = 0.453_592_37;
 const POUND_FORCE: f64 = POUND * 9.806_65;
@@ -41,7 +39,7 @@ const PREFIXES: [(char, i32); 12] = [
 fn metric(symbol: &str) -> Option<(i32, Dimension)> {
     Some(match symbol {
         "m" => (0, Dimension::LENGTH),
-        "g" => (-3, MASS),
+        "g" => (-3, Dimension::MASS),
         "s" => (0, Dimension::TIME),
         "L" | "l" => (-3, VOLUME),
         "N" => (0, FORCE),
@@ -71,13 +69,14 @@ fn customary(symbol: &str) -> Option<(f64, i32, Dimension)> {
         "in" | "inch" | "inches" => (0.0254, 0, Dimension::LENGTH),
         "ft" | "foot" | "feet" => (FOOT, 0, Dimension::LENGTH),
         "yd" => (0.9144, 0, Dimension::LENGTH),
-        "sec" | "second" | "seconds" => (1.0, 0, Dimension::TIME),
-        "min" | "minute" | "minutes" => (60.0, 0, Dimension::TIME),
-        "h" | "hr" | "hour" | "hours" => (3600.0, 0, Dimension::TIME),
+        "sec" | "secs" | "second" | "seconds" => (1.0, 0, Dimension::TIME),
+        "min" | "mins" | "minute" | "minutes" => (60.0, 0, Dimension::TIME),
+        "h" | "hr" | "hrs" | "hour" | "hours" => (3600.0, 0, Dimension::TIME),
         "day" | "days" => (86400.0, 0, Dimension::TIME),
-        "tonne" | "tonnes" => (1.0, 3, MASS),
-        "lb" | "lbm" => (POUND, 0, MASS),
-        "slug" => (POUND_FORCE / FOOT, 0, MASS),
+        "gram" | "grams" | "gm" => (1.0, -3, Dimension::MASS),
+        "tonne" | "tonnes" => (1.0, 3, Dimension::MASS),
+        "lb" | "lbs" | "lbm" => (POUND, 0, Dimension::MASS),
+        "slug" => (POUND_FORCE / FOOT, 0, Dimension::MASS),
         "lbf" => (POUND_FORCE, 0, FORCE),
         "dyn" | "dyne" => (1.0, -5, FORCE),
         "psi" => (POUND_FORCE / (0.0254 * 0.0254), 0, PRESSURE),
@@ -86,9 +85,13 @@ fn customary(symbol: &str) -> Option<(f64, i32, Dimension)> {
         "litre" | "litres" | "liter" | "liters" => (1.0, -3, VOLUME),
         "cc" => (1.0, -6, VOLUME),
         "gal" => (US_GALLON, 0, VOLUME),
-        "gpm" => (US_GALLON / 60.0, 0, FLOW_RATE),
-        "cfs" => (FOOT * FOOT * FOOT, 0, FLOW_RATE),
-        _ if symbol == "t" => (1.0, 3, MASS),
+        "gpm" => (US_GALLON / 60.0, 0, Dimension::FLOW_RATE),
+        "cumec" | "cumecs" => (1.0, 0, Dimension::FLOW_RATE),
+        "lps" => (1.0, -3, Dimension::FLOW_RATE),
+        "lpm" => (1.0 / 60.0, -3, Dimension::FLOW_RATE),
+        "mgd" => (US_GALLON / 86400.0, 6, Dimension::FLOW_RATE),
+        "cfs" | "cusec" | "cusecs" => (FOOT * FOOT * FOOT, 0, Dimension::FLOW_RATE),
+        _ if symbol == "t" => (1.0, 3, Dimension::MASS),
         _ if symbol == "d" => (86400.0, 0, Dimension::TIME),
         _ => return None,
     })

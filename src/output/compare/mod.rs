@@ -3,11 +3,13 @@
 mod command;
 mod curve;
 mod known_miss;
+mod map;
 mod measured;
 mod outcome;
 mod pairing;
 mod plot;
 mod record;
+mod roles;
 mod sampled;
 mod settings;
 mod terms;
@@ -22,11 +24,12 @@ pub(crate) use settings::CompareSettings;
 
 use super::sample::{self, Sample};
 use super::{Folder, OutputError, ResultsError, SampleFile, Setup, chart};
-use crate::input::table::Table;
+use crate::input::table::{Reading, Table, file_of};
 use crate::input::{InputError, did_you_mean, require};
 use known_miss::KnownMiss;
-use measured::{Measured, first_word};
+use measured::Measured;
 use pairing::Pairing;
+use roles::first_word;
 use sampled::Sampled;
 
 use std::path::{Path, PathBuf};
@@ -63,6 +66,11 @@ impl Planned {
         self.missing_file().map(|cause| format!("the comparison `{}` will be skipped: {cause}", self.name))
     }
 
+    pub fn reading(&self) -> Option<(String, &Reading)> {
+        let (file, measured) = self.subject.settings.file.as_ref().zip(self.subject.measured.as_ref())?;
+        Some((format!("`compare.{}.file`, {}", self.name, file.display()), &measured.reading))
+    }
+
     fn missing_file(&self) -> Option<String> {
         let file = self.subject.settings.file.as_ref().filter(|_| self.subject.measured.is_none())?;
         Some(format!("{} is neither beside the case nor under --reference", file.display()))
@@ -93,7 +101,11 @@ fn named<'a>(name: &str, samples: &'a [Sample]) -> Result<&'a Sample, InputError
 
 /// Beside the case, or else under the reference folder.
 fn find(file: &Path, setup: &Setup) -> Option<PathBuf> {
-    [setup.folder].into_iter().chain(setup.reference).map(|folder| folder.join(file)).find(|path| path.exists())
+    [setup.folder]
+        .into_iter()
+        .chain(setup.reference)
+        .map(|folder| folder.join(file))
+        .find(|path| file_of(path).exists())
 }
 
 impl Subject {
@@ -144,7 +156,7 @@ impl Subject {
         }
 
         let names = measured.as_ref().map(|measured| measured.names.clone()).unwrap_or_default();
-        let picture = chart::svg(&[plot::chart(&comparison, &pairing.layers, &sampled, terms, &names)]);
+        let picture = chart::svg(&[plot::chart(&comparison, &pairing, &sampled, terms, &names)]);
         let plot = format!("comparisons/{name}.svg");
         let picture = picture.map_err(OutputError::at(&folder.path(&plot)))?;
         folder.write(&plot, picture.as_bytes())?;

@@ -1,6 +1,6 @@
 //! The result of a comparison, for summary.json and for the terminal.
 
-use super::pairing::Pairing;
+use super::pairing::{Layer, Pairing, errors};
 use super::settings::CompareSettings;
 use super::terms::{Terms, Tolerance};
 use crate::output::rounded;
@@ -41,6 +41,17 @@ pub(crate) struct Comparison {
     pub points_outside: usize,
     pub rms_error: Option<f64>,
     pub largest_error: Option<f64>,
+    /// Of profiles that were measured at several times.
+    #[serde(default)]
+    pub by_time: Vec<ErrorsAtTime>,
+    /// The points that have an error bar, and those of them that the simulated value lies within.
+    #[serde(default)]
+    pub points_with_bars: usize,
+    #[serde(default)]
+    pub points_within_bars: usize,
+    /// Which of the measured table's columns was taken for what.
+    #[serde(default)]
+    pub columns: Vec<String>,
     /// Of a single figure.
     pub expected: Option<f64>,
     pub simulated: Option<f64>,
@@ -54,6 +65,14 @@ pub(crate) struct Comparison {
     /// Within the results.
     pub plot: Option<String>,
     pub notes: Vec<String>,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub(crate) struct ErrorsAtTime {
+    pub time: f64,
+    pub points: usize,
+    pub rms_error: f64,
+    pub largest_error: f64,
 }
 
 /// An error beside its tolerance.
@@ -87,6 +106,10 @@ impl Comparison {
             points_outside: 0,
             rms_error: None,
             largest_error: None,
+            by_time: Vec::new(),
+            points_with_bars: 0,
+            points_within_bars: 0,
+            columns: Vec::new(),
             expected: None,
             simulated: None,
             at_least: None,
@@ -136,6 +159,12 @@ impl Comparison {
                 true => Verdict::Passed,
                 false => Verdict::Failed,
             };
+        let at_time = |layer: &Layer| {
+            let pairs =
+                Some(&pairing.pairs[layer.pairs.clone()]).filter(|own| !own.is_empty() && pairing.layers.len() > 1)?;
+            let [rms_error, largest_error] = errors(pairs, |_| 1.0);
+            Some(ErrorsAtTime { time: layer.time?, points: pairs.len(), rms_error, largest_error })
+        };
         let has_errors = settings.file.is_some() || terms.figure.is_some();
         Ok(Self {
             unit: terms.compared.unit().to_owned(),
@@ -143,6 +172,10 @@ impl Comparison {
             points_outside: pairing.outside,
             rms_error: has_errors.then_some(absolute[0]),
             largest_error: has_errors.then_some(absolute[1]),
+            by_time: pairing.layers.iter().filter_map(at_time).collect(),
+            points_with_bars: pairing.within_bars.len(),
+            points_within_bars: pairing.within_bars.iter().filter(|&&is_within| is_within).count(),
+            columns: pairing.columns.clone(),
             expected: terms.figure,
             simulated: simulated.filter(|_| settings.file.is_none()),
             at_least,
@@ -181,16 +214,24 @@ impl Comparison {
                 format!("{} against {}", self.amount(simulated), self.amount(expected))
             }
             (Some(simulated), None, _) => self.amount(simulated),
-            (_, _, Some((rms, largest))) => {
-                format!(
-                    "RMS error {}, largest error {}, over {} points",
-                    self.amount(rms),
-                    self.amount(largest),
-                    self.points
-                )
-            }
+            (_, _, Some((rms, largest))) => self.errors_of(rms, largest, self.points),
             _ => String::new(),
         }
+    }
+
+    fn errors_of(&self, rms: f64, largest: f64, points: usize) -> String {
+        format!("RMS error {}, largest error {}, over {points} points", self.amount(rms), self.amount(largest))
+    }
+
+    /// A line each for the errors at each time, the error bars and the columns.
+    pub fn details(&self) -> Vec<String> {
+        let at_time = |own: &ErrorsAtTime| {
+            format!("at {} s: {}", rounded(own.time), self.errors_of(own.rms_error, own.largest_error, own.points))
+        };
+        let bars = (self.points_with_bars > 0)
+            .then(|| format!("within the error bars: {} of {} points", self.points_within_bars, self.points_with_bars));
+        let columns = (!self.columns.is_empty()).then(|| format!("read {}", self.columns.join("; ")));
+        self.by_time.iter().map(at_time).chain(bars).chain(columns).collect()
     }
 
     /// Each error beside its tolerance, in one line.
@@ -241,6 +282,6 @@ impl fmt::Display for Comparison {
             let (outside, all) = (self.points_outside, self.points_outside + self.points);
             write!(out, "\n  left out, as outside the sampled range: {outside} of {all} measured points")?;
         }
-        self.notes.iter().try_for_each(|note| write!(out, "\n  {note}"))
+        self.details().iter().chain(&self.notes).try_for_each(|note| write!(out, "\n  {note}"))
     }
 }

@@ -5,13 +5,17 @@ use super::sampled::{Curve, Sampled, interpolate};
 use super::settings::Statistic;
 use super::terms::Terms;
 use crate::output::rounded;
-use std::collections::BTreeMap;
+use std::ops::Range;
 
 /// The measurements of one time, and the simulated curve at that time.
 pub(super) struct Layer {
     pub time: Option<f64>,
     pub curve: Curve,
     pub measured: Curve,
+    /// The two ends of each error bar.
+    pub bars: Vec<[(f64, f64); 2]>,
+    /// Its stretch of the pairs.
+    pub pairs: Range<usize>,
 }
 
 #[derive(Default)]
@@ -23,6 +27,12 @@ pub(super) struct Pairing {
     pub outside: usize,
     /// Those of them that are later than the end of the run.
     pub unreached: usize,
+    /// Of each pair that has an error bar, whether the simulated value lies within it.
+    pub within_bars: Vec<bool>,
+    /// Whether each layer's curve is the simulated values at the measured points of a map.
+    pub is_map: bool,
+    /// Which of the table's columns was taken for what.
+    pub columns: Vec<String>,
     pub notes: Vec<String>,
 }
 
@@ -30,11 +40,29 @@ impl Pairing {
     /// The error is a message for the user.
     pub fn of_table(measured: &Measured, sampled: &Sampled, terms: &Terms) -> Result<Self, String> {
         let read_as = |factors: [f64; 2]| {
-            let scaled =
-                |point: &Point| Point { along: point.along * factors[0], value: point.value * factors[1], ..*point };
+            let scaled = |point: &Point| Point {
+                time: point.time,
+                along: point.along * factors[0],
+                across: point.across.map(|across| across * factors[0]),
+                value: point.value * factors[1],
+                error: point.error.map(|error| error * factors[1]),
+            };
             Self::of_points(measured.points.iter().map(scaled), sampled, terms)
         };
-        let mut pairing = read_as([1.0; 2]);
+        if sampled.is_averaged && measured.has_spare_place {
+            let (places, along) = (terms.places.join(", "), &terms.along.name);
+            let is_repeated = |pair: &[Point]| pair[0].along == pair[1].along && pair[0].time == pair[1].time;
+            let mut points = measured.points.clone();
+            points.sort_by(|a, b| {
+                a.time.unwrap_or(0.0).total_cmp(&b.time.unwrap_or(0.0)).then(a.along.total_cmp(&b.along))
+            });
+            if points.windows(2).any(is_repeated) {
+                return Err(format!(
+                    "it is a map in {places}, but this sample can be compared only along {along}; keep one section"
+                ));
+            }
+        }
+        let (mut pairing, mut open_unit) = (read_as([1.0; 2]), "in m (");
         // Lengths without a unit are metres, unless that is absurd and millimetres alone make sense of both columns.
         let [along_is_open, value_is_open] = measured.unit_is_open;
         if value_is_open && terms.is_profile() && !(along_is_open && pairing.mostly_overlaps()) {
@@ -47,6 +75,7 @@ impl Pairing {
                 );
             } else if explains {
                 pairing = millimetres;
+                open_unit = "in mm (";
                 pairing
                     .notes
                     .push("lengths without a unit were read as millimetres, since as metres they do not fit".into());
@@ -61,33 +90,51 @@ impl Pairing {
                 .notes
                 .push("a depth was compared with an elevation; if it counts downward, set `scale` to -1".into());
         }
+        if sampled.is_averaged && !pairing.is_map {
+            pairing.notes.push(format!(
+                "the sample has several values at each {}, and their mean was compared",
+                terms.along.name
+            ));
+        }
+        pairing.notes.extend(measured.reading.notes.iter().cloned());
+        pairing.columns = measured.reading.columns.iter().map(|column| column.replace("in m (", open_unit)).collect();
         Ok(pairing)
     }
 
     fn of_points(points: impl Iterator<Item = Point>, sampled: &Sampled, terms: &Terms) -> Self {
-        let mut by_time: BTreeMap<Option<u64>, Curve> = BTreeMap::new();
-        for point in points.filter(|point| terms.in_range(point.along)) {
-            by_time.entry(point.time.map(f64::to_bits)).or_default().push((point.along, point.value));
-        }
-        let overhang = overhang(terms);
-        let (mut pairing, mut between) = (Self::default(), Vec::new());
-        for (time, measured) in by_time {
-            let time = time.map(f64::from_bits);
+        let mut points = Vec::from_iter(points.filter(|point| terms.in_range(point.along)));
+        points.sort_by(|a, b| a.time.unwrap_or(0.0).total_cmp(&b.time.unwrap_or(0.0)));
+        let is_map = points.iter().any(|point| point.across.is_some());
+        let (mut pairing, mut between) = (Self { is_map, ..Self::default() }, Vec::new());
+        for points in points.chunk_by(|a, b| a.time == b.time) {
+            let (time, start, mut on_map) = (points[0].time, pairing.pairs.len(), Curve::new());
             let (curve, blended) = sampled.at(time).unwrap_or_default();
-            let before = pairing.pairs.len();
-            pairing
-                .pairs
-                .extend(measured.iter().filter_map(|&(x, value)| Some((value, interpolate(&curve, x, overhang)?))));
-            pairing.outside += measured.len() - (pairing.pairs.len() - before);
-            let is_late = |&&(along, _): &&(f64, f64)| {
-                let time = if terms.is_profile() { time } else { Some(along * terms.along.scale + terms.along.offset) };
-                time.is_some_and(|time| time > sampled.times()[1] * (1.0 + 1e-9))
-            };
-            pairing.unreached += measured.iter().filter(is_late).count();
+            for point in points {
+                let simulated = match point.across {
+                    Some(across) => sampled.on_map(time, point.along, across),
+                    None => interpolate(&curve, point.along, overhang(terms)),
+                };
+                let instant =
+                    if terms.is_profile() { time } else { Some(point.along * terms.along.scale + terms.along.offset) };
+                pairing.unreached += usize::from(instant.is_some_and(|time| time > sampled.times()[1] * (1.0 + 1e-9)));
+                pairing.outside += usize::from(simulated.is_none());
+                let Some(simulated) = simulated else { continue };
+                pairing.pairs.push((point.value, simulated));
+                pairing.within_bars.extend(point.error.map(|error| (simulated - point.value).abs() <= error));
+                on_map.push((point.along, simulated));
+            }
             between.extend(time.filter(|_| blended));
             if !curve.is_empty() {
-                let time = terms.is_profile().then(|| time.unwrap_or(sampled.times()[1]));
-                pairing.layers.push(Layer { time, curve, measured });
+                let bar = |point: &Point| {
+                    point.error.map(|error| [-error, error].map(|own| (point.along, point.value + own)))
+                };
+                pairing.layers.push(Layer {
+                    time: terms.is_profile().then(|| time.unwrap_or(sampled.times()[1])),
+                    curve: if is_map { on_map } else { curve },
+                    measured: points.iter().map(|point| (point.along, point.value)).collect(),
+                    bars: points.iter().filter_map(bar).collect(),
+                    pairs: start..pairing.pairs.len(),
+                });
             }
         }
         pairing.note_interpolated(&between);
@@ -137,7 +184,7 @@ impl Pairing {
             _ => vec![(place, figure)],
         };
         let measured = figure.iter().chain(terms.bounds.iter().flatten()).flat_map(|&figure| drawn(figure)).collect();
-        let layer = Layer { time: terms.is_profile().then_some(time), curve, measured };
+        let layer = Layer { time: terms.is_profile().then_some(time), curve, measured, bars: Vec::new(), pairs: 0..1 };
         let pairs = vec![(figure.unwrap_or(value), value)];
         let mut pairing = Self { layers: vec![layer], pairs, ..Self::default() };
         pairing.note_interpolated(Some(time).filter(|_| blended).as_slice());
@@ -160,14 +207,18 @@ impl Pairing {
         self.errors(|_| 1.0)[0]
     }
 
-    /// The RMS and the largest of the errors, each as a share of `size(measured value)`.
     pub fn errors(&self, size: impl Fn(f64) -> f64) -> [f64; 2] {
-        let error = |&(measured, simulated): &(f64, f64)| {
-            if measured == simulated { 0.0 } else { ((simulated - measured) / size(measured)).abs() }
-        };
-        let squares: f64 = self.pairs.iter().map(|pair| error(pair).powi(2)).sum();
-        [(squares / self.pairs.len() as f64).sqrt(), self.pairs.iter().map(error).fold(0.0, f64::max)]
+        errors(&self.pairs, size)
     }
+}
+
+/// The RMS and the largest of the errors, each as a share of `size(measured value)`.
+pub(super) fn errors(pairs: &[(f64, f64)], size: impl Fn(f64) -> f64) -> [f64; 2] {
+    let error = |&(measured, simulated): &(f64, f64)| {
+        if measured == simulated { 0.0 } else { ((simulated - measured) / size(measured)).abs() }
+    };
+    let squares: f64 = pairs.iter().map(|pair| error(pair).powi(2)).sum();
+    [(squares / pairs.len() as f64).sqrt(), pairs.iter().map(error).fold(0.0, f64::max)]
 }
 
 fn slope(curve: &[(f64, f64)]) -> Option<f64> {
@@ -201,6 +252,12 @@ fn no_overlap(measured: &Measured, sampled: &Sampled, terms: &Terms) -> String {
             (extent(&mut points.iter().filter_map(|point| point.time)), extent(&mut sampled.times().into_iter()));
         return format!("the measured times, {theirs} s, do not overlap the sampled ones, {ours} s");
     };
+    if let Some(across) = terms.across.as_ref().filter(|_| points[0].across.is_some()) {
+        let (other, others) = (&across.name, extent(&mut points.iter().filter_map(|point| point.across)));
+        return format!(
+            "the measured {name}, {theirs}, and {other}, {others}, lie outside the sampled map; check the units and the origin"
+        );
+    }
     let ours = extent(&mut curve.iter().map(|point| point.0));
     format!("the measured {name}, {theirs}, does not overlap the sampled one, {ours}; check the units and the origin")
 }

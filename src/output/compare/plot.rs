@@ -1,7 +1,7 @@
 //! A chart of the simulated curves and the measured points.
 
 use super::outcome::Comparison;
-use super::pairing::Layer;
+use super::pairing::{Layer, Pairing};
 use super::sampled::Sampled;
 use super::terms::{Terms, Variable};
 use crate::output::chart::{Chart, Style, Trace, colour, extent, fading, spread};
@@ -14,15 +14,17 @@ const EARLIER: usize = 5;
 /// `names` are the measured headings, along first. They label the axes that the case scales.
 pub(super) fn chart(
     comparison: &Comparison,
-    layers: &[Layer],
+    pairing: &Pairing,
     sampled: &Sampled,
     terms: &Terms,
     names: &[Option<String>; 2],
 ) -> Chart {
     let at = |time: f64| format!("t = {} s", rounded(time));
-    let mut traces = Vec::new();
+    let (layers, mut traces) = (&pairing.layers[..], Vec::new());
     // A bed or a scar has a history that is worth seeing. A flow that has only settled has not.
-    if let ([Layer { time: Some(time), .. }], "elevation" | "depth") = (layers, terms.column.name.as_str()) {
+    if let ([Layer { time: Some(time), .. }], "elevation" | "depth") = (layers, terms.column.name.as_str())
+        && !pairing.is_map
+    {
         let before = sampled.frames.partition_point(|frame| frame.0 < *time);
         for (n, (time, curve)) in spread(&sampled.frames[..before], EARLIER).into_iter().enumerate() {
             let colour = fading(0.5 * n as f64 / EARLIER as f64);
@@ -32,9 +34,18 @@ pub(super) fn chart(
     let kind = if comparison.simulated.is_some() { "published" } else { "measured" };
     for (n, layer) in layers.iter().enumerate() {
         let name = layer.time.map_or("simulated".to_owned(), at);
-        traces.push(Trace { name, points: layer.curve.clone(), colour: colour(n), style: Style::Line });
-        let colour = if layers.len() == 1 { BLACK } else { colour(n) };
+        let style = if pairing.is_map { Style::Marks } else { Style::Line };
+        traces.push(Trace { name, points: layer.curve.clone(), colour: colour(n), style });
+        let colour = if layers.len() == 1 || pairing.is_map { BLACK } else { colour(n) };
         traces.push(Trace { name: kind.to_owned(), points: layer.measured.clone(), colour, style: Style::Marks });
+        // A missing value parts each bar from the next.
+        let bars = Vec::from_iter(layer.bars.iter().flat_map(|&[low, high]| [low, high, (low.0, f64::NAN)]));
+        traces.extend((!bars.is_empty()).then(|| Trace {
+            name: String::new(),
+            points: bars,
+            colour,
+            style: Style::Line,
+        }));
     }
     Chart {
         title: comparison.name.clone(),

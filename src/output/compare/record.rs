@@ -3,7 +3,7 @@
 use super::Subject;
 use super::outcome::{Comparison, Verdict};
 use super::settings::CompareSettings;
-use crate::input::table::Table;
+use crate::input::table::{Table, canonical};
 use crate::output::copied::{case_in, names_in, names_under};
 use crate::output::{Folder, OutputError, ResultsError, SampleFile, route, sample};
 use serde::{Deserialize, Serialize};
@@ -43,7 +43,7 @@ impl Record {
 
     fn measured_file(&self, folder: &Folder) -> Option<PathBuf> {
         let places = self.route.iter().map(|route| folder.path(route)).chain(self.settings.as_ref()?.file.clone());
-        places.into_iter().find_map(|file| file.canonicalize().ok())
+        places.into_iter().find_map(|file| canonical(&file))
     }
 
     /// Whether `new` compares the same things, though perhaps with other scales or tolerances.
@@ -60,7 +60,7 @@ impl Record {
             relative_to: new.relative_to.clone(),
             ..old.clone()
         };
-        same_terms == *new && self.measured_file(folder) == new.file.as_ref().and_then(|file| file.canonicalize().ok())
+        same_terms == *new && self.measured_file(folder) == new.file.as_deref().and_then(canonical)
     }
 
     fn withdraw(&mut self, folder: &mut Folder, status: Verdict, cause: String) -> Result<(), OutputError> {

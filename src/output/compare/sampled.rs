@@ -1,5 +1,6 @@
 //! The simulated side of a comparison: the curves in a sample's file.
 
+use super::map::Map;
 use super::terms::Terms;
 use crate::input::InputError;
 use crate::output::SampleFile;
@@ -10,6 +11,10 @@ pub(super) type Curve = Vec<(f64, f64)>;
 /// A profile at each sampled time, or a history as a single curve, in the terms of the measurements.
 pub(super) struct Sampled {
     pub frames: Vec<(f64, Curve)>,
+    /// One for each frame, if the sample has two coordinates.
+    maps: Vec<Map>,
+    /// Whether a point of a curve is the mean of several rows.
+    pub is_averaged: bool,
 }
 
 impl Sampled {
@@ -32,10 +37,36 @@ impl Sampled {
         // The rows of a map or of a wall that share a place count as their mean.
         let mean =
             |points: &[(f64, f64)]| (points[0].0, points.iter().map(|own| own.1).sum::<f64>() / points.len() as f64);
+        let count = |frames: &[(f64, Curve)]| frames.iter().map(|frame| frame.1.len()).sum::<usize>();
+        let rows = count(&frames);
         for (_, curve) in &mut frames {
             *curve = curve.chunk_by(|a, b| (a.0 - b.0).abs() <= 1e-12 * a.0.abs()).map(mean).collect();
         }
-        Ok(Self { frames })
+        let mut maps = Vec::new();
+        if let Some(variable) = &terms.across {
+            let across = index(&variable.name)?;
+            let point = |row: &Vec<f64>| {
+                [
+                    terms.along.to_measured(row[along]),
+                    variable.to_measured(row[across]),
+                    terms.column.to_measured(row[column]),
+                ]
+            };
+            maps.extend(file.instants().into_iter().map(|rows| Map::new(rows.iter().map(point).collect())));
+        }
+        Ok(Self { is_averaged: terms.is_profile() && count(&frames) < rows, frames, maps })
+    }
+
+    /// The value of a map at `time`, by default the last.
+    pub fn on_map(&self, time: Option<f64>, along: f64, across: f64) -> Option<f64> {
+        let time = time.unwrap_or(self.times()[1]);
+        let next = self.frames.partition_point(|frame| frame.0 < time - 1e-9 * time.abs());
+        let around = self.frames.iter().zip(&self.maps).take(next + 1).skip(next.saturating_sub(1));
+        interpolate(
+            &Curve::from_iter(around.filter_map(|(frame, map)| Some((frame.0, map.at(along, across)?)))),
+            time,
+            0.0,
+        )
     }
 
     pub fn times(&self) -> [f64; 2] {

@@ -6,7 +6,7 @@ use super::settings::{CompareSettings, Entry, Statistic};
 use crate::input::units::Dimension;
 use crate::input::{InputError, did_you_mean, require};
 use crate::output::sample::dimension;
-use crate::output::sample_file::{is_place, si_unit};
+use crate::output::sample_file::is_place;
 
 /// A column of the sample, and how it relates to its measured counterpart.
 #[derive(Debug, Clone)]
@@ -59,7 +59,7 @@ impl Variable {
 
     /// The SI unit, unless a scale hides it.
     pub fn unit(&self) -> &'static str {
-        if self.scale.abs() == 1.0 { si_unit(self.dimension) } else { "" }
+        if self.scale.abs() == 1.0 { self.dimension.si_unit() } else { "" }
     }
 }
 
@@ -73,6 +73,10 @@ pub(super) enum Tolerance {
 pub(super) struct Terms {
     pub column: Variable,
     pub along: Variable,
+    /// The other coordinate of a map. It has the scale of `along`.
+    pub across: Option<Variable>,
+    /// All the sample's coordinates.
+    pub places: Vec<String>,
     pub time: Option<f64>,
     /// What is compared: the column, or a statistic of it.
     pub compared: Variable,
@@ -103,6 +107,13 @@ impl Terms {
         let column = Variable::new(column, ["scale", "offset"], &settings.scale, &settings.offset)?;
         let along =
             Variable::new(along, ["along_scale", "along_offset"], &settings.along_scale, &settings.along_offset)?;
+        let across = places.iter().find(|&&place| places.len() == 2 && place != along.name);
+        let across = across.map(|&name| Variable {
+            name: name.to_owned(),
+            offset: 0.0,
+            scale: along.scale.abs(),
+            ..along.clone()
+        });
 
         let time = settings.time.as_ref().map(|time| time.quantity("time", Dimension::TIME)).transpose()?;
         let spans_time = along.name == "time" && (settings.file.is_some() || settings.statistic.is_some());
@@ -129,6 +140,8 @@ impl Terms {
             compared,
             column,
             along,
+            across,
+            places: places.into_iter().map(str::to_owned).collect(),
         })
     }
 

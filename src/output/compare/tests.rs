@@ -1,4 +1,5 @@
 use super::*;
+use crate::input::fuzz::fuzz;
 use crate::output::tests::{UNIT_BOX, plan, run};
 use std::fs;
 
@@ -172,4 +173,24 @@ fn faulty_comparisons_are_refused_before_the_run() {
     ] {
         assert_refused(keys, key, cause);
     }
+}
+
+#[test]
+fn a_fuzzed_table_is_paired_or_refused() {
+    let rows = (0..18).map(|n| [n / 9, n / 3 % 3, n % 3, n].map(f64::from).to_vec()).collect();
+    let file =
+        SampleFile { path: "map.csv".into(), columns: ["time", "x", "y", "elevation"].map(str::to_owned).into(), rows };
+    let settings: CompareSettings = toml::from_str("sample = 'map'\nfile = 'data.csv'").unwrap();
+    let samples =
+        ["t,x (m),y,z (mm),error (%)\n0.5,1,1,5,2\n1,2,0,4,\n", "a,,b,\nX,Z,X,Y\n1,2,3,4\n,,1,2\n", "1 1 5\n2 0 4\n"];
+    fuzz(&samples.map(str::as_bytes), 2000, &|bytes| {
+        let table = Table::from_bytes(bytes.to_vec(), Path::new("data.csv"), None);
+        let subject = table.and_then(|table| Subject::new(settings.clone(), Some(&table), &file.columns()));
+        if let Ok(Subject { terms, measured: Some(measured), .. }) = subject
+            && let Ok(pairing) = Pairing::of_table(&measured, &Sampled::new(&file, &terms).unwrap(), &terms)
+        {
+            assert_eq!(pairing.pairs.len() + pairing.outside, measured.points.len());
+            assert!(Comparison::new("map", &settings, &terms, &pairing).is_ok());
+        }
+    });
 }

@@ -20,7 +20,8 @@ pub(super) fn comparisons(results: &Results) -> Markup {
     let rows = all.iter().map(|own| {
         let outside =
             (own.points_outside > 0).then(|| format!("{} measured points lie outside the sample", own.points_outside));
-        let notes = Vec::from_iter(own.source.iter().chain(&own.notes).chain(&outside).cloned()).join("; ");
+        let notes = Vec::from_iter(own.source.iter().chain(&own.details()).chain(&own.notes).chain(&outside).cloned())
+            .join("; ");
         let result = html! { span class={ "badge " (own.status) } { (own.status) } };
         vec![
             html! { (own.name) },

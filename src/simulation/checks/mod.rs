@@ -2,4 +2,5 @@
 
 pub(super) mod immersed;
 pub(super) mod lattice;
+pub(super) mod tables;
 pub(super) mod warnings;

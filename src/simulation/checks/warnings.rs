@@ -96,6 +96,7 @@ pub(crate) fn of_case(simulation: &Simulation) -> Vec<String> {
         warnings.push(format!("ranks share a lattice by its planes of z, and this one has only {planes}; use fewer ranks with more threads"));
     }
     warnings.extend(plan.base.wall.keys().filter_map(|name| returning_wall(plan, name)));
+    warnings.extend(super::tables::warnings(plan));
     warnings.extend(of_wear(simulation).into_iter().map(str::to_owned));
     warnings
 }

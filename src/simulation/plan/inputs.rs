@@ -2,6 +2,7 @@
 
 use super::changes::PATH_KEYS;
 use super::stages::Plan;
+use crate::input::table::file_of;
 use crate::phase;
 use flate2::CrcWriter;
 use std::collections::BTreeMap;
@@ -35,7 +36,7 @@ pub(crate) fn checksums(plan: &Plan, reference: Option<&Path>) -> Checksums {
             Value::String(name) if is_file_key(&key) && !name.is_empty() => {
                 let folders =
                     [plan.folder.as_path()].into_iter().chain(reference.filter(|_| key.starts_with("compare.")));
-                let path = folders.map(|folder| folder.join(&name)).find(|path| path.exists());
+                let path = folders.map(|folder| file_of(&folder.join(&name))).find(|path| path.exists());
                 let sum = path.and_then(|path| *known.entry(path).or_insert_with_key(|path| checksum(path).ok()));
                 sums.extend(sum.map(|sum| (key, sum)));
             }
