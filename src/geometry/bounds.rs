@@ -1,6 +1,6 @@
 //! Boxes whose sides lie along the axes.
 
-use super::Vec3;
+use super::{Vec3, round_off};
 use bytemuck::{Pod, Zeroable};
 
 #[derive(Debug, Clone, Copy, PartialEq, Pod, Zeroable)]
@@ -52,6 +52,11 @@ impl Bounds {
     #[inline]
     pub fn centre(&self) -> Vec3 {
         (self.min + self.max) / 2.0
+    }
+
+    /// The most that a point in it has.
+    pub fn round_off(&self) -> f64 {
+        round_off(&self.min).max(round_off(&self.max))
     }
 
     #[inline]

@@ -104,14 +104,19 @@ fn doubled_area(corners: &[Vec3]) -> Vec3 {
     polygon::doubled_area(corners.len(), |n| corners[n])
 }
 
-/// The same surface in fewer facets: triangles that together cover a flat, convex part become one.
-pub(crate) fn merged(triangles: &[Triangle]) -> Vec<Facet> {
+/// The same surface in fewer facets: triangles that together cover a flat, convex part become one. Their corners
+/// may be out by `round_off`.
+pub(crate) fn merged(triangles: &[Triangle], round_off: f64) -> Vec<Facet> {
     let bounds = Bounds::of(triangles.iter().flatten().copied());
-    let tolerance = 1e-9 * bounds.size().norm();
+    let area = triangles.iter().map(|triangle| doubled_area(triangle).norm()).sum::<f64>() / triangles.len() as f64;
+    // Round-off tilts a small triangle, and its plane is then out by more at the far end of the surface.
+    let coarsening = (round_off / area.sqrt() / 1e-9).clamp(1.0, 1e4);
+    let exact = 1e-9 * bounds.size().norm();
+    let tolerance = Tolerance { off_plane: exact * coarsening, in_plane: exact.max(round_off), round_off };
     let mut planes: IndexMap<[i64; 4], Vec<Facet>> = IndexMap::new();
     for facet in triangles.iter().filter_map(|triangle| Facet::new(triangle)) {
-        let [x, y, z] = (facet.normal * 1e7).into();
-        let key = [x, y, z, facet.height(&bounds.min) / (100.0 * tolerance)].map(|part| part.round() as i64);
+        let [x, y, z] = (facet.normal * (1e7 / coarsening)).into();
+        let key = [x, y, z, facet.height(&bounds.min) / (100.0 * tolerance.off_plane)].map(|part| part.round() as i64);
         planes.entry(key).or_default().push(facet);
     }
     let mut facets = Vec::new();
@@ -119,16 +124,24 @@ pub(crate) fn merged(triangles: &[Triangle]) -> Vec<Facet> {
     facets
 }
 
-fn merge(parts: &mut [Facet], tolerance: f64, facets: &mut Vec<Facet>) {
+#[derive(Clone, Copy)]
+struct Tolerance {
+    off_plane: f64,
+    in_plane: f64,
+    round_off: f64,
+}
+
+fn merge(parts: &mut [Facet], tolerance: Tolerance, facets: &mut Vec<Facet>) {
     if parts.len() <= 1 {
         return facets.extend_from_slice(parts);
     }
     let corners = || parts.iter().flat_map(Facet::corners);
     let area: f64 = parts.iter().map(|part| doubled_area(&part.corners().collect::<Vec<_>>()).norm()).sum();
-    let outline = hull(corners().collect(), &parts[0].normal, tolerance);
-    let flat = corners().all(|corner| parts[0].height(&corner).abs() <= tolerance);
+    let outline = hull(corners().collect(), &parts[0].normal, tolerance.in_plane);
+    let flat = corners().all(|corner| parts[0].height(&corner).abs() <= tolerance.off_plane);
+    let slivers = 4.0 * tolerance.round_off * Bounds::of(outline.iter().copied()).size().norm() / area;
     // A facet of many sides, such as a disc, would cost more to test than its parts.
-    if flat && outline.len() <= 12 && (doubled_area(&outline).norm() / area - 1.0).abs() < 1e-9 {
+    if flat && outline.len() <= 12 && (doubled_area(&outline).norm() / area - 1.0).abs() < slivers.max(1e-9) {
         return facets.extend(Facet::new(&outline));
     }
     let axis = Bounds::of(parts.iter().map(|part| part.bounds().min)).size().imax();
@@ -136,7 +149,7 @@ fn merge(parts: &mut [Facet], tolerance: f64, facets: &mut Vec<Facet>) {
     parts.sort_by(|a, b| start(a).total_cmp(&start(b)));
     // Cutting along a grid line leaves rectangles on both sides.
     let middle = parts.len() / 2;
-    let line = parts.partition_point(|part| start(part) < start(&parts[middle]) - tolerance);
+    let line = parts.partition_point(|part| start(part) < start(&parts[middle]) - tolerance.in_plane);
     let (left, right) = parts.split_at_mut(if line > middle / 4 { line } else { middle });
     merge(left, tolerance, facets);
     merge(right, tolerance, facets);
@@ -193,8 +206,11 @@ mod tests {
 
     #[test]
     fn a_tiled_rectangle_becomes_one_facet() {
-        let facets = merged(&tiles(|_, _| true));
-        assert_eq!((facets.len(), facets[0].corners().count()), (1, 4));
+        for shift in [Vec3::zeros(), Vec3::new(5e5, 5e6, 300.0)] {
+            let moved: Vec<Triangle> = tiles(|_, _| true).iter().map(|own| own.map(|corner| corner + shift)).collect();
+            let facets = merged(&moved, crate::geometry::round_off(&shift));
+            assert_eq!((facets.len(), facets[0].corners().count()), (1, 4));
+        }
     }
 
     #[test]
@@ -220,7 +236,7 @@ mod tests {
 
     #[test]
     fn merging_does_not_close_a_hole() {
-        let facets = merged(&tiles(|i, j| (i, j) != (7, 11)));
+        let facets = merged(&tiles(|i, j| (i, j) != (7, 11)), 0.0);
         let covered = |x: f64, y: f64| facets.iter().any(|facet| facet.covers(&Vec3::new(x, y, 0.3 * x), 0.0));
         assert!(!covered(0.75, 0.8) && covered(0.65, 0.8) && covered(0.75, 0.86));
         assert!(facets.len() < 40, "{} facets", facets.len());

@@ -3,7 +3,9 @@
 mod bounds;
 mod cuts;
 mod facet;
+mod origin;
 mod polygon;
+mod precision;
 mod region;
 mod search;
 mod shell;
@@ -15,12 +17,14 @@ mod vtk;
 pub(crate) use bounds::Bounds;
 pub(crate) use cuts::Cuts;
 pub(crate) use facet::{Facet, clipped, merged};
+pub(crate) use origin::{LocalOrigin, round_off, rounded_coordinate};
 pub(crate) use polygon::{area_and_centroid, fan, fan_area, triangle_distance_squared};
+pub(crate) use precision::{Evidence, Imprecision};
 pub(crate) use region::{Region, RegionSettings};
 pub(crate) use search::{BoxTree, CompactTree, Found, PointTree, spatial_order};
 pub(crate) use shell::Shell;
 pub(crate) use solid::Solid;
-pub(crate) use stl::{Placement, RotationSettings, read_stl};
+pub(crate) use stl::{Placement, RotationSettings, imprecision_of_surface, read_stl};
 pub(crate) use union_find::UnionFind;
 pub(crate) use vtk::{Array, Lists, Piece, VtkFile, is_vtk};
 

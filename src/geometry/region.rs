@@ -1,6 +1,6 @@
 //! Parts of space that a case fills with water or grains.
 
-use super::{Bounds, Placement, RotationSettings, Solid, Vec3, read_stl};
+use super::{Bounds, LocalOrigin, Placement, RotationSettings, Solid, Vec3, imprecision_of_surface, read_stl};
 use crate::input::units::{Length, vector};
 use crate::input::{InputError, require};
 use serde::{Deserialize, Serialize};
@@ -72,6 +72,11 @@ pub(crate) enum Region {
 impl Region {
     /// Files are found from `folder`. The key of an error is relative to the region.
     pub fn new(settings: &RegionSettings, folder: &Path) -> Result<Self, InputError> {
+        Self::measured_from(&LocalOrigin::default(), settings, folder)
+    }
+
+    pub fn measured_from(origin: &LocalOrigin, settings: &RegionSettings, folder: &Path) -> Result<Self, InputError> {
+        let point = |given: &[Length; 3]| origin.local(&vector(given));
         let RegionSettings { cuboid, sphere, cylinder, ref stl, scale, rotation, translation } = *settings;
         let placing =
             [("scale", scale.is_some()), ("rotation", rotation.is_some()), ("translation", translation.is_some())];
@@ -79,21 +84,26 @@ impl Region {
         match (cuboid, sphere, cylinder, stl) {
             (Some(BoxSettings { min, max }), None, None, None) => {
                 require(vector(&min) < vector(&max), "box.max", "must exceed `min` along every axis")?;
-                Ok(Self::Box { min: vector(&min), max: vector(&max) })
+                Ok(Self::Box { min: point(&min), max: point(&max) })
             }
             (None, Some(SphereSettings { centre, radius }), None, None) => {
                 require(radius.0 > 0.0, "sphere.radius", "must be positive")?;
-                Ok(Self::Sphere { centre: vector(&centre), radius: radius.0 })
+                Ok(Self::Sphere { centre: point(&centre), radius: radius.0 })
             }
             (None, None, Some(CylinderSettings { from, to, radius }), None) => {
                 require(radius.0 > 0.0, "cylinder.radius", "must be positive")?;
                 require(from != to, "cylinder.to", "must differ from `from`")?;
-                Ok(Self::Cylinder { from: vector(&from), to: vector(&to), radius: radius.0 })
+                Ok(Self::Cylinder { from: point(&from), to: point(&to), radius: radius.0 })
             }
             (None, None, None, Some(file)) => {
-                let triangles = read_stl(&folder.join(file), &Placement { scale, rotation, translation })?;
-                let open = format!("{} is not a closed surface, so it has no inside; fill its holes", file.display());
-                Solid::new(&triangles).map(Self::Solid).ok_or(InputError::at_key("stl", open))
+                let mut triangles = read_stl(&folder.join(file), &Placement { scale, rotation, translation })?;
+                triangles.iter_mut().flatten().for_each(|corner| *corner = origin.local(corner));
+                Solid::new(&triangles).map(Self::Solid).ok_or_else(|| {
+                    let coarse = imprecision_of_surface(&folder.join(file), scale.map_or(1.0, |scale| scale.0));
+                    let remedy = coarse.map_or("; fill its holes".to_owned(), |own| format!(". It {own}"));
+                    let open = format!("{} is not a closed surface, so it has no inside{remedy}", file.display());
+                    InputError::at_key("stl", open)
+                })
             }
             _ => {
                 let message = "a region is exactly one of `box`, `sphere`, `cylinder` and `stl`".to_owned();
@@ -135,7 +145,7 @@ impl Region {
         }
     }
 
-    /// Calls `side(depth, unit normal into the region)` for each side of a shape, or the nearest point of a surface.
+    /// Calls `side(depth, unit normal into the region)` for each side of a shape. A surface of triangles has `Shell::sides_within`.
     pub fn sides(&self, point: &Vec3, mut side: impl FnMut(f64, Vec3)) {
         let mut round = |offset: Vec3, radius: f64| {
             side(radius - offset.norm(), -offset.try_normalize(0.0).unwrap_or_default());
@@ -153,10 +163,7 @@ impl Region {
                 side(along, axis);
                 side((to - point).dot(&axis), -axis);
             }
-            Self::Solid(solid) => {
-                let (offset, sign) = (solid.shell.offset(point), if solid.contains(point) { 1.0 } else { -1.0 });
-                side(sign * offset.norm(), sign * offset.try_normalize(0.0).unwrap_or_default());
-            }
+            Self::Solid(_) => {}
         }
     }
 }

@@ -1,12 +1,14 @@
 //! STL files, ASCII and binary, and where a case puts them.
 
 use super::vtk::{is_vtk, read_vtp};
-use super::{Triangle, Vec3};
-use crate::input::units::{Angle, Length, Number, vector};
+use super::{Evidence, Imprecision, Triangle, Vec3};
+use crate::input::units::{Angle, Length, Number, Quantity, vector};
 use crate::input::{InputError, require};
 use crate::phase;
 use nalgebra::{Rotation3, Unit};
 use serde::{Deserialize, Serialize};
+use std::fs::File;
+use std::io::Read;
 use std::path::Path;
 
 const HEADER_BYTES: usize = 84;
@@ -61,6 +63,34 @@ pub(crate) fn read_stl(path: &Path, placement: &Placement) -> Result<Vec<Triangl
         return Err(fault((None, "has a corner absurdly far away; check the file and its `scale`".to_owned())));
     }
     Ok(triangles)
+}
+
+/// What to tell of a file that holds its corners too coarsely. `unit` is the length of its unit.
+pub(crate) fn imprecision_of_surface(path: &Path, unit: f64) -> Option<String> {
+    let triangles = read_stl(path, &Placement { scale: Some(Quantity(unit)), ..Placement::default() }).ok()?;
+    let mut start = Vec::new();
+    File::open(path).and_then(|file| file.take(1 << 14).read_to_end(&mut start)).ok()?;
+    let evidence = if has_fixed_precision(&start, is_vtk(path)) { Evidence::Format } else { Evidence::None };
+    let corners = |triangle: usize| triangles[triangle].to_vec();
+    let found = Imprecision::of_faces(triangles.as_flattened(), triangles.len(), &corners, unit, evidence)?;
+    Some(format!(
+        "{found} triangles; export it about a nearby origin and place it with `translation`, or as ASCII STL with {} \
+         significant digits",
+        found.digits_needed()
+    ))
+}
+
+/// Whether a file that starts so is in single precision, or gives all its numbers the same digits, as in 5.000002e+06.
+fn has_fixed_precision(start: &[u8], is_vtk: bool) -> bool {
+    let text = String::from_utf8_lossy(start).to_ascii_lowercase();
+    if is_vtk {
+        let points = text.split_once("<points").and_then(|(_, rest)| rest.split('>').nth(1));
+        return points.is_some_and(|array| array.contains("float32"));
+    }
+    let words: Vec<&str> = text.split_whitespace().collect();
+    let numbers = words.windows(5).filter(|own| own[0] == "vertex").flat_map(|own| &own[1..4]);
+    let digits: Vec<_> = numbers.map(|own| own.trim_start_matches(['-', '+']).find('e')).collect();
+    start.contains(&0) || digits.iter().all(|own| own.is_some() && *own == digits[0])
 }
 
 /// The line, and what is wrong.

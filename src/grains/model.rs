@@ -166,6 +166,12 @@ impl Grains {
     /// Always between the periodic faces.
     #[inline]
     pub fn position(&self, index: usize) -> Vec3 {
+        self.space.origin.world(&self.local_position(index))
+    }
+
+    /// The same, from the origin of the grains' `Space`.
+    #[inline]
+    pub(super) fn local_position(&self, index: usize) -> Vec3 {
         self.space.wrapped(&self.body(index).position).0
     }
 

@@ -7,7 +7,7 @@ use super::data::space::Space;
 use super::random;
 use super::settings::inputs::{Settings, Surroundings};
 use super::walls::surfaces::{SurfaceKind, Walls};
-use crate::geometry::{Bounds, Triangle, Vec3};
+use crate::geometry::{Bounds, LocalOrigin, Triangle, Vec3};
 use crate::input::units::vector;
 use crate::input::{InputError, require};
 use serde::{Deserialize, Serialize};
@@ -20,6 +20,8 @@ pub(crate) struct Trajectories {
     materials: Materials,
     inserters: Vec<(Group, Inserter)>,
     space: Space,
+    /// Far from the origin, round-off would sink a sliding grain into the wall, and it would strike the edge of the next facet.
+    stand_off: f64,
 }
 
 #[derive(Debug, Clone, Copy, Serialize, Deserialize)]
@@ -59,9 +61,9 @@ impl Trajectories {
             require(is_still, &format!("wall.{name}.velocity"), "must be zero with [dilute], where all stands still")?;
         }
         let (materials, walls) = (Materials::new(settings)?, Walls::new(settings, surroundings)?);
-        let space =
-            Space::new(Bounds { min: surroundings.bounds.0, max: surroundings.bounds.1 }, surroundings.periodic, 1.0);
-        let mut trajectories = Self { walls, materials, inserters: Vec::new(), space };
+        let space = Space::new(surroundings, 1.0);
+        let stand_off = if LocalOrigin::of(&space.bounds).is_far() { space.round_off } else { 0.0 };
+        let mut trajectories = Self { walls, materials, inserters: Vec::new(), space, stand_off };
         for (index, name) in settings.groups.keys().enumerate() {
             trajectories
                 .add_inserter(index, settings, surroundings)
@@ -87,7 +89,7 @@ impl Trajectories {
             )?;
         }
         let inject = own.inject.as_ref().ok_or(InputError::at_key("inject", "is missing: [dilute] follows streams"))?;
-        let group = Group::new(name, own, settings, surroundings.folder)?;
+        let group = Group::new(name, own, settings, surroundings)?;
         let stream = Inserter::new(index, &group, own, inject, surroundings)?.by_mass();
         let fits = |point: &Vec3| self.fits(point, stream.sizes[1] / 2.0, surroundings.contains);
         let is_free = stream.place(0, 0..ATTEMPTS / 10, fits).is_some();
@@ -138,6 +140,18 @@ impl Trajectories {
         nearest.fold(f64::INFINITY, f64::min).sqrt()
     }
 
+    /// A grain that is this near to a surface is on it.
+    #[inline]
+    pub fn contact_tolerance(&self, particle: &TrackedParticle) -> f64 {
+        (1e-6 * particle.radius).max(2.0 * self.stand_off)
+    }
+
+    /// Where a grain is put that has reached a wall at `position`.
+    #[inline]
+    pub fn standing_off(&self, position: &Vec3, hit: &Hit) -> Vec3 {
+        position + hit.normal * self.stand_off
+    }
+
     /// A grain meets a wall with its surface, and an open boundary with its centre.
     #[inline]
     pub fn first_hit(&self, particle: &TrackedParticle, path: &Vec3) -> Option<Hit> {
@@ -147,9 +161,9 @@ impl Trajectories {
             let test = |facet: usize| {
                 let facet = &wall.facets[facet];
                 let hit = match wall.finish {
-                    SurfaceKind::Open => {
-                        facet.crossing(&from, &(from + path), 1e-6 * particle.radius).map(|at| (at, -facet.normal))
-                    }
+                    SurfaceKind::Open => facet
+                        .crossing(&from, &(from + path), self.contact_tolerance(particle))
+                        .map(|at| (at, -facet.normal)),
                     _ => facet.sweep(&from, path, particle.radius),
                 };
                 let Some((fraction, normal)) = hit else { return };
@@ -177,10 +191,10 @@ impl Trajectories {
     /// The fraction of `path` that takes `from` just past the first periodic face, or 1.
     #[inline]
     pub fn fraction_in_period(&self, from: &Vec3, path: &Vec3) -> f64 {
-        let Space { bounds, period, .. } = &self.space;
+        let Space { bounds, period, round_off, .. } = &self.space;
         let to_face = |axis: usize| {
             let face = if path[axis] > 0.0 { bounds.max[axis] } else { bounds.min[axis] };
-            ((face - from[axis]).abs() + 1e-12 * period[axis]) / path[axis].abs()
+            ((face - from[axis]).abs() + (1e-12 * period[axis]).max(*round_off)) / path[axis].abs()
         };
         (0..3).filter(|&axis| period[axis] > 0.0).map(to_face).fold(1.0, f64::min)
     }

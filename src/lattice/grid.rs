@@ -1,6 +1,6 @@
 //! The box of cubic cells.
 
-use crate::geometry::Vec3;
+use crate::geometry::{Bounds, LocalOrigin, Vec3};
 use crate::input::{InputError, require};
 
 /// By how much a cell's sides may differ, as a fraction of the longest.
@@ -19,10 +19,12 @@ pub(crate) struct Grid {
 
 impl Grid {
     pub fn new((min, max): (Vec3, Vec3), cells: [usize; 3], periodic: [bool; 3]) -> Result<Self, InputError> {
-        let size = Vec3::from_fn(|axis, _| (max - min)[axis] / cells[axis] as f64);
+        let origin = LocalOrigin::of(&Bounds { min, max });
+        let lengths = origin.local(&max) - origin.local(&min);
+        let size = Vec3::from_fn(|axis, _| lengths[axis] / cells[axis] as f64);
         let sides = || (0..3).filter(|&axis| cells[axis] > 1).map(|axis| size[axis]);
         let (spacing, longest) = (sides().reduce(f64::min).unwrap_or(size.min()), sides().fold(0.0, f64::max));
-        let counts = (max - min).map(|length| length / spacing);
+        let counts = lengths.map(|length| length / spacing);
         let remedy = match counts.iter().all(|count| (count - count.round()).abs() <= SQUARENESS * count) {
             true => format!("use [{:.0}, {:.0}, {:.0}]", counts.x, counts.y, counts.z),
             false => "make each side of the box a whole number of one spacing".to_owned(),

@@ -1,14 +1,14 @@
 //! What the messages about a mesh have in common.
 
-use crate::geometry::Vec3;
+use crate::geometry::{Vec3, rounded_coordinate};
 use crate::input::InputError;
 
 pub(super) const AXIS_NAMES: [&str; 3] = ["x", "y", "z"];
 
-/// A point as a message shows it, to six significant digits.
+/// A point as a message shows it, to at least six significant digits.
 pub(super) fn place(point: &Vec3) -> String {
     let noise = 1e-12 * point.amax();
-    let short = |x: f64| if x.abs() <= noise { 0.0 } else { format!("{x:.5e}").parse().unwrap_or(x) };
+    let short = |x: f64| if x.abs() <= noise { 0.0 } else { rounded_coordinate(x, 6) };
     format!("({:?}, {:?}, {:?})", short(point.x), short(point.y), short(point.z))
 }
 

@@ -51,6 +51,8 @@ pub(crate) struct Mesh {
     pub planar_normals: Vec<Vec3>,
     /// What was assumed or left out in making the mesh, for the user to read.
     pub notes: Vec<String>,
+    /// What to tell of a file that holds its points too coarsely for its cells.
+    pub imprecision: Option<String>,
     /// Of a refined mesh, in which a cell beside finer ones has more than six faces: each cell's corners, in VTK's order.
     pub hexahedra: Vec<[u32; 8]>,
     /// Of a mesh that is refined further as grains move.

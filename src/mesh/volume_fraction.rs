@@ -2,7 +2,7 @@
 
 use super::Mesh;
 use super::metrics::cone_volume;
-use crate::geometry::{Region, Vec3};
+use crate::geometry::{Region, Vec3, round_off};
 
 type Tetrahedron = [Vec3; 4];
 
@@ -35,7 +35,8 @@ pub(crate) fn cell_volume_fraction(mesh: &Mesh, cell: usize, region: &Region) ->
         sum(&|corners| inside_curved(corners, corners.map(|p| region.signed_distance(&p)), region, tolerance, 0))
     };
     // Round-off must not leave a trace of water in a dry cell, or of air in a wet one.
-    if (1e-12..=1.0 - 1e-12).contains(&fraction) { fraction } else { f64::from(fraction > 0.5) }
+    let trace = (round_off(&centre) / (high - low).min()).clamp(1e-12, 1e-4);
+    if (trace..=1.0 - trace).contains(&fraction) { fraction } else { f64::from(fraction > 0.5) }
 }
 
 fn volume([apex, a, b, c]: Tetrahedron) -> f64 {

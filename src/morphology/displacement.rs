@@ -3,7 +3,7 @@
 //! Each face divides its volume among its corners that can move. A corner goes along the mean normal of its faces, by its
 //! volume over its part of their area. One factor on all the moves then makes the sum exact.
 
-use crate::geometry::{Mat3, Vec3, fan, fan_area};
+use crate::geometry::{Bounds, LocalOrigin, Mat3, Vec3, fan, fan_area};
 
 /// A corner stays put if the faces that it must slide along leave it less than this fraction of its normal.
 const LEAST_FREEDOM: f64 = 0.3;
@@ -51,8 +51,9 @@ pub(super) fn displacements(
         |node: usize| directions[node] * if volumes[node] > 0.0 { volumes[node] / areas[node] } else { 0.0 };
     let displacements: Vec<Vec3> = (0..nodes).map(displacement).collect();
     let (wanted, mut factor) = (faces.iter().map(|face| face.volume.abs()).sum::<f64>(), 1.0);
+    let origin = LocalOrigin::of(&Bounds::of(faces.iter().flat_map(|face| face.corners).copied())).point;
     for _ in 0..50 {
-        let change = wanted / faces.iter().map(|face| swept(face, &displacements, factor).abs()).sum::<f64>();
+        let change = wanted / faces.iter().map(|face| swept(face, &origin, &displacements, factor).abs()).sum::<f64>();
         factor *= change;
         if (change - 1.0).abs() < 1e-10 {
             return Some(displacements.iter().map(|displacement| displacement * factor).collect());
@@ -62,11 +63,12 @@ pub(super) fn displacements(
 }
 
 /// A triangle's area is quadratic along the way, so Simpson's rule is exact.
-fn swept(face: &RecedingFace, displacements: &[Vec3], factor: f64) -> f64 {
+fn swept(face: &RecedingFace, origin: &Vec3, displacements: &[Vec3], factor: f64) -> f64 {
     let moves: Vec<Vec3> = face.nodes.iter().map(|&node| displacements[node] * factor).collect();
     let of_triangle = |(corners, moves): ([Vec3; 3], [Vec3; 3])| {
         let at = |fraction: f64| fan_area(&[0, 1, 2].map(|corner| corners[corner] + moves[corner] * fraction));
         (at(0.0) + at(0.5) * 4.0 + at(1.0)).dot(&moves.iter().sum()) / 18.0
     };
-    fan(face.corners).zip(fan(&moves)).map(of_triangle).sum()
+    let corners: Vec<Vec3> = face.corners.iter().map(|corner| corner - origin).collect();
+    fan(&corners).zip(fan(&moves)).map(of_triangle).sum()
 }

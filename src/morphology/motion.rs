@@ -6,7 +6,7 @@
 //! One Cholesky factor of the scalar Laplacian serves all three components. Sliding couples them, so the factor
 //! preconditions conjugate gradients, which end after one step if nothing slides.
 
-use crate::geometry::{Mat3, PointTree, Vec3};
+use crate::geometry::{Mat3, PointTree, Vec3, round_off};
 use crate::linear::Cholesky;
 use crate::mesh::Mesh;
 use crate::parallel;
@@ -54,7 +54,9 @@ impl<'a> Motion<'a> {
                     Role::Driven => is_driven[node] = true,
                     Role::Pinned => freedoms[node] = Mat3::zeros(),
                     Role::Sliding => {
-                        let barred = (freedoms[node] * mesh.face_area[face].normalize()).try_normalize(SAME_PLANE);
+                        let tilt = 4.0 * round_off(&mesh.points[node]) / mesh.face_area[face].norm().sqrt();
+                        let barred =
+                            (freedoms[node] * mesh.face_area[face].normalize()).try_normalize(tilt.max(SAME_PLANE));
                         freedoms[node] -= barred.map_or_else(Mat3::zeros, |barred| barred * barred.transpose());
                     }
                 }

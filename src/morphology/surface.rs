@@ -1,6 +1,6 @@
 //! A surface that can recede, and the search among its faces.
 
-use crate::geometry::{Bounds, BoxTree, Facet, Triangle, Vec3, fan, spatial_order};
+use crate::geometry::{Bounds, BoxTree, Facet, Triangle, Vec3, fan, round_off, spatial_order};
 use crate::mesh::Jagged;
 
 /// A boundary or an STL wall, as the case gives it.
@@ -41,7 +41,7 @@ impl FaceLocator {
         let (way, mut is_pierced) = (Bounds::of([*from, *to]), false);
         let test = |index: usize| {
             let (facet, _) = &self.facets[index];
-            let is_ahead = facet.height(from).abs() > 1e-3 * (to - from).norm();
+            let is_ahead = facet.height(from).abs() > (1e-3 * (to - from).norm()).max(round_off(from));
             is_pierced |= is_ahead && facet.crossing(from, to, 1e-6 * (to - from).norm()).is_some();
         };
         self.tree.search(|bounds| bounds.meets(&way), test);

@@ -16,6 +16,7 @@ const COLOURS: [RGBColor; 6] = [
     RGBColor(86, 180, 233),
 ];
 const FONT: &str = "sans-serif";
+const METRES: &str = " (m)";
 const SIZE: [u32; 2] = [900, 500];
 const LEGEND_ROWS: usize = 18;
 const MOST_MARKS: usize = 150;
@@ -82,24 +83,25 @@ pub(super) fn svg(charts: &[Chart]) -> io::Result<String> {
 impl Chart {
     fn draw(&self, area: &DrawingArea<SVGBackend, Shift>) -> Result<(), Box<dyn Error>> {
         let places = || extent(self.traces.iter().flat_map(|trace| &trace.points).map(|point| point.0));
-        let x_range = padded(self.along.unwrap_or_else(places), 0.02);
-        let is_shown = |point: &(f64, f64)| x_range.contains(&point.0) && point.1.abs() < 1e30;
+        let x = Axis::new(&self.labels[0], self.along.unwrap_or_else(places), 0.02);
+        let is_shown = |point: &(f64, f64)| x.range.contains(&(point.0 - x.offset)) && point.1.abs() < 1e30;
         let shown = |trace: &Trace| Vec::from_iter(trace.points.iter().copied().filter(is_shown));
-        let y_range = padded(extent(self.traces.iter().flat_map(shown).map(|point| point.1)), 0.08);
+        let y = Axis::new(&self.labels[1], extent(self.traces.iter().flat_map(shown).map(|point| point.1)), 0.08);
+        let placed = |point: (f64, f64)| (point.0 - x.offset, point.1 - y.offset);
 
         let (left, legend) = area.split_horizontally(SIZE[0] - 190);
         left.draw(&Text::new(plain(&self.title), (110, 12), (FONT, 26)))?;
         left.draw(&Text::new(plain(&self.remark), (110, 42), (FONT, 19)))?;
         let mut builder = ChartBuilder::on(&left);
         builder.margin(10).margin_top(68).x_label_area_size(55).y_label_area_size(100);
-        let mut chart = builder.build_cartesian_2d(x_range.clone(), y_range.clone())?;
+        let mut chart = builder.build_cartesian_2d(x.range.clone(), y.range.clone())?;
         (chart.configure_mesh().max_light_lines(0).bold_line_style(BLACK.mix(0.1)).label_style((FONT, 19)))
             .x_labels(7)
             .y_labels(7)
-            .x_label_formatter(&tick_label(&x_range))
-            .y_label_formatter(&tick_label(&y_range))
-            .x_desc(plain(&self.labels[0]))
-            .y_desc(plain(&self.labels[1]))
+            .x_label_formatter(&tick_label(&x.range))
+            .y_label_formatter(&tick_label(&y.range))
+            .x_desc(plain(&x.label))
+            .y_desc(plain(&y.label))
             .draw()?;
         for trace in &self.traces {
             let points = shown(trace);
@@ -107,11 +109,14 @@ impl Chart {
             for stretch in
                 trace.points.split(|own| !is_shown(own)).filter(|own| own.len() > 1 && trace.style != Style::Marks)
             {
-                chart.draw_series(LineSeries::new(thinned(stretch), trace.colour.stroke_width(2)))?;
+                chart.draw_series(LineSeries::new(
+                    thinned(stretch).into_iter().map(placed),
+                    trace.colour.stroke_width(2),
+                ))?;
             }
             if trace.style != Style::Line || points.len() == 1 {
                 let marks = points.iter().step_by(points.len().div_ceil(MOST_MARKS).max(1));
-                chart.draw_series(marks.map(|&point| Circle::new(point, 3, trace.colour.stroke_width(1))))?;
+                chart.draw_series(marks.map(|&point| Circle::new(placed(point), 3, trace.colour.stroke_width(1))))?;
             }
         }
         for (row, trace) in (0..).zip(self.traces.iter().filter(|trace| !trace.name.is_empty()).take(LEGEND_ROWS)) {
@@ -141,11 +146,41 @@ pub(super) fn extent(values: impl Iterator<Item = f64>) -> [f64; 2] {
     values.fold([f64::INFINITY, f64::NEG_INFINITY], |[low, high], value| [low.min(value), high.max(value)])
 }
 
-/// Never empty, endless or too narrow for its ticks to differ.
-fn padded(ends: [f64; 2], share: f64) -> Range<f64> {
-    let [low, high] = if ends[0] <= ends[1] { ends.map(|end| end.clamp(-1e30, 1e30)) } else { [0.0, 1.0] };
-    let margin = (share * (high - low)).max(1e-4 * low.abs().max(high.abs())).max(1e-8);
-    low - margin..high + margin
+struct Axis {
+    label: String,
+    /// Taken off the values.
+    offset: f64,
+    /// Never empty, endless or too narrow for its ticks to differ.
+    range: Range<f64>,
+}
+
+impl Axis {
+    /// It reaches beyond the `ends` by a `share` of their distance.
+    fn new(label: &str, ends: [f64; 2], share: f64) -> Self {
+        let ends = if ends[0] <= ends[1] { ends.map(|end| end.clamp(-1e30, 1e30)) } else { [0.0, 1.0] };
+        let offset = if label.ends_with(METRES) { survey_offset(ends) } else { 0.0 };
+        let [low, high] = ends.map(|end| end - offset);
+        let margin = (share * (high - low)).max(1e-4 * low.abs().max(high.abs())).max(1e-8);
+        Self { label: label_less(label, offset), offset, range: low - margin..high + margin }
+    }
+}
+
+/// A round number to take off coordinates that are far from the origin, so that their ticks are short. Zero for others.
+pub(super) fn survey_offset([low, high]: [f64; 2]) -> f64 {
+    let span = high - low;
+    if low.abs() < 100.0 * span.max(1.0) {
+        return 0.0;
+    }
+    let mut roundest_first = (0..=9).rev().map(|power| 10f64.powi(power)).map(|unit| (high / unit).floor() * unit);
+    roundest_first.find(|&offset| offset >= low - 10.0 * span).unwrap_or(low.floor())
+}
+
+/// The label of a length from which `offset` is taken, such as `x − 500000 (m)`.
+pub(super) fn label_less(label: &str, offset: f64) -> String {
+    match label.strip_suffix(METRES).filter(|_| offset != 0.0) {
+        Some(name) => format!("{name} {} {}{METRES}", if offset > 0.0 { '−' } else { '+' }, offset.abs()),
+        None => label.to_owned(),
+    }
 }
 
 /// Ticks are round numbers, but for round-off.

@@ -32,7 +32,7 @@ mod writer;
 pub(crate) use compare::{CompareArgs, CompareSettings, Comparison, Verdict, compare_command, withdraw_comparisons};
 pub(crate) use disk::{remove_if_present, rename, route};
 pub(crate) use fields::DerivedFields;
-pub(crate) use figures::{duration, rounded};
+pub(crate) use figures::{coordinate, duration, place, rounded};
 pub(crate) use folder::{CASE, Folder, OutputError, ResultsError, SUMMARY};
 pub(crate) use plan::Plan;
 pub(crate) use report::{REPORT, write_report};

@@ -1,6 +1,7 @@
 //! The table `[output]`.
 
-use super::sample;
+use super::{coordinate, sample};
+use crate::geometry::round_off;
 use crate::input::units::{Length, Time};
 use crate::input::{InputError, require};
 use crate::lattice::Grid;
@@ -50,8 +51,10 @@ impl Slice {
         let [(axis, at)] = self.planes().collect::<Vec<_>>()[..] else {
             return Err(fault("needs one of `x`, `y` and `z`".to_owned()));
         };
-        let ([low, high], slack) = ([grid.min[axis], grid.max()[axis]], 1e-6 * grid.spacing);
-        let message = format!("lies outside the lattice, which reaches from {} to {} m", low as f32, high as f32);
+        let ([low, high], slack) =
+            ([grid.min[axis], grid.max()[axis]], (1e-6 * grid.spacing).max(round_off(&grid.min)));
+        let message =
+            format!("lies outside the lattice, which reaches from {} to {} m", coordinate(low), coordinate(high));
         require(low - slack <= at && at <= high + slack, sample::AXES[axis], &message)
     }
 }

@@ -28,6 +28,7 @@ mod shipped;
 mod signals;
 mod stages;
 mod start;
+mod survey;
 mod sweep;
 mod tables;
 mod threads;

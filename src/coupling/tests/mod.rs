@@ -56,6 +56,7 @@ impl Rig {
         };
         let locator = Locator::new(&mesh);
         let surroundings = Surroundings {
+            origin: Default::default(),
             lubrication: (tables.coupling.lubrication == Some(true)).then_some(f64::INFINITY),
             receded: Vec::new(),
             barriers: mesh.patches.iter().map(barrier).collect(),

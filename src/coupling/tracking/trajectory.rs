@@ -230,7 +230,8 @@ impl Integrator<'_> {
                 (reach >= cell.clearance).then(|| trajectories.first_hit(&self.grain, &step.displacement)).flatten();
             let hit = hit.filter(|hit| hit.fraction <= within);
             let (fraction, before) = (hit.map_or(within, |hit| hit.fraction), self.grain.velocity);
-            let is_on_wall = |hit: &Hit| -hit.fraction * step.displacement.dot(&hit.normal) < 1e-6 * self.grain.radius;
+            let tolerance = trajectories.contact_tolerance(&self.grain);
+            let is_on_wall = |hit: &Hit| -hit.fraction * step.displacement.dot(&hit.normal) < tolerance;
             let hops = |hit: &Hit| is_on_wall(hit) && before.dot(&hit.normal) > HOPPING * self.top_speed;
             if let Some(hit) = hit.filter(|hit| step.is_smooth && hops(hit)) {
                 step = step.up_to_apex(&before, &hit.normal);
@@ -245,6 +246,7 @@ impl Integrator<'_> {
                 return (slides && self.grain.velocity.norm() <= RESTING * self.top_speed).then_some(Fate::AtRest);
             };
             let Some(target) = trajectories.target(&self.grain, &hit) else { return Some(Fate::Left) };
+            self.grain.position = trajectories.standing_off(&self.grain.position, &hit);
             let is_closing = |velocity: &Vec3| -velocity.dot(&hit.normal) > 1e-9 * self.top_speed;
             // In a crease, sliding along one wall turns the grain towards the next, which is no impact.
             if (was_clear || is_closing(&arriving)) && is_closing(&self.grain.velocity) {

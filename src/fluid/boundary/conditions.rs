@@ -60,7 +60,7 @@ impl Boundaries {
         let (mut conditions, mut inlets, mut inlet_key) = (Vec::new(), Vec::new(), None);
         for (patch, (key, settings)) in mesh.patches.iter().zip(setup.patches).filter(|(patch, _)| !patch.planar) {
             check(settings, setup).map_err(|error| error.under(key))?;
-            let level = settings.water_level.map(|level| level.0);
+            let level = settings.water_level.map(|level| level.0 + gravity.zero_level);
             let wet_fraction = |face: usize| level.map(|level| submerged_fraction(mesh, face, &gravity.up, level));
             let cos_contact_angle = settings.contact_angle.map_or(0.0, |angle| angle.0.cos());
             match settings.kind {

@@ -54,7 +54,8 @@ impl Section {
         wet_fractions: &[f64],
     ) -> Result<Self, InputError> {
         let BoundarySetup { mesh, gravity, .. } = *setup;
-        let (wall_edges, bed) = (wall_edges(mesh, patch, setup), settings.bed_level.map(|level| level.0));
+        let (wall_edges, bed) =
+            (wall_edges(mesh, patch, setup), settings.bed_level.map(|level| level.0 + gravity.zero_level));
         let is_shaped = settings.profile.is_some_and(|profile| profile != Profile::Uniform);
         require(
             !is_shaped || bed.is_some() || !wall_edges.is_empty(),

@@ -1,6 +1,6 @@
 //! Level cuts through faces and cells.
 
-use crate::geometry::{Triangle, Vec3};
+use crate::geometry::{Triangle, Vec3, round_off};
 use crate::mesh::Mesh;
 
 /// The fraction of a triangle that lies below a level, and its mean depth below that level.
@@ -31,8 +31,10 @@ pub(in crate::fluid) fn submerged_fraction(mesh: &Mesh, face: usize, up: &Vec3, 
         (wet + size * submergence(&triangle, up, level).0, all + size)
     });
     // A level that meets a mesh line must not wet a sliver through round-off.
-    Some(wet / all)
-        .map_or(0.0, |fraction| if (fraction - fraction.round()).abs() < 1e-9 { fraction.round() } else { fraction })
+    let heights = mesh.face_points.row(face).iter().map(|&point| mesh.points[point as usize].dot(up));
+    let [bottom, top] = heights.fold([f64::MAX, f64::MIN], |[low, high], z| [low.min(z), high.max(z)]);
+    let (fraction, sliver) = (wet / all, (round_off(&(up * level)) / (top - bottom)).clamp(1e-9, 1e-4));
+    if (fraction - fraction.round()).abs() < sliver { fraction.round() } else { fraction }
 }
 
 /// A cell's extent in height.
@@ -53,7 +55,8 @@ impl Column {
             let slope = mesh.face_area[face].normalize().dot(up).abs();
             !(1e-9..1.0 - 1e-12).contains(&slope)
         };
-        let two_levels = heights.into_iter().all(|z| (z - bottom).min(top - z) < 1e-9 * (top - bottom));
+        let tolerance = (1e-9 * (top - bottom)).max(round_off(&(up * top)));
+        let two_levels = heights.into_iter().all(|z| (z - bottom).min(top - z) < tolerance);
         Self { bottom, rise: if two_levels && faces.into_iter().all(square) { top - bottom } else { bottom - top } }
     }
 

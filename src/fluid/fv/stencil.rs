@@ -6,7 +6,7 @@
 
 use super::precision::{Vec3f, to_double, to_single};
 use super::tensor::Tensor;
-use crate::geometry::{Mat3, Vec3};
+use crate::geometry::{Mat3, Vec3, round_off};
 use crate::linear::{Graph, Quad, to_quad};
 use crate::mesh::Mesh;
 use crate::parallel;
@@ -17,9 +17,10 @@ const NEGLIGIBLE: f64 = 1e-6;
 /// A face whose centre is offset by this fraction of the distance between its cells counts as fully skewed.
 const FULL_SKEWNESS: f32 = 0.03;
 
-/// Drops the components that are only round-off.
-fn without_noise(v: &Vec3) -> Vec3f {
-    to_single(&v.map(|component| if component.abs() < 1e-10 * v.amax() { 0.0 } else { component }))
+/// Drops the components that are only round-off: its own, or that of the points which it was made from.
+fn without_noise(v: &Vec3, of_points: f64) -> Vec3f {
+    let noise = (1e-10 * v.amax()).max(of_points);
+    to_single(&v.map(|component| if component.abs() < noise { 0.0 } else { component }))
 }
 
 #[derive(Clone, Copy)]
@@ -91,11 +92,15 @@ impl Stencil {
         let mut skew = parallel::collect(interior, |face| Self::skew(mesh, face, &faces[face]));
         let non_orthogonality_of = |face: usize| f64::from(skew[face].tangent.norm()) / mesh.face_area[face].norm();
         let skewness_of = |face: usize| f64::from(skew[face].offset.norm() / faces[face].delta.norm());
-        let [max_tangent, max_skewness] = mesh.ranks().max([
+        let distortion_of = |face: usize| {
+            let noise = round_off(&mesh.cell_centre[mesh.owner[face] as usize]) / f64::from(faces[face].delta.norm());
+            non_orthogonality_of(face).max(skewness_of(face)) - noise
+        };
+        let [max_tangent, max_distortion] = mesh.ranks().max([
             parallel::largest(interior, non_orthogonality_of).0.max(0.0),
-            parallel::largest(interior, skewness_of).0,
+            parallel::largest(interior, distortion_of).0,
         ]);
-        if max_tangent < NEGLIGIBLE && max_skewness < NEGLIGIBLE {
+        if max_distortion < NEGLIGIBLE {
             skew = Vec::new();
         }
         let links = faces.iter().zip(0..).flat_map(|(face, index)| {
@@ -151,7 +156,8 @@ impl Stencil {
             }
         };
         let conductance = area.norm_squared() / delta.dot(&area).max(0.05 * delta.norm() * area.norm());
-        Face { owner, neighbour, conductance: conductance as f32, weight: weight as f32, delta: without_noise(&delta) }
+        let delta = without_noise(&delta, round_off(&mesh.cell_centre[owner as usize]));
+        Face { owner, neighbour, conductance: conductance as f32, weight: weight as f32, delta }
     }
 
     fn delta(mesh: &Mesh, face: usize) -> Vec3 {
@@ -185,7 +191,7 @@ impl Stencil {
             Some(eigen.recompose())
         };
         for (out, link) in out.iter_mut().zip(self.links(cell)) {
-            *out = without_noise(&(inverse.unwrap_or_default() * weighted(link).0));
+            *out = without_noise(&(inverse.unwrap_or_default() * weighted(link).0), 0.0);
         }
     }
 

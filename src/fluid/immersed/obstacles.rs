@@ -1,7 +1,7 @@
 //! Fixed surfaces of triangles, and each cell's distance from them.
 
 use super::nearest::{FAR, Nearest};
-use crate::geometry::{Shell, Solid, Triangle, Vec3};
+use crate::geometry::{Shell, Solid, Triangle, Vec3, round_off};
 use crate::mesh::Mesh;
 use crate::parallel;
 
@@ -31,7 +31,8 @@ impl Obstacle {
             Self::Solid(solid) => (&solid.shell, Some(solid)),
             Self::Sheet(shell) => (shell, None),
         };
-        let centre = mesh.cell_centre[cell] + Vec3::from(CENTRE_SHIFT) * mesh.cell_volume[cell].cbrt();
+        let size = mesh.cell_volume[cell].cbrt().max(2.0 * round_off(&mesh.cell_centre[cell]) / CENTRE_SHIFT[0]);
+        let centre = mesh.cell_centre[cell] + Vec3::from(CENTRE_SHIFT) * size;
         let offset = shell.offset(&centre);
         let normal = mesh.flat_directions().fold(offset, |way, flat| way - flat * flat.dot(&way));
         let normal = normal.try_normalize(1e-6 * offset.norm());

@@ -12,7 +12,7 @@ use crate::fluid::setup::Setup;
 use crate::fluid::state::State;
 use crate::fluid::turbulence::{TurbulenceModel, initial_perturbation};
 use crate::fluid::vof::{FreeSurface, initial_water};
-use crate::geometry::Vec3;
+use crate::geometry::{Bounds, LocalOrigin, Vec3};
 use crate::input::units::vector;
 use crate::input::{InputError, require};
 use crate::mesh::Mesh;
@@ -104,8 +104,10 @@ impl Fluid {
         state.velocity.fill(model.in_plane(velocity));
         self.channel.iter().filter(|_| velocity == Vec3::zeros()).for_each(|channel| channel.start(model, state));
         if matches!(self.turbulence, TurbulenceModel::Wale) && !model.mesh.periods.is_empty() {
+            let origin = LocalOrigin::of(&Bounds { min: low, max: high }).point;
             parallel::update(&mut state.velocity[..cells], |cell, velocity| {
-                *velocity += model.in_plane(initial_perturbation(&model.mesh.cell_centre[cell], &(high - low)))
+                *velocity += model
+                    .in_plane(initial_perturbation(&(model.mesh.cell_centre[cell] - origin), &(high - low)))
                     * velocity.norm();
             });
         }

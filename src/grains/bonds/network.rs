@@ -74,7 +74,7 @@ fn pairs_within(grains: &Spheres, gap: f64, group: usize, rod: &Rod) -> Vec<(f64
     let names_back = |other: usize| grains.groups[other].rod.as_ref().is_some_and(|own| own.partners.contains(&group));
     let takes =
         |other: usize| other == group || (rod.partners.contains(&other) && !(other < group && names_back(other)));
-    let gap = gap + 1e-9 * grains.largest_diameter;
+    let gap = gap + (1e-9 * grains.largest_diameter).max(grains.space.round_off);
     let sphere = |grain: usize| (grains.bodies[grain].position, grains.bodies[grain].radius + gap / 2.0);
     let search = Search::new(grains.len(), grains.space, sphere);
     let in_block = |start: usize| {

@@ -63,7 +63,7 @@ impl WallBridges {
             let (grain, own) = (entries[0].grain, body(entries[0].grain));
             previous = &previous[previous.iter().take_while(|bridge| bridge.grain < grain).count()..];
             let earlier = &previous[..previous.iter().take_while(|bridge| bridge.grain == grain).count()];
-            let touching = own.radius * (1.0 + TOUCHING);
+            let touching = (own.radius * (1.0 + TOUCHING)).max(own.radius + scene.space.round_off);
             let radius = if earlier.is_empty() { touching } else { touching + liquid.widest_gap(own.radius) };
             self.touches.clear();
             add_contact_points(&Body { radius, ..*own }, entries, walls, scene.space, &mut self.touches);

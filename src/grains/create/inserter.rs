@@ -59,8 +59,8 @@ impl Inserter {
         let law = law.map_err(|error| error.under("diameter"))?.scaled(group.coarse_graining);
         let sizes = [0.0, 1.0].map(|fraction| law.quantile(fraction));
         check_domain_size(sizes[1] * group.envelope(), surroundings).map_err(|error| error.under("diameter"))?;
-        let region = Region::new(&inject.region, surroundings.folder).map_err(|error| error.under("inject.region"))?;
-        let ((min, max), domain) = (region.bounds(), Bounds { min: surroundings.bounds.0, max: surroundings.bounds.1 });
+        let region = surroundings.region(&inject.region).map_err(|error| error.under("inject.region"))?;
+        let ((min, max), domain) = (region.bounds(), surroundings.domain());
         let bounds = Bounds { min, max }.intersection(&domain);
         let window = [inject.start.map_or(0.0, |time| time.0), inject.end.map_or(f64::INFINITY, |time| time.0)];
         require(inject.mass_rate.0 >= 0.0, "inject.mass_rate", "must not be negative")?;

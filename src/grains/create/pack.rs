@@ -4,9 +4,10 @@
 //! a descent on the soft-sphere energy (O'Hern et al. 2003), with momentum. Walls and the region's sides are hard limits.
 //! Denser than grains pour, they also swap sizes: a compressed grain takes a slightly smaller size from a loose one,
 //! which keeps the law of sizes exactly (after Hagh et al. 2022).
-//! A fill that jams is let out of its region by up to a radius, on the sides where no wall stands.
+//! A fill that jams, or a large one that creeps towards a jam, is let out of its region by up to a radius, on the sides where no wall stands.
 
 use super::fill::{DENSEST, Fill};
+use super::near_sides::NearSides;
 use crate::geometry::{Bounds, Vec3, spatial_order};
 use crate::grains::data::lanes::LANES;
 use crate::grains::data::pair::Pair;
@@ -28,6 +29,10 @@ const SWAP_EVERY: usize = 5;
 const YIELDING: f64 = 0.1;
 const PUSH: f64 = 0.6;
 const MOMENTUM: f64 = 0.92;
+/// Near a jam the overlaps die away ever more slowly. After this many pushes of one grain, a poured fill is hurried: it has more
+/// momentum, and counts as jammed unless each round halves its overlaps. A close fill is not, since its density is its purpose.
+const PATIENCE: usize = 20_000_000;
+const HURRIED_MOMENTUM: f64 = 0.97;
 /// Like the next, in radii. A stride shorter than a radius cannot take a centre through a wall.
 const STRIDE: f64 = 0.25;
 const SKIN: f64 = 0.6;
@@ -63,7 +68,10 @@ struct Packer<'a> {
     space: Space,
     clearance: f64,
     inflation: f64,
+    momentum: f64,
     balls: Vec<Ball>,
+    /// For each ball. Empty unless a fill is an STL region.
+    near_sides: Vec<NearSides>,
     lists: Vec<(Vec<Pair>, Vec<WallCandidate>)>,
 }
 
@@ -79,13 +87,25 @@ pub(crate) fn pack(
     if centres.iter().all(Vec::is_empty) {
         return Ok(centres);
     }
-    let space =
-        Space::new(Bounds { min: surroundings.bounds.0, max: surroundings.bounds.1 }, surroundings.periodic, 1.0);
+    let space = Space::new(surroundings, 1.0);
     let balls = obstacles.iter().map(|&(centre, radius)| Ball::new(centre, radius, None)).collect();
     let inflation = if fills.iter().any(is_close) { DENSE_INFLATION } else { INFLATION };
-    let mut packer =
-        Packer { fills, walls, surroundings, space, clearance: CLEARANCES[0], inflation, balls, lists: Vec::new() };
+    let mut packer = Packer {
+        fills,
+        walls,
+        surroundings,
+        space,
+        clearance: CLEARANCES[0],
+        inflation,
+        momentum: MOMENTUM,
+        balls,
+        near_sides: Vec::new(),
+        lists: Vec::new(),
+    };
     (0..fills.len()).try_for_each(|fill| packer.place_at_random(fill))?;
+    if fills.iter().any(|fill| fill.solid().is_some()) {
+        packer.near_sides.resize(packer.balls.len(), NearSides::default());
+    }
     packer.relax()?;
     for ball in &packer.balls {
         if let Some((fill, place)) = ball.home {
@@ -158,8 +178,11 @@ impl Packer<'_> {
         let (start, reach) = (ball.centre, 3.0 * ball.radius);
         let nearby =
             self.walls.nearby([(0..1, Bounds::around(&start, reach))].into_iter(), |_| (start, reach), &self.space);
+        let mut sides = NearSides::default();
         for _ in 0..8 {
-            if self.confine(&mut ball, &nearby) == 0.0 {
+            // It may have a whole radius to go, so it looks further than it does in a push.
+            self.follow_sides(&Ball { radius: 1.5 * ball.radius, ..ball }, &mut sides);
+            if self.confine(&mut ball, Some(&sides), &nearby) == 0.0 {
                 let in_domain =
                     ball.centre == start || (self.surroundings.contains)(&self.space.wrapped(&ball.centre).0);
                 return Some(ball).filter(|ball| in_domain && (ball.centre - start).norm() < 2.0 * ball.radius);
@@ -171,12 +194,16 @@ impl Packer<'_> {
     fn relax(&mut self) -> Result<(), InputError> {
         let (mut tries, mut least, mut needs_rebuild) = (CLEARANCES[1..].iter(), f64::INFINITY, true);
         let (mut shakes, mut next, mut has_swapped) = (0..SHAKES, Vec::new(), false);
+        let (mut work, may_hurry) = (0, !self.fills.iter().any(is_close));
         loop {
             let mut overlap = 0.0;
             for push in 1..=ROUND {
                 if needs_rebuild {
                     self.search();
                 }
+                let mut near_sides = std::mem::take(&mut self.near_sides);
+                parallel::update(&mut near_sides, |ball, sides| self.follow_sides(&self.balls[ball], sides));
+                self.near_sides = near_sides;
                 (overlap, needs_rebuild) = self.push(&mut next);
                 // A ball that has just grown may stand out of its region, until this push has confined it.
                 if overlap == 0.0 && !has_swapped {
@@ -189,11 +216,14 @@ impl Packer<'_> {
                     (needs_rebuild, has_swapped) = (self.swap_sizes(fill) || needs_rebuild, true);
                 }
             }
-            if overlap > 0.9 * least {
-                let stuck = self.balls.iter().filter(|ball| ball.overlap > 0.0).count();
-                if stuck < 32 + self.balls.len() / 50
-                    && let Some(shake) = shakes.next()
-                {
+            work += ROUND * self.balls.len();
+            let is_hurried = may_hurry && work > PATIENCE;
+            self.momentum = if is_hurried { HURRIED_MOMENTUM } else { MOMENTUM };
+            let few_are_stuck =
+                self.balls.iter().filter(|ball| ball.overlap > 0.0).count() < 32 + self.balls.len() / 50;
+            let may_let_out = is_hurried && !few_are_stuck && tries.len() > 0;
+            if overlap > if may_let_out { 0.5 } else { 0.9 } * least {
+                if few_are_stuck && let Some(shake) = shakes.next() {
                     self.shake(shake);
                 } else {
                     self.clearance = *tries.next().ok_or_else(|| self.jammed())?;
@@ -201,6 +231,14 @@ impl Packer<'_> {
                 overlap = f64::INFINITY;
             }
             least = overlap;
+        }
+    }
+
+    fn follow_sides(&self, ball: &Ball, sides: &mut NearSides) {
+        if let Some(fill) = ball.home.map(|home| &self.fills[home.0])
+            && let Some(solid) = fill.solid()
+        {
+            sides.follow(fill, solid, [&ball.centre, &self.space.wrapped(&ball.centre).0], ball.radius);
         }
     }
 
@@ -244,12 +282,14 @@ impl Packer<'_> {
             ball.centre = space.wrapped(&ball.centre).0;
             (ball.anchor, ball.near_side) = ((ball.centre, ball.radius), false);
             if let Some((fill, _)) = ball.home {
+                ball.near_side = fills[fill].solid().is_some();
                 fills[fill]
                     .sides(&ball.centre, |depth, _| ball.near_side |= depth < (1.0 + SKIN + STRIDE) * ball.radius);
             }
         });
         let order = spatial_order(self.balls.iter().map(|ball| ball.centre), LANES);
         self.balls = parallel::collect(order.len(), |new| self.balls[order[new] as usize]);
+        self.near_sides = parallel::collect(self.near_sides.len(), |new| self.near_sides[order[new] as usize]);
         let sphere = |ball: usize| (self.balls[ball].centre, self.balls[ball].radius * (1.0 + INFLATION + SKIN));
         let search = Search::new(self.balls.len(), space, sphere);
         let lists = |first: usize| {
@@ -265,7 +305,7 @@ impl Packer<'_> {
         let push_block = |first: usize, own: &mut [Ball]| {
             let (pairs, nearby) = &self.lists[first / BLOCK];
             for ball in own.iter_mut() {
-                (ball.stride, ball.overlap, ball.squeeze) = (ball.stride * MOMENTUM, 0.0, 0.0);
+                (ball.stride, ball.overlap, ball.squeeze) = (ball.stride * self.momentum, 0.0, 0.0);
             }
             pairs.iter().for_each(|pair| self.repel(pair, first, own));
             let (mut nearby, mut overlap, mut needs_rebuild) = (&nearby[..], 0.0, false);
@@ -273,12 +313,13 @@ impl Packer<'_> {
                 let entries;
                 (entries, nearby) = nearby.split_at(nearby.iter().take_while(|entry| entry.grain == index).count());
                 if ball.home.is_some() {
+                    let sides = self.near_sides.get(index as usize);
                     let (start, stride) = (ball.centre, ball.stride.cap_magnitude(STRIDE * ball.radius));
                     // A ball that lies in a wall has not arrived, however clear of the others it is.
                     let mut confined = Ball { near_side: ball.near_side && !entries.is_empty(), ..*ball };
-                    ball.overlap = ball.overlap.max(self.confine(&mut confined, entries));
+                    ball.overlap = ball.overlap.max(self.confine(&mut confined, sides, entries));
                     ball.centre += stride;
-                    (0..4).any(|_| self.confine(ball, entries) == 0.0);
+                    (0..4).any(|_| self.confine(ball, sides, entries) == 0.0);
                     ball.stride = ball.centre - start;
                     ball.squeeze += (stride - ball.stride).norm() * (2.0 / PUSH);
                     ball.overlap = if ball.overlap > ROUND_OFF { ball.overlap } else { 0.0 };
@@ -314,7 +355,7 @@ impl Packer<'_> {
 
     /// Moves a ball into its region and out of the walls. Returns how deep it lay in a wall, in radii.
     #[inline]
-    fn confine(&self, ball: &mut Ball, nearby: &[WallCandidate]) -> f64 {
+    fn confine(&self, ball: &mut Ball, sides: Option<&NearSides>, nearby: &[WallCandidate]) -> f64 {
         if let (Some((fill, _)), true) = (ball.home, ball.near_side) {
             let mut inward = Vec3::zeros();
             // Between sides closer than a diameter, their pushes halve to the middle.
@@ -323,6 +364,7 @@ impl Packer<'_> {
                 inward = if inward.dot(&push) < 0.0 { (inward + push) / 2.0 } else { inward + push };
             };
             self.fills[fill].sides(&self.space.wrapped(&ball.centre).0, &mut side);
+            sides.into_iter().for_each(|own| own.sides(&ball.centre, &mut side));
             ball.centre += inward;
         }
         let mut deepest = 0.0f64;

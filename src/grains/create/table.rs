@@ -39,7 +39,7 @@ fn grains_in(
     )?;
     let seed = |row: usize| NewGrain {
         group: index,
-        position: centres[row],
+        position: surroundings.origin.local(&centres[row]),
         diameter: diameters[row],
         velocity: velocities.as_ref().map_or(vector(&group.velocity.unwrap_or_default()), |column| column[row]),
         spin: spins.as_ref().map_or_else(Vec3::zeros, |column| column[row]),
@@ -47,7 +47,7 @@ fn grains_in(
     let new_grains: Vec<NewGrain> = (0..table.rows()).map(seed).collect();
 
     let bounds = Bounds { min: surroundings.bounds.0, max: surroundings.bounds.1 };
-    let space = Space::new(bounds, surroundings.periodic, 1.0);
+    let space = Space::new(surroundings, 1.0);
     let hint = "if the file is in millimetres, say so in its header, as in `x (mm)`, or set `file_units`";
     if new_grains.len() > 1
         && new_grains.iter().all(|seed| !bounds.grown(seed.diameter / 2.0).contains(&space.wrapped(&seed.position).0))

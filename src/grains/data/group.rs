@@ -7,10 +7,9 @@ use super::rod::Rod;
 use super::shape::Shape;
 use super::store::volume;
 use crate::geometry::Region;
-use crate::grains::settings::inputs::Settings;
+use crate::grains::settings::inputs::{Settings, Surroundings};
 use crate::grains::settings::tables::{GroupSettings, MaterialSettings};
 use crate::input::{InputError, require};
-use std::path::Path;
 
 const MAX_COARSE_GRAINING: f64 = 1000.0;
 
@@ -48,7 +47,12 @@ pub(crate) struct Substance {
 
 impl Group {
     /// The key of an error is relative to the group.
-    pub fn new(name: &str, own: &GroupSettings, settings: &Settings, folder: &Path) -> Result<Self, InputError> {
+    pub fn new(
+        name: &str,
+        own: &GroupSettings,
+        settings: &Settings,
+        surroundings: &Surroundings,
+    ) -> Result<Self, InputError> {
         let (material, coarse_graining) =
             (index_of(settings, &own.material, "material")?, own.coarse_graining.map_or(1.0, |own| own.0));
         let range = format!("is a parcel's diameter over a grain's, and must lie between 1 and {MAX_COARSE_GRAINING}");
@@ -57,12 +61,12 @@ impl Group {
             require(!given || own.clump.is_none(), key, "applies to spheres, and not to a `clump`")?;
             require(!given || own.inject.is_none(), key, "applies to a `fill` or a `file`, and not to a stream")?;
         }
-        let hold = own.hold.as_ref().map(|region| Region::new(region, folder));
+        let hold = own.hold.as_ref().map(|region| surroundings.region(region));
         let rod = own.bonds.as_ref().map(|bonds| Rod::new(bonds, &settings.materials[material], settings));
         Ok(Self {
             hold: hold.transpose().map_err(|error| error.under("hold"))?,
             rod: rod.transpose().map_err(|error| error.under("bonds"))?,
-            preparation: Preparation::new(own, folder)?,
+            preparation: Preparation::new(own, surroundings)?,
             bonded: None,
             name: name.to_owned(),
             material: material as u8,

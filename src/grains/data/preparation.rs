@@ -1,11 +1,11 @@
 //! What is done to a group once, when its key first applies: it is trimmed to a region, and given a velocity.
 
 use crate::geometry::{Region, Vec3};
+use crate::grains::settings::inputs::Surroundings;
 use crate::grains::settings::tables::GroupSettings;
 use crate::input::InputError;
 use crate::input::units::vector;
 use serde::{Deserialize, Serialize};
-use std::path::Path;
 
 pub(crate) struct Preparation {
     pub cut: Option<Region>,
@@ -23,8 +23,8 @@ pub(crate) struct Prepared {
 
 impl Preparation {
     /// The key of an error is relative to the group.
-    pub fn new(own: &GroupSettings, folder: &Path) -> Result<Self, InputError> {
-        let cut = own.cut.as_ref().map(|region| Region::new(region, folder)).transpose();
+    pub fn new(own: &GroupSettings, surroundings: &Surroundings) -> Result<Self, InputError> {
+        let cut = own.cut.as_ref().map(|region| surroundings.region(region)).transpose();
         Ok(Self { cut: cut.map_err(|error| error.under("cut"))?, launch: own.launch.as_ref().map(vector) })
     }
 

@@ -3,7 +3,8 @@
 //! A coordinate is a count of fixed-point units, kept modulo 2^32. The difference of two near ones is then exact, to about 2e-9 of
 //! the largest diameter, anywhere in the domain, and takes half the memory of a double.
 
-use crate::geometry::{Bounds, Vec3};
+use crate::geometry::{Bounds, LocalOrigin, Vec3};
+use crate::grains::settings::inputs::Surroundings;
 
 /// How many of the largest diameter a fixed-point coordinate spans. Listed pairs are never more than 5.25 apart.
 const SPAN: f64 = 8.0;
@@ -34,6 +35,10 @@ impl Image {
 }
 
 pub(crate) struct Space {
+    /// Grains are placed from here, or far from the origin the short move of one step would be lost to round-off.
+    pub origin: LocalOrigin,
+    /// That of the places which the case and its files give.
+    pub round_off: f64,
     pub bounds: Bounds,
     /// Zero along an axis that is not periodic.
     pub period: Vec3,
@@ -45,14 +50,24 @@ pub(crate) struct Space {
 }
 
 impl Space {
-    pub fn new(bounds: Bounds, periodic: [bool; 3], largest_diameter: f64) -> Self {
+    pub fn new(surroundings: &Surroundings, largest_diameter: f64) -> Self {
+        let (&Surroundings { origin, periodic, .. }, bounds) = (surroundings, surroundings.domain());
         let period = Vec3::from_fn(|axis, _| if periodic[axis] { bounds.size()[axis] } else { 0.0 });
         let quantum = SPAN * largest_diameter.max(1e-30) / 2f64.powi(32);
         let shift = |code: usize| Vec3::from(Image(code as u8).periods().map(f64::from)).component_mul(&period);
         let fixed =
             |code: usize| <[f64; 4]>::from(shift(code).push(0.0)).map(|part| (part / quantum).round() as i64 as i32);
         let (shifts, fixed_shifts) = (Box::new(std::array::from_fn(shift)), Box::new(std::array::from_fn(fixed)));
-        Self { bounds, period, quantum, per_quantum: 1.0 / quantum, shifts, fixed_shifts }
+        Self {
+            origin,
+            round_off: surroundings.round_off(),
+            bounds,
+            period,
+            quantum,
+            per_quantum: 1.0 / quantum,
+            shifts,
+            fixed_shifts,
+        }
     }
 
     #[inline(always)]

@@ -4,4 +4,5 @@ pub(super) mod bonds;
 pub(super) mod bridges;
 pub(super) mod damage;
 pub(super) mod fabric;
+mod precision;
 pub(super) mod summary;

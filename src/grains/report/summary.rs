@@ -19,7 +19,7 @@ const DEEP_OVERLAP: f64 = 0.02;
 pub(crate) struct Energies {
     pub translation: f64,
     pub rotation: f64,
-    /// Of gravity, from the origin.
+    /// Of gravity, from the origin of the grains' `Space`.
     pub potential: f64,
 }
 
@@ -62,7 +62,7 @@ impl Grains {
             let rotation = 0.2 * body.radius.powi(2) * body.spin.norm_squared();
             let alone = f64::from(self.groups[self.group(i)].shape.is_none());
             let kinetic = [0.5 * body.velocity.norm_squared(), rotation].map(|energy| alone * energy);
-            Vec3::new(kinetic[0], kinetic[1], -self.gravity.dot(&self.position(i))) * self.mass(i)
+            Vec3::new(kinetic[0], kinetic[1], -self.gravity.dot(&self.local_position(i))) * self.mass(i)
         }) + self.clump_energies();
         let sum = self.ranks().sum(sum);
         Energies { translation: sum.x, rotation: sum.y, potential: sum.z }
@@ -168,10 +168,10 @@ impl Grains {
     }
 
     pub fn overlaps(&self) -> Overlaps {
-        let mut overlaps = Overlaps::default();
+        let (mut overlaps, least) = (Overlaps::default(), (self.space.round_off / self.largest_diameter).max(1e-9));
         let mut note = |fraction: f64, between: &dyn Fn() -> String| {
-            overlaps.count += usize::from(fraction > 1e-9);
-            if fraction > overlaps.largest.max(1e-9) {
+            overlaps.count += usize::from(fraction > least);
+            if fraction > overlaps.largest.max(least) {
                 (overlaps.largest, overlaps.between) = (fraction, between());
             }
         };
@@ -236,10 +236,13 @@ impl Grains {
         if largest > DEEP_OVERLAP {
             warnings.push(format!("{between} overlap by {:.0} % of a diameter, and may fly apart", 100.0 * largest));
         }
+        warnings.extend(self.imprecise_groups(largest));
         for (name, offset, triangles) in self.walls() {
-            let (bounds, domain) =
-                (Bounds::of(triangles.as_flattened().iter().copied()).shifted(&offset), self.space.bounds);
-            if !bounds.meets(&domain) {
+            let (bounds, domain) = (
+                Bounds::of(triangles.as_flattened().iter().copied()).shifted(&(offset - self.space.origin.point)),
+                self.space.bounds,
+            );
+            if !bounds.meets(&domain.grown(self.space.round_off)) {
                 warnings.push(format!(
                     "`wall.{name}` lies outside the domain; if its file is in millimetres, set `scale = \"1 mm\"`"
                 ));

@@ -3,7 +3,8 @@
 use super::capillary::CapillarySettings;
 use super::compaction::CompactionSettings;
 use super::tables::{ContactSettings, GroupSettings, MaterialSettings, WallSettings};
-use crate::geometry::{Triangle, Vec3};
+use crate::geometry::{Bounds, LocalOrigin, Region, RegionSettings, Triangle, Vec3};
+use crate::input::InputError;
 use indexmap::IndexMap;
 use std::path::Path;
 
@@ -20,6 +21,8 @@ pub(crate) struct Settings<'a> {
 
 /// The domain, as the grains see it.
 pub(crate) struct Surroundings<'a> {
+    /// The grains' places are measured from it, as are `bounds` and the points of `contains`. Triangles are not.
+    pub origin: LocalOrigin,
     /// Every boundary but the periodic ones.
     pub barriers: Vec<Barrier>,
     /// The STL walls that wear has moved, by name. They take the place of their files.
@@ -34,6 +37,32 @@ pub(crate) struct Surroundings<'a> {
     pub folder: &'a Path,
     /// Whether a point lies in the domain.
     pub contains: &'a (dyn Fn(&Vec3) -> bool + Sync),
+}
+
+impl<'a> Surroundings<'a> {
+    /// `contains` must measure from `origin` too.
+    pub(in crate::grains) fn measured_from(
+        &self,
+        origin: LocalOrigin,
+        contains: &'a (dyn Fn(&Vec3) -> bool + Sync),
+    ) -> Self {
+        let bounds = (origin.local(&self.bounds.0), origin.local(&self.bounds.1));
+        Self { origin, bounds, contains, barriers: self.barriers.clone(), receded: self.receded.clone(), ..*self }
+    }
+
+    pub(in crate::grains) fn domain(&self) -> Bounds {
+        Bounds { min: self.bounds.0, max: self.bounds.1 }
+    }
+
+    /// That of the places which the case and its files give.
+    pub(in crate::grains) fn round_off(&self) -> f64 {
+        self.domain().shifted(&self.origin.point).round_off()
+    }
+
+    /// The key of an error is relative to the region.
+    pub(in crate::grains) fn region(&self, settings: &RegionSettings) -> Result<Region, InputError> {
+        Region::measured_from(&self.origin, settings, self.folder)
+    }
 }
 
 #[derive(Debug, Clone)]

@@ -1,7 +1,7 @@
 //! Sets the grains up, from the case alone or from a saved state.
 
 use super::state::State;
-use crate::geometry::{Bounds, Vec3};
+use crate::geometry::{LocalOrigin, Vec3};
 use crate::grains::bridges::liquid::Liquid;
 use crate::grains::create::initial::initial_grains;
 use crate::grains::create::inserter::Inserter;
@@ -24,6 +24,13 @@ impl Grains {
     /// With a state, the grains go on from it under these settings, and only groups that it lacks are created.
     pub fn new(settings: &Settings, surroundings: &Surroundings, state: Option<State>) -> Result<Self, InputError> {
         let state = state.unwrap_or_default();
+        // Saved grains keep their origin, and so their bits.
+        let origin = match state.groups.is_empty() {
+            true => LocalOrigin::of(&surroundings.domain()),
+            false => LocalOrigin { point: state.origin },
+        };
+        let contains = |point: &Vec3| (surroundings.contains)(&origin.world(point));
+        let surroundings = &surroundings.measured_from(origin, &contains);
         let mut grains = Self::restored(settings, surroundings, &state)?;
         let saved = grains.len();
         let saved_group = |name: &str| state.groups.iter().find(|group| group.name == name);
@@ -33,7 +40,7 @@ impl Grains {
         grains.add(&new_grains, false);
         grains.add_inserters(settings, surroundings, &state)?;
         check_domain_size(grains.largest_diameter, surroundings).map_err(|error| error.under("particles"))?;
-        grains.space = Space::new(grains.space.bounds, surroundings.periodic, grains.largest_diameter);
+        grains.space = Space::new(surroundings, grains.largest_diameter);
         grains.walls.skin = grains.largest_diameter / 4.0;
         grains.liquid.iter().try_for_each(|liquid| liquid.check_size(grains.largest_diameter))?;
 
@@ -84,7 +91,7 @@ impl Grains {
         )?;
         let mut groups = Vec::new();
         for (name, group) in settings.groups {
-            let group = Group::new(name, group, settings, surroundings.folder);
+            let group = Group::new(name, group, settings, surroundings);
             let group = group.map_err(|error| error.under(&format!("particles.{name}")))?;
             let saved = state.groups.iter().find(|saved| saved.name == *name);
             let bonded = saved.and_then(|saved| saved.bonded).filter(|_| group.rod.is_some());
@@ -99,7 +106,7 @@ impl Grains {
         let servo = settings.compaction.map(|own| Servo::new(own, surroundings, density));
         let servo = servo.transpose().map_err(|error| error.under("compaction"))?;
         let mut walls = Walls::new(settings, surroundings)?;
-        walls.surfaces.extend(servo.iter().flat_map(|servo| servo.platens(surroundings.periodic)));
+        walls.surfaces.extend(servo.iter().flat_map(|servo| servo.platens(surroundings)));
         let of_liquid = liquid.iter().flat_map(Liquid::conditions);
         let others: Vec<f64> = of_liquid.chain(servo.iter().flat_map(Servo::conditions)).collect();
         let conditions = conditions(settings, surroundings, &groups, &materials, &walls, &others);
@@ -112,7 +119,6 @@ impl Grains {
         let (bodies, tags, verlet_skins, loads) = state.grains(&groups)?;
         let only_material =
             groups.first().map(|first| first.material).filter(|&own| groups.iter().all(|g| g.material == own));
-        let bounds = Bounds { min: surroundings.bounds.0, max: surroundings.bounds.1 };
         let mut grains = Self {
             any_leaving: tags.iter().any(|tag| tag.leaving),
             bodies,
@@ -144,7 +150,7 @@ impl Grains {
             groups,
             materials,
             walls,
-            space: Space::new(bounds, surroundings.periodic, state.largest_diameter),
+            space: Space::new(surroundings, state.largest_diameter),
             gravity: surroundings.gravity,
             steps: state.steps,
             largest_diameter: state.largest_diameter,
@@ -238,7 +244,7 @@ impl Grains {
     fn drop_outside_and_sort(&mut self, surroundings: &Surroundings, state: &State) {
         self.outside = vec![0; self.groups.len()];
         let inside = crate::parallel::collect(self.len(), |grain| {
-            let (position, radius) = (self.position(grain), self.bodies[grain].radius);
+            let (position, radius) = (self.local_position(grain), self.bodies[grain].radius);
             // A rough floor may be made of fixed grains sunk into the wall.
             (surroundings.contains)(&position)
                 || (self.is_fixed(grain) && self.space.bounds.grown(radius).contains(&position))

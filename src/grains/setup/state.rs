@@ -25,6 +25,8 @@ use serde::{Deserialize, Serialize};
 #[serde(default)]
 pub(crate) struct State {
     pub(in crate::grains) steps: u64,
+    /// All the places in the state are measured from here.
+    pub(in crate::grains) origin: Vec3,
     pub(in crate::grains) budget: Budget,
     pub(in crate::grains) largest_diameter: f64,
     pub(in crate::grains) top_speed: f64,
@@ -300,6 +302,7 @@ impl Grains {
         };
         State {
             steps: self.steps,
+            origin: self.space.origin.point,
             budget: Budget { initial: self.initial, injected: self.injected, left: self.left, held: Amount::default() },
             largest_diameter: self.largest_diameter,
             top_speed: self.top_speed,

@@ -157,6 +157,7 @@ impl Grains {
             format!("has a velocity that is not a number; {remedy}")
         };
         let position = self.space.wrapped(if speed < 1e6 { &before } else { &self.verlet_skins[grain].anchor }).0;
+        let position = self.space.origin.world(&position);
         Failure { id: self.id(grain), group: self.groups[self.group(grain)].name.clone(), position, cause }
     }
 }

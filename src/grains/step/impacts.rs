@@ -17,10 +17,11 @@ impl Grains {
             let settling = (2.0 * gravity * SETTLING_HEIGHT * self.diameter(grain)).sqrt().max(2.0 * gravity * step);
             let material =
                 wall.finish.material(self.material_ids[grain]).filter(|_| -velocity.dot(&touch.normal) > settling);
+            let point = self.space.wrapped(&(position - touch.normal * touch.distance - wall.offset)).0;
             self.impacts.extend(material.map(|material| Impact {
                 surface: touch.surface,
                 material,
-                point: self.space.wrapped(&(position - touch.normal * touch.distance - wall.offset)).0,
+                point: self.space.origin.world(&point),
                 normal: touch.normal,
                 velocity,
                 mass: self.tags[grain].mass / substance.fraction,

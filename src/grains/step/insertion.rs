@@ -80,7 +80,7 @@ impl Grains {
         let side = self.largest_diameter * self.groups.iter().map(Group::envelope_over_member).fold(1.0, f64::max);
         let mut cell_list = CellList { bounds: stream.bounds.grown(side / 2.0), side, cubes: HashMap::new() };
         let near = (0..self.len())
-            .map(|own| self.position(own).push(self.bodies[own].radius))
+            .map(|own| self.local_position(own).push(self.bodies[own].radius))
             .filter(|own| cell_list.meets(own, &self.space));
         self.ranks()
             .gather_everywhere(&Vec::from_iter(near))
@@ -95,7 +95,9 @@ impl Grains {
             let (radius, seed) =
                 (diameter / 2.0 * group.envelope(), random::bits(self.seed, stream.group as u64, self.steps));
             let fits = |point: &Vec3| {
-                cell_list.is_free(point, radius) && contains(point) && self.walls.is_clear(point, radius, &self.space)
+                cell_list.is_free(point, radius)
+                    && contains(&self.space.origin.world(point))
+                    && self.walls.is_clear(point, radius, &self.space)
             };
             let Some(position) = stream.place(seed, count * ATTEMPTS..(count + 1) * ATTEMPTS, fits) else {
                 stream.progress.is_blocked = true;
@@ -117,7 +119,7 @@ impl Grains {
 
     /// Where grains are inserted.
     pub fn insertion_bounds(&self) -> Vec<Bounds> {
-        self.inserters.iter().map(|stream| stream.bounds).collect()
+        self.inserters.iter().map(|stream| stream.bounds.shifted(&self.space.origin.point)).collect()
     }
 
     /// A group whose stream has fallen behind because its region is full, by 5 % and ten grains.

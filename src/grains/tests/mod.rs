@@ -139,6 +139,7 @@ impl Rig {
             self.tables.clone().try_into().unwrap();
         let bounds = Bounds { min: Vec3::zeros(), max: self.size };
         let surroundings = Surroundings {
+            origin: Default::default(),
             lubrication: self.lubrication,
             receded: Vec::new(),
             barriers: self.barriers.clone(),

@@ -32,7 +32,8 @@ impl Servo {
         let is_possible = surroundings.periodic != [true; 3];
         require(is_possible, "pressure", "needs an axis that is not periodic, for its platens")?;
         let (low, high) = surroundings.bounds;
-        let (min, max) = (own.min.as_ref().map_or(low, vector), own.max.as_ref().map_or(high, vector));
+        let [min, max] = [(own.min, low), (own.max, high)]
+            .map(|(given, usual)| given.map_or(usual, |own| surroundings.origin.local(&vector(&own))));
         require(min < max, "max", "must exceed `min` along every axis")?;
         let mut start = Bounds { min, max }.intersection(&Bounds { min: low, max: high });
         require(start.min < start.max, "min", "puts the box outside the domain; check its units")?;
@@ -48,11 +49,13 @@ impl Servo {
     }
 
     /// The lower and the upper one of each axis that is not periodic.
-    pub fn platens(&self, periodic: [bool; 3]) -> impl Iterator<Item = Surface> {
+    pub fn platens(&self, surroundings: &Surroundings) -> impl Iterator<Item = Surface> + use<> {
+        let Surroundings { origin, periodic, .. } = *surroundings;
         let sides = box_sides(&self.start.min, &self.start.max).into_iter().enumerate();
-        sides.filter(move |(side, _)| !periodic[side / 2]).map(|(side, triangles)| {
+        sides.filter(move |(side, _)| !periodic[side / 2]).map(move |(side, triangles)| {
             let name = format!("compaction.{}_{}", ["x", "y", "z"][side / 2], ["min", "max"][side % 2]);
-            let surface = Surface::new(&name, SurfaceKind::Slip, Vec3::zeros(), &triangles);
+            let surface = Surface::new(&name, SurfaceKind::Slip, Vec3::zeros(), &triangles, 0.0);
+            let triangles = triangles.map(|own| own.map(|corner| origin.world(&corner)));
             Surface { triangles: triangles.to_vec(), is_platen: true, permeable: true, ..surface }
         })
     }

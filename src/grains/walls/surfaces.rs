@@ -43,7 +43,7 @@ pub(crate) struct Surface {
     pub finish: SurfaceKind,
     /// An STL wall moves at this velocity; a boundary only slides along itself.
     pub velocity: Vec3,
-    /// Those of an STL wall, at rest. A boundary has none here, and its facets face out of the domain.
+    /// Those of an STL wall, at rest and where the case puts them. A boundary has none here, and its facets face out of the domain.
     pub triangles: Vec<Triangle>,
     pub active: bool,
     /// Fluid passes through it, so no film lies on it.
@@ -58,8 +58,8 @@ pub(crate) struct Surface {
 }
 
 impl Surface {
-    pub fn new(name: &str, finish: SurfaceKind, velocity: Vec3, triangles: &[Triangle]) -> Self {
-        let facets = merged(triangles);
+    pub fn new(name: &str, finish: SurfaceKind, velocity: Vec3, triangles: &[Triangle], round_off: f64) -> Self {
+        let facets = merged(triangles, round_off);
         let order = spatial_order(facets.iter().map(|facet| facet.bounds().centre()), 1);
         let facets: Vec<Facet> = order.iter().map(|&index| facets[index as usize].clone()).collect();
         let (tree, rest) = (BoxTree::new(facets.iter().map(Facet::bounds).collect()), Vec3::zeros());
@@ -124,7 +124,8 @@ impl Walls {
             Some(name) => index_of(settings, name, &key).map(|index| SurfaceKind::Material(index as u8)),
             None => Ok(SurfaceKind::Alike),
         };
-        let mut surfaces = Vec::new();
+        let local = |triangle: &Triangle| triangle.map(|corner| surroundings.origin.local(&corner));
+        let (mut surfaces, round_off) = (Vec::new(), surroundings.round_off());
         for barrier in &surroundings.barriers {
             let (finish, velocity) = match &barrier.kind {
                 BarrierKind::Wall { material, velocity } => {
@@ -133,7 +134,8 @@ impl Walls {
                 BarrierKind::Slip => (SurfaceKind::Slip, Vec3::zeros()),
                 BarrierKind::Open => (SurfaceKind::Open, Vec3::zeros()),
             };
-            surfaces.push(Surface::new(&barrier.name, finish, velocity, &barrier.triangles));
+            let triangles: Vec<Triangle> = barrier.triangles.iter().map(local).collect();
+            surfaces.push(Surface::new(&barrier.name, finish, velocity, &triangles, round_off));
         }
         // What sticks out through a periodic face would come back in at the other side.
         let limit =
@@ -145,9 +147,15 @@ impl Walls {
                 Some((_, triangles)) => triangles.to_vec(),
                 None => wall.triangles(surroundings.folder).map_err(|error| error.under(&key))?,
             };
-            let inside: Vec<Triangle> = triangles.iter().flat_map(|triangle| clipped(triangle, &period)).collect();
-            let surface =
-                Surface::new(name, finish(&wall.material, format!("{key}.material"))?, vector(&wall.velocity), &inside);
+            let inside: Vec<Triangle> =
+                triangles.iter().flat_map(|triangle| clipped(&local(triangle), &period)).collect();
+            let surface = Surface::new(
+                name,
+                finish(&wall.material, format!("{key}.material"))?,
+                vector(&wall.velocity),
+                &inside,
+                round_off,
+            );
             surfaces.push(Surface { triangles, active: wall.active, permeable: wall.permeable, ..surface });
         }
         Ok(Self { surfaces, skin: 0.0 })

@@ -1,7 +1,7 @@
 //! Finds the directions that are one cell across, and names the faces that have no name.
 
 use super::draft::Draft;
-use crate::geometry::Vec3;
+use crate::geometry::{Vec3, round_off};
 use crate::mesh::AXIS_NAMES;
 use crate::mesh::bounds;
 
@@ -45,7 +45,9 @@ pub(super) fn name_the_rest(draft: &mut Draft, joined: &[bool], planar: &[bool])
     for n in (0..joined.len()).filter(|&n| !joined[n] && draft.labels[n].is_none()) {
         let lies_on = |side: &usize| {
             let (axis, level) = (side / 2, [low, high][side % 2][side / 2]);
-            draft.corners(first + n).all(|corner| (corner[axis] - level).abs() <= 1e-9 * (high[axis] - low[axis]))
+            draft
+                .corners(first + n)
+                .all(|corner| (corner[axis] - level).abs() <= (1e-9 * (high[axis] - low[axis])).max(round_off(&corner)))
         };
         sides[(0..6).find(lies_on).unwrap_or(6)].push(n);
     }

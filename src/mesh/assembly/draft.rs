@@ -1,6 +1,6 @@
 //! What every builder and reader makes: faces in any order, not yet joined, measured or checked.
 
-use crate::geometry::{Vec3, area_and_centroid};
+use crate::geometry::{Evidence, Imprecision, Vec3, area_and_centroid};
 use crate::mesh::{Jagged, bounds};
 use std::ops::Range;
 
@@ -93,6 +93,14 @@ impl Draft {
     /// The area vector and the centre of a face.
     pub fn measure(&self, face: usize) -> (Vec3, Vec3) {
         area_and_centroid(&self.points, self.face_points.row(face))
+    }
+
+    /// What to tell of a file that holds its points too coarsely. `unit` is the length of its unit.
+    pub fn imprecision(&self, unit: f64) -> Option<String> {
+        let corners = |face: usize| self.corners(face).collect();
+        let found = Imprecision::of_faces(&self.points, self.owner.len(), &corners, unit, Evidence::None)?;
+        let digits = found.digits_needed();
+        Some(format!("{found} cells; write it in double precision, or with {digits} significant digits"))
     }
 
     /// The place of a name in `names`, to which it is added if it is new.

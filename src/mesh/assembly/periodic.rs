@@ -1,7 +1,7 @@
 //! Joins boundary faces that coincide after a translation.
 
 use super::draft::{Draft, Pairing};
-use crate::geometry::{Found, PointTree, Vec3};
+use crate::geometry::{Found, PointTree, Vec3, round_off};
 use crate::input::InputError;
 use crate::mesh::AXIS_NAMES;
 use crate::mesh::{bounds, place, unplaced};
@@ -168,9 +168,9 @@ fn ends_name(axis: usize) -> String {
 /// The boundary faces that lie on the low and on the high side of the box around the mesh.
 fn end_faces(draft: &Draft, axis: usize) -> [Vec<usize>; 2] {
     let (low, high) = bounds(draft.points.iter().copied());
-    let length = high[axis] - low[axis];
+    let tolerance = (1e-7 * (high[axis] - low[axis])).max(round_off(&low));
     let on = |level: f64| -> Vec<usize> {
-        let lies = |face: &usize| draft.corners(*face).all(|corner| (corner[axis] - level).abs() < 1e-7 * length);
+        let lies = |face: &usize| draft.corners(*face).all(|corner| (corner[axis] - level).abs() < tolerance);
         draft.boundary().filter(lies).collect()
     };
     [on(low[axis]), on(high[axis])]

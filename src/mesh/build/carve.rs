@@ -1,6 +1,6 @@
 //! Cuts a new patch out of the boundary, such as the mouth of a nozzle in the side of a box.
 
-use crate::geometry::Region;
+use crate::geometry::{Region, round_off};
 use crate::input::InputError;
 use crate::mesh::{Jagged, Mesh, Patch, unplaced};
 
@@ -11,7 +11,7 @@ impl Mesh {
             return Err(unplaced("the mesh has a boundary of this name already; choose another".to_owned()));
         }
         let (low, high) = self.bounds();
-        let slack = 1e-9 * (high - low).norm();
+        let slack = (1e-9 * (high - low).norm()).max(round_off(&low));
         let is_taken = |face: &usize| region.signed_distance(&self.face_centre(*face)) <= slack;
         let (mut order, mut taken): (Vec<usize>, Vec<usize>) = ((0..self.interior_faces()).collect(), Vec::new());
         let mut patches = Vec::new();

@@ -1,6 +1,6 @@
 //! The curved edges of blocks.
 
-use crate::geometry::Vec3;
+use crate::geometry::{Vec3, round_off};
 use crate::input::units::{Length, vector};
 use serde::{Deserialize, Serialize};
 use std::f64::consts::TAU;
@@ -39,7 +39,7 @@ pub(super) enum Curve {
 impl Curve {
     pub fn arc(settings: &ArcSettings, start: Vec3, end: Vec3) -> Result<Self, String> {
         let chord = end - start;
-        let in_line = |a: &Vec3, b: &Vec3| a.cross(b).norm() <= 1e-9 * a.norm() * b.norm();
+        let in_line = |a: &Vec3, b: &Vec3| a.cross(b).norm() <= (1e-9 * a.norm()).max(round_off(&start)) * b.norm();
         let (centre, axis) = match (&settings.through, &settings.centre) {
             (Some(through), None) => {
                 let via = vector(through) - start;

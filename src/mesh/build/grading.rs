@@ -1,5 +1,6 @@
 //! The spacing of points along a line: geometric progressions, end to end.
 
+use crate::geometry::{Vec3, round_off};
 use crate::input::units::{Number, Quantity};
 use serde::de::value::{SeqAccessDeserializer, StrDeserializer};
 use serde::de::{self, Deserializer, IntoDeserializer, SeqAccess, Visitor};
@@ -84,7 +85,8 @@ pub(super) fn positions<const L: i8>(
         Some(Grading::Ratio(ratio)) => whole(*ratio),
         Some(Grading::Segments(segments)) => segments.clone(),
     };
-    if segments.last().is_none_or(|last| (last.end.0 - end).abs() > 1e-9 * (end - start)) {
+    let tolerance = (1e-9 * (end - start)).max(round_off(&Vec3::repeat(end)));
+    if segments.last().is_none_or(|last| (last.end.0 - end).abs() > tolerance) {
         return Err(format!("the last segment must end at {end}"));
     }
     if cells < segments.len() {

@@ -1,7 +1,7 @@
 //! Cuts subdomains, and the boundary that all ranks keep, out of a whole mesh.
 
 use super::subdomain::{Numbering, Subdomain};
-use crate::geometry::{Bounds, Vec3};
+use crate::geometry::{Bounds, Vec3, round_off};
 use crate::mesh::{Jagged, Mesh, Patch};
 use crate::parallel::{self, Directory};
 use std::sync::Arc;
@@ -140,7 +140,9 @@ impl<'a> Decomposition<'a> {
     pub fn excerpt(&mut self, boxes: &[Bounds]) -> Mesh {
         let meets = |cell: usize| {
             let (min, max) = self.mesh.cell_bounds(cell);
-            boxes.iter().any(|own| own.meets(&Bounds { min, max }.grown(1e-6 * (max - min).max())))
+            boxes
+                .iter()
+                .any(|own| own.meets(&Bounds { min, max }.grown((1e-6 * (max - min).max()).max(round_off(&min)))))
         };
         let chosen = parallel::collect(if boxes.is_empty() { 0 } else { self.mesh.cells() }, meets);
         (0..).zip(chosen).filter(|own| own.1).for_each(|(cell, _)| _ = self.cells.enter(cell));

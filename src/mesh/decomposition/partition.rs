@@ -3,6 +3,7 @@
 //! Ranks wait for one another between the fluid's work and the coupling's, so each must be even by itself. Every cut
 //! therefore parts the cells of the bed by their grains, and then the others so that the cells come out even too.
 
+use crate::geometry::round_off;
 use crate::mesh::{Jagged, Mesh};
 use crate::parallel;
 use std::collections::HashMap;
@@ -92,6 +93,7 @@ impl Bisection<'_> {
             .fold((f64::MAX, f64::MIN), |(low, high), &cell| (low.min(centre(cell)), high.max(centre(cell))));
         // Rounded, so that the cells of one layer go by their numbers and not by their round-off.
         let unit = 1.37e-7 * (high - low).max(self.mesh.cell_volume[cells[0] as usize].cbrt());
+        let unit = unit.max(137.0 * round_off(&self.mesh.cell_centre[cells[0] as usize]));
         let mut keys: Vec<(u32, u32)> =
             cells.iter().map(|&cell| (((centre(cell) - low) / unit + 0.5) as u32, cell)).collect();
         keys.sort_unstable();

@@ -28,7 +28,12 @@ pub(super) fn read(path: &Path, settings: &DomainSettings) -> Result<Mesh, Input
     let finish = |mut draft: Draft| {
         draft.from_file = true;
         renumber::renumber(&mut draft);
-        let mut mesh = draft.assemble(&settings.periodic_axes())?;
+        let imprecision = draft.imprecision(settings.scale.map_or(1.0, |scale| scale.0));
+        let mut mesh = draft.assemble(&settings.periodic_axes()).map_err(|mut error| {
+            error.message.extend(imprecision.iter().map(|own| format!(". The file {own}")));
+            error
+        })?;
+        mesh.imprecision = imprecision;
         if let Some((face, _)) = buried_face(&mesh) {
             mesh.notes.push(format!(
                 "cells touch at {} without sharing a face, so nothing passes between them; unless a thin wall is \

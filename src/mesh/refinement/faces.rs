@@ -138,7 +138,8 @@ impl Octrees {
                 Origin::Interior => {}
             }
         }
-        Ok(Mesh { hexahedra, periods: roots.periods.clone(), notes: roots.notes.clone(), ..draft.assemble(&[])? })
+        let (notes, imprecision) = (roots.notes.clone(), roots.imprecision.clone());
+        Ok(Mesh { hexahedra, periods: roots.periods.clone(), notes, imprecision, ..draft.assemble(&[])? })
     }
 }
 

@@ -7,7 +7,7 @@ pub(super) use octrees::Octrees;
 pub(crate) use octrees::Splits;
 
 use super::{MOST_CELLS, Mesh, unplaced};
-use crate::geometry::{Bounds, BoxTree, Region, RegionSettings, Shell, Triangle, Vec3, spatial_order};
+use crate::geometry::{Bounds, BoxTree, Region, RegionSettings, Shell, Triangle, Vec3, round_off, spatial_order};
 use crate::input::units::{Length, Number};
 use crate::input::{InputError, did_you_mean, require};
 use indexmap::IndexMap;
@@ -173,7 +173,8 @@ impl Mesh {
                 |index| {
                     let Focus { centre, radius, size } = foci[index];
                     let reach = radius + leaf.radius + BUFFER * (leaf.size - 2.0 * size).max(0.0);
-                    is_wanted |= leaf.size > size * (1.0 + 1e-9) && self.shortest(leaf.centre - centre).norm() <= reach;
+                    let is_larger = leaf.size > (size * (1.0 + 1e-9)).max(size + round_off(&centre));
+                    is_wanted |= is_larger && self.shortest(leaf.centre - centre).norm() <= reach;
                 },
             );
             is_wanted

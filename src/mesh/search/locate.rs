@@ -1,6 +1,6 @@
 //! Finds the cell that holds a point.
 
-use crate::geometry::{CompactTree, Vec3, triangle_distance_squared};
+use crate::geometry::{CompactTree, Vec3, round_off, triangle_distance_squared};
 use crate::mesh::Mesh;
 use std::sync::Arc;
 
@@ -10,16 +10,23 @@ const SLACK: f64 = 1e-9;
 #[derive(Debug, Clone)]
 pub(crate) struct Locator {
     tree: CompactTree,
+    /// `SLACK`, or more where the round-off of the coordinates is more.
+    slack: f64,
 }
 
 impl Locator {
     pub fn new(mesh: &Mesh) -> Self {
+        let noise = |face: usize| {
+            let cell = mesh.owner[face] as usize;
+            2.0 * round_off(&mesh.cell_centre[cell]) * mesh.face_area[face].norm() / mesh.cell_volume[cell]
+        };
+        let slack = (mesh.interior_faces()..mesh.owner.len()).map(noise).fold(SLACK, f64::max).min(1e-3);
         let padded = |cell| {
             let (low, high) = mesh.cell_bounds(cell);
-            let pad = (high - low) * SLACK;
+            let pad = (high - low) * slack;
             (low - pad, high + pad)
         };
-        Self { tree: CompactTree::new(mesh.cells(), padded) }
+        Self { tree: CompactTree::new(mesh.cells(), padded), slack }
     }
 
     /// The cell that holds the point. Points on faces, and on the boundary, are inside.
@@ -29,8 +36,10 @@ impl Locator {
         }
         // The planes of the faces rule most cells out cheaply, but also parts of warped and concave cells.
         self.tree
-            .find(point, |cell| behind_every_face(mesh, cell, point) && holds(mesh, cell, point))
-            .or_else(|| self.tree.find(point, |cell| holds(mesh, cell, point)))
+            .find(point, |cell| {
+                behind_every_face(mesh, cell, point, self.slack) && holds(mesh, cell, point, self.slack)
+            })
+            .or_else(|| self.tree.find(point, |cell| holds(mesh, cell, point, self.slack)))
     }
 
     /// The cell that holds the point, or else the one whose surface is nearest.
@@ -75,21 +84,21 @@ pub(in crate::mesh) fn buried_face(mesh: &Mesh) -> Option<(usize, usize)> {
     })
 }
 
-fn behind_every_face(mesh: &Mesh, cell: usize, point: &Vec3) -> bool {
+fn behind_every_face(mesh: &Mesh, cell: usize, point: &Vec3, slack: f64) -> bool {
     mesh.cell_faces.row(cell).iter().all(|&face| {
         let face = face as usize;
-        (point - mesh.face_centre(face)).dot(&mesh.outward(cell, face)) <= SLACK * mesh.cell_volume[cell]
+        (point - mesh.face_centre(face)).dot(&mesh.outward(cell, face)) <= slack * mesh.cell_volume[cell]
     })
 }
 
 /// Whether the point is in one of the tetrahedra between the cell's centre and its surface.
-fn holds(mesh: &Mesh, cell: usize, point: &Vec3) -> bool {
+fn holds(mesh: &Mesh, cell: usize, point: &Vec3, slack: f64) -> bool {
     let centre = mesh.cell_centre[cell];
     let offset = point - centre;
     mesh.cell_triangles(cell).any(|triangle| {
         let [a, b, c] = triangle.map(|corner| corner - centre);
         let volume = a.cross(&b).dot(&c);
         let weights = Vec3::new(b.cross(&c).dot(&offset), c.cross(&a).dot(&offset), a.cross(&b).dot(&offset));
-        volume > 0.0 && weights.min() >= -SLACK * volume && weights.sum() <= (1.0 + SLACK) * volume
+        volume > 0.0 && weights.min() >= -slack * volume && weights.sum() <= (1.0 + slack) * volume
     })
 }

@@ -3,7 +3,7 @@
 use super::pairing::{Layer, Pairing, errors};
 use super::settings::CompareSettings;
 use super::terms::{Terms, Tolerance};
-use crate::output::rounded;
+use crate::output::{coordinate, rounded};
 use serde::{Deserialize, Serialize};
 use std::fmt;
 
@@ -254,7 +254,8 @@ impl Comparison {
     }
 
     fn amount(&self, value: f64) -> String {
-        format!("{} {}", rounded(value), self.unit).trim_end().to_owned()
+        let number = if self.unit == "m" { coordinate(value) } else { rounded(value) };
+        format!("{number} {}", self.unit).trim_end().to_owned()
     }
 }
 

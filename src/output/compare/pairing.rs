@@ -4,7 +4,7 @@ use super::measured::{Measured, Point};
 use super::sampled::{Curve, Sampled, interpolate};
 use super::settings::Statistic;
 use super::terms::Terms;
-use crate::output::rounded;
+use crate::output::{coordinate, rounded};
 use std::ops::Range;
 
 /// The measurements of one time, and the simulated curve at that time.
@@ -152,7 +152,7 @@ impl Pairing {
         let (curve, blended) = sampled.at(terms.time.filter(|_| terms.is_profile())).ok_or_else(nothing)?;
         let mut part: Curve = curve.iter().copied().filter(|point| terms.in_range(point.0)).collect();
         for end in terms.range.into_iter().filter(|end| end.is_finite()) {
-            let beyond = || format!("`range` reaches to {}, where the sample has no value", rounded(end));
+            let beyond = || format!("`range` reaches to {}, where the sample has no value", coordinate(end));
             let value = interpolate(&curve, end, overhang(terms)).ok_or_else(beyond)?;
             part.insert(part.partition_point(|point| point.0 < end), (end, value));
         }
@@ -224,7 +224,7 @@ pub(super) fn errors(pairs: &[(f64, f64)], size: impl Fn(f64) -> f64) -> [f64; 2
 fn slope(curve: &[(f64, f64)]) -> Option<f64> {
     let middle = curve.iter().map(|point| point.0).sum::<f64>() / curve.len() as f64;
     let spread: f64 = curve.iter().map(|point| (point.0 - middle).powi(2)).sum();
-    (spread > 0.0).then(|| curve.iter().map(|point| (point.0 - middle) * point.1).sum::<f64>() / spread)
+    (spread > 0.0).then(|| curve.iter().map(|point| (point.0 - middle) * (point.1 - curve[0].1)).sum::<f64>() / spread)
 }
 
 fn crossing(curve: &[(f64, f64)]) -> Option<f64> {
@@ -240,7 +240,7 @@ fn overhang(terms: &Terms) -> f64 {
 fn no_overlap(measured: &Measured, sampled: &Sampled, terms: &Terms) -> String {
     let extent = |values: &mut dyn Iterator<Item = f64>| {
         let (low, high) = values.fold((f64::INFINITY, f64::NEG_INFINITY), |(low, high), x| (low.min(x), high.max(x)));
-        format!("{} to {}", rounded(low), rounded(high))
+        format!("{} to {}", coordinate(low), coordinate(high))
     };
     let (name, points) = (&terms.along.name, &measured.points);
     let theirs = extent(&mut points.iter().map(|point| point.along));

@@ -2,6 +2,7 @@
 
 use super::map::Map;
 use super::terms::Terms;
+use crate::geometry::{Vec3, round_off};
 use crate::input::InputError;
 use crate::output::SampleFile;
 
@@ -40,7 +41,8 @@ impl Sampled {
         let count = |frames: &[(f64, Curve)]| frames.iter().map(|frame| frame.1.len()).sum::<usize>();
         let rows = count(&frames);
         for (_, curve) in &mut frames {
-            *curve = curve.chunk_by(|a, b| (a.0 - b.0).abs() <= 1e-12 * a.0.abs()).map(mean).collect();
+            let same = tolerance(curve, 1e-12);
+            *curve = curve.chunk_by(|a, b| (a.0 - b.0).abs() <= same).map(mean).collect();
         }
         let mut maps = Vec::new();
         if let Some(variable) = &terms.across {
@@ -88,14 +90,21 @@ impl Sampled {
     }
 }
 
+/// That fraction of the curve's furthest place. Far from the origin it goes by the curve's length.
+fn tolerance(curve: &[(f64, f64)], fraction: f64) -> f64 {
+    let [first, last] = [curve.first(), curve.last()].map(|end| end.map_or(0.0, |end| end.0));
+    let furthest = first.abs().max(last.abs());
+    let size = if last > first { furthest.min(100.0 * (last - first)) } else { furthest };
+    (fraction * size).max(round_off(&Vec3::repeat(furthest)))
+}
+
 /// The value of `curve` at `x`. Its ends hold for `overhang` times the spacing of their points, and no further.
 pub(super) fn interpolate(curve: &[(f64, f64)], x: f64, overhang: f64) -> Option<f64> {
     let (first, last) = (curve.first()?, curve.last()?);
     let next = curve.partition_point(|point| point.0 < x);
     if next == 0 || next == curve.len() {
         let (end, inner) = if next == 0 { (first, curve.get(1)) } else { (last, curve.iter().nth_back(1)) };
-        let reach =
-            overhang * inner.map_or(0.0, |inner| (inner.0 - end.0).abs()) + 1e-9 * first.0.abs().max(last.0.abs());
+        let reach = overhang * inner.map_or(0.0, |inner| (inner.0 - end.0).abs()) + tolerance(curve, 1e-9);
         return ((x - end.0).abs() <= reach).then_some(end.1);
     }
     let (before, after) = (curve[next - 1], curve[next]);

@@ -8,10 +8,10 @@ use super::scene::{SOLIDS, kind_of_group, paint};
 use super::views::{Subject, View};
 use super::{frames, views};
 use crate::geometry::{Bounds, Vec3};
-use crate::output::chart::{spread, tick_label};
-use crate::output::rounded;
+use crate::output::chart::{label_less, spread, tick_label};
 use crate::output::sample::AXES;
 use crate::output::sample_file::label;
+use crate::output::{coordinate, rounded};
 use crate::parallel;
 use indexmap::IndexMap;
 use maud::{Markup, html};
@@ -106,7 +106,7 @@ fn figure(view: &View, frames: &[Frame], scales: &Scales) -> io::Result<Markup> 
         });
     }
     let (sight, middle) = (AXES[view.axes[2]], view.bounds.centre()[view.axes[2]]);
-    let middle = rounded(if middle.abs() < 1e-4 * view.bounds.size()[view.axes[2]] { 0.0 } else { middle });
+    let middle = coordinate(if middle.abs() < 1e-4 * view.bounds.size()[view.axes[2]] { 0.0 } else { middle });
     let caption = match view.subject {
         Subject::Section if scales.is_empty() => format!("Seen along {sight}"),
         Subject::Section if scales.contains_key("water_fraction") => {
@@ -121,6 +121,10 @@ fn figure(view: &View, frames: &[Frame], scales: &Scales) -> io::Result<Markup> 
         .abs()
         .max((view.scale() * view.bounds.size()[view.axes[1]] - height as f64).abs())
         > 0.1 * width.min(height) as f64;
+    let bar_label = |name: &str| match name {
+        "height" => label_less("height (m)", view.offset(2)),
+        _ => label(name),
+    };
     let whole = [left + width + right, top + height.max(BAR) + bottom];
     Ok(html! {
         figure {
@@ -129,7 +133,7 @@ fn figure(view: &View, frames: &[Frame], scales: &Scales) -> io::Result<Markup> 
                 @for image in images { (image) }
                 (axes(view))
                 @for (name, scale) in scales {
-                    g.off[!is_first(name)] data-field=[is_cut.then_some(name)] { (colour_bar(name, *scale, width + 12)) }
+                    g.off[!is_first(name)] data-field=[is_cut.then_some(name)] { (colour_bar(&bar_label(name), *scale, width + 12)) }
                 }
             }
         }
@@ -144,7 +148,9 @@ fn ticks([low, high]: [f64; 2], most: usize) -> Vec<(f64, String)> {
 
 fn axes(view: &View) -> Markup {
     let [width, height] = view.size.map(|own| own as f64);
-    let span = |n: usize| [view.bounds.min[view.axes[n]], view.bounds.max[view.axes[n]]];
+    let span =
+        |n: usize| [view.bounds.min[view.axes[n]], view.bounds.max[view.axes[n]]].map(|end| end - view.offset(n));
+    let title = |n: usize| label_less(&label(AXES[view.axes[n]]), view.offset(n));
     html! {
         rect.frame width=(width) height=(height) {}
         @for (share, text) in ticks(span(0), view.size[0] / 70) {
@@ -155,20 +161,20 @@ fn axes(view: &View) -> Markup {
             path.frame d=(format!("M0 {:.1}h-4", (1.0 - share) * height)) {}
             text x="-7" y=(format!("{:.1}", (1.0 - share) * height + 4.0)) text-anchor="end" { (text) }
         }
-        text x=(width / 2.0) y=(height + 34.0) text-anchor="middle" { (label(AXES[view.axes[0]])) }
-        text transform="rotate(-90)" x=(-height / 2.0) y="-57" text-anchor="middle" { (label(AXES[view.axes[1]])) }
+        text x=(width / 2.0) y=(height + 34.0) text-anchor="middle" { (title(0)) }
+        text transform="rotate(-90)" x=(-height / 2.0) y="-57" text-anchor="middle" { (title(1)) }
     }
 }
 
 /// Its height, in pixels.
 const BAR: usize = 144;
 
-fn colour_bar(name: &str, scale: [f64; 2], x: usize) -> Markup {
+fn colour_bar(title: &str, scale: [f64; 2], x: usize) -> Markup {
     html! {
         @for y in (0..BAR).step_by(4) {
             rect x=(x) y=(y) width="12" height="4.5" fill=(css(hue(1.0 - y as f64 / (BAR - 4) as f64))) {}
         }
         @for (share, text) in ticks(scale, 6) { text x=(x + 16) y=(format!("{:.1}", (1.0 - share) * BAR as f64 + 4.0)) { (text) } }
-        text transform="rotate(90)" x=(BAR / 2) y={ "-" (x + 73) } text-anchor="middle" { (label(name)) }
+        text transform="rotate(90)" x=(BAR / 2) y={ "-" (x + 73) } text-anchor="middle" { (title) }
     }
 }

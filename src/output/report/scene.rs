@@ -155,8 +155,9 @@ fn paths(view: &View, piece: &mut Piece, canvas: &mut Canvas) -> io::Result<()> 
 }
 
 fn bed(view: &View, piece: &mut Piece, canvas: &mut Canvas) -> io::Result<()> {
+    let offset = view.offset(2);
     for (place, diameter) in piece.vectors("points", None)?.iter().zip(piece.scalars("diameter", None)?) {
-        let height = place[view.axes[2]];
+        let height = place[view.axes[2]] - offset;
         let paint =
             Paint { value: (height + diameter / 2.0) as f32, tone: FULL, nearness: (height * view.scale()) as f32 };
         canvas.ball(view.pixel(place), diameter / 2.0 * view.scale(), paint);

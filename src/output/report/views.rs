@@ -1,7 +1,8 @@
 //! Chooses what to look at: a section through the middle, a close-up of the grains, the bed from above, and the scar.
 
 use super::frames::{Frame, each};
-use crate::geometry::{Bounds, Vec3};
+use crate::geometry::{Bounds, Vec3, fan_area};
+use crate::output::chart::survey_offset;
 use std::io;
 
 const LARGEST: [f64; 2] = [960.0, 480.0];
@@ -49,7 +50,12 @@ impl View {
 
     /// Of a section. It is a little off the middle, where there are often faces.
     pub fn plane(&self) -> f64 {
-        self.bounds.centre()[self.axes[2]] + 1e-7 * self.bounds.size()[self.axes[2]]
+        self.bounds.centre()[self.axes[2]] + (1e-7 * self.bounds.size()[self.axes[2]]).max(self.bounds.round_off())
+    }
+
+    /// What is taken off the coordinates that are shown along one of the view's `axes`.
+    pub fn offset(&self, place: usize) -> f64 {
+        survey_offset([self.bounds.min[self.axes[place]], self.bounds.max[self.axes[place]]])
     }
 }
 
@@ -63,7 +69,7 @@ pub(super) fn choose([first, last]: [&Frame; 2], gravity: Vec3, domain: Option<B
 
     let vertical = (gravity != Vec3::zeros()).then(|| gravity.iamax());
     let thickness = |axis: usize| {
-        (!is_planar[axis], Some(axis) == vertical, (whole.size()[axis] / whole.size().max() * 1e6) as u64)
+        (!is_planar[axis], Some(axis) == vertical, (whole.size()[axis] / whole.size().max() * 1e4).round() as u64)
     };
     let sight = [1, 2, 0].into_iter().min_by_key(|&axis| thickness(axis)).unwrap_or(1);
     let facing = |sight: usize| {
@@ -99,7 +105,8 @@ fn survey_cells(frame: &Frame) -> io::Result<(Option<Bounds>, [bool; 3])> {
         bounds = bounds.union(&Bounds::of(points.iter().copied()));
         for (axis, is_planar) in is_planar.iter_mut().enumerate() {
             let inset = |point: &Vec3| (point[axis] - bounds.min[axis]).min(bounds.max[axis] - point[axis]);
-            *is_planar &= points.iter().all(|point| inset(point) <= 1e-6 * bounds.size()[axis]);
+            *is_planar &=
+                points.iter().all(|point| inset(point) <= (1e-6 * bounds.size()[axis]).max(bounds.round_off()));
         }
         Ok(())
     })?;
@@ -139,7 +146,7 @@ fn survey_walls(frame: &Frame) -> io::Result<(Bounds, Option<(Bounds, usize)>)> 
         for (face, depth) in (0..faces.len()).zip(depths).filter(|own| own.1 > 0.02 * deepest) {
             let corners = faces.corners(face);
             scar = scar.union(&Bounds::of(corners.clone().copied()));
-            facing += corners.clone().zip(corners.cycle().skip(1)).map(|(a, b)| a.cross(b)).sum::<Vec3>().abs() * depth;
+            facing += fan_area(&Vec::from_iter(corners.copied())).abs() * depth;
         }
         Ok(())
     })?;

@@ -3,6 +3,7 @@
 use super::file;
 use super::file::{Checkpoints, Unreadable};
 use super::journal::Journal;
+use crate::geometry::{Vec3, round_off};
 use crate::input::{InputError, require};
 use crate::mesh::Mesh;
 use crate::output::SampleStates;
@@ -48,6 +49,17 @@ pub(crate) struct MeshFingerprint {
     connections: u32,
     /// The sums of the cells' volumes, and of their centres' coordinates squared.
     moments: [f64; 4],
+    /// Far from the origin the moments are blind to all but the largest changes. Older checkpoints lack this.
+    #[serde(default)]
+    shape: Option<Shape>,
+}
+
+#[derive(Debug, Clone, Serialize, Deserialize)]
+struct Shape {
+    /// The lowest of the mesh's box.
+    corner: Vec3,
+    /// The root of the mean square of the centres' distances from it, along each axis.
+    spread: Vec3,
 }
 
 impl MeshFingerprint {
@@ -56,14 +68,22 @@ impl MeshFingerprint {
         mesh.owner.iter().chain(&mesh.neighbour).for_each(|cell| connections.update(&cell.to_le_bytes()));
         let spread = |axis: usize| mesh.cell_centre.iter().map(|centre| centre[axis].powi(2)).sum();
         let moments = [mesh.cell_volume.iter().sum(), spread(0), spread(1), spread(2)];
-        Self { cells: mesh.cells(), connections: connections.finalize(), moments }
+        let corner = mesh.bounds().0;
+        let squares: Vec3 = mesh.cell_centre.iter().map(|centre| (centre - corner).map(|part| part * part)).sum();
+        let shape = Some(Shape { corner, spread: (squares / mesh.cells().max(1) as f64).map(f64::sqrt) });
+        Self { cells: mesh.cells(), connections: connections.finalize(), moments, shape }
     }
 
     pub fn fits(&self, mesh: &Mesh) -> bool {
         let (old, new) = (self, Self::of(mesh));
         let spread: f64 = new.moments[1..].iter().sum();
         let scales = [new.moments[0], spread, spread, spread];
+        let has_shape = old.shape.as_ref().zip(new.shape.as_ref()).is_none_or(|(old, new)| {
+            let tolerance = (1e-9 * new.spread.norm()).max(round_off(&new.corner));
+            (old.corner - new.corner).amax().max((old.spread - new.spread).amax()) <= tolerance
+        });
         (old.cells, old.connections) == (new.cells, new.connections)
+            && has_shape
             && (0..4).all(|n| (old.moments[n] - new.moments[n]).abs() <= 1e-9 * scales[n])
     }
 }

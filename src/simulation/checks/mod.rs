@@ -2,5 +2,6 @@
 
 pub(super) mod immersed;
 pub(super) mod lattice;
+mod precision;
 pub(super) mod tables;
 pub(super) mod warnings;

@@ -1,6 +1,6 @@
 //! Likely mistakes in a case that can still be run.
 
-use super::{immersed, lattice};
+use super::{immersed, lattice, precision};
 use crate::fluid::{BoundaryKind, Fluid};
 use crate::geometry::Vec3;
 use crate::grains::Grains;
@@ -96,6 +96,7 @@ pub(crate) fn of_case(simulation: &Simulation) -> Vec<String> {
         warnings.push(format!("ranks share a lattice by its planes of z, and this one has only {planes}; use fewer ranks with more threads"));
     }
     warnings.extend(plan.base.wall.keys().filter_map(|name| returning_wall(plan, name)));
+    warnings.extend(precision::warnings(simulation));
     warnings.extend(super::tables::warnings(plan));
     warnings.extend(of_wear(simulation).into_iter().map(str::to_owned));
     warnings

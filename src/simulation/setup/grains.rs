@@ -30,6 +30,7 @@ impl GrainSetup<'_> {
         let mesh = mesh.hull();
         let barriers = mesh.patches.iter().zip(boundaries).map(|(patch, (_, boundary))| barrier(mesh, patch, boundary));
         let surroundings = Surroundings {
+            origin: Default::default(),
             barriers: barriers.collect(),
             receded: wear.map_or_else(Vec::new, Wear::receded_walls),
             bounds: mesh.bounds(),

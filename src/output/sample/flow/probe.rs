@@ -3,7 +3,7 @@
 //! φ(p) = φ_c + g·(p − c), where c is the centre of the cell that holds p, and g minimises
 //! Σ (φ_n − φ_c − g·(n − c))² / |n − c|² over the cells n around it. This is exact for a linear field on any mesh.
 
-use crate::geometry::{Mat3, Vec3};
+use crate::geometry::{Mat3, Vec3, round_off};
 use crate::input::units::vector;
 use crate::input::{InputError, require};
 use crate::lattice::{Lattice, Scalar};
@@ -150,7 +150,9 @@ impl Probe {
                 }
             }
         }
-        let inverse = moments(&cells).pseudo_inverse(1e-10).unwrap_or_default();
+        let tilt =
+            round_off(point) / cells[1..].iter().map(|&other| offset(other).norm()).fold(f64::INFINITY, f64::min);
+        let inverse = moments(&cells).pseudo_inverse((10.0 * tilt).powi(2).max(1e-10)).unwrap_or_default();
         let reach = inverse * (point - mesh.cell_centre[cell]);
         let weight = |&other: &usize| (Some(other), reach.dot(&offset(other)) / offset(other).norm_squared());
         Self { place, point: *point, cell: Some(cell), weights: cells[1..].iter().map(weight).collect() }

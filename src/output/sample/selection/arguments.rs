@@ -4,6 +4,7 @@ use crate::geometry::Vec3;
 use crate::input::units::vector;
 use crate::input::{InputError, did_you_mean, require};
 use crate::mesh::Mesh;
+use crate::output::place;
 use crate::output::sample::settings::SampleSettings;
 
 pub(crate) fn direction(settings: &SampleSettings, usual: Vec3) -> Result<Vec3, InputError> {
@@ -37,6 +38,5 @@ pub(crate) fn named(
 
 pub(crate) fn outside(key: &str, mesh: &Mesh) -> InputError {
     let (low, high) = mesh.bounds();
-    let [low, high] = [low, high].map(|corner| <[f32; 3]>::from(corner.cast::<f32>()));
-    InputError::at_key(key, format!("lies outside the mesh, which reaches from {low:?} to {high:?} m"))
+    InputError::at_key(key, format!("lies outside the mesh, which reaches from {} to {} m", place(&low), place(&high)))
 }

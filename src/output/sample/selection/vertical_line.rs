@@ -1,11 +1,11 @@
 //! Vertical lines through the mesh, and where on the plan a profile puts them.
 
 use super::arguments::fractions;
-use crate::geometry::Vec3;
+use crate::geometry::{Bounds, LocalOrigin, Vec3, round_off};
 use crate::input::{InputError, require};
 use crate::mesh::Mesh;
-use crate::output::Setup;
 use crate::output::sample::settings::SampleSettings;
+use crate::output::{Setup, coordinate};
 use nalgebra::Vector2;
 
 /// A place on the plan: along the profile, and across it.
@@ -60,9 +60,13 @@ impl Span {
         let ends = [settings.range, settings.across].map(|ends| ends.map(|ends| ends.map(|end| end.0)));
         for (axis, key) in ["range", "across"].into_iter().enumerate() {
             let (low, high) = (lines.low[axis], lines.high[axis]);
-            let slack = 1e-9 * (high - low);
+            let slack = (1e-9 * (high - low)).max(round_off(&Vec3::repeat(high)));
             let inside = ends[axis].is_none_or(|ends| ends[0] >= low - slack && ends[1] <= high + slack);
-            require(inside, key, &format!("must lie within the mesh, from {} to {} m", low as f32, high as f32))?;
+            require(
+                inside,
+                key,
+                &format!("must lie within the mesh, from {} to {} m", coordinate(low), coordinate(high)),
+            )?;
         }
         Ok([Self { ends: ends[0], count: settings.points }, Self { ends: ends[1], count: None }])
     }
@@ -97,6 +101,8 @@ pub(crate) struct VerticalLines {
     pub high: PlanPoint,
     /// Of a typical face.
     pub face_size: PlanPoint,
+    /// The `LocalOrigin` of the mesh.
+    origin: PlanPoint,
     counts: [usize; 2],
     squares: Vec<Vec<u32>>,
 }
@@ -112,10 +118,12 @@ impl VerticalLines {
             plan_points.fold(nothing, |(low, high), plan_point| (low.inf(&plan_point), high.sup(&plan_point)))
         };
         let (low, high) = mesh.bounds();
+        let origin = frame.plan_point(&LocalOrigin::of(&Bounds { min: low, max: high }).point);
         let (low, high) = (frame.plan_point(&low), frame.plan_point(&high));
         let face_size = faces().map(outline).map(|(low, high)| high - low).sum::<PlanPoint>() / faces().count() as f64;
         let counts = [0, 1].map(|axis| (((high - low)[axis] / face_size[axis] / 2.0) as usize).clamp(1, 512));
-        let mut lines = Self { frame, low, high, face_size, counts, squares: vec![Vec::new(); counts[0] * counts[1]] };
+        let mut lines =
+            Self { frame, low, high, face_size, origin, counts, squares: vec![Vec::new(); counts[0] * counts[1]] };
         for face in faces() {
             let (first, last) = outline(face);
             let (first, last) = (lines.square(&first), lines.square(&last));
@@ -135,15 +143,15 @@ impl VerticalLines {
     pub fn crossings(&self, mesh: &Mesh, plan_point: &PlanPoint) -> impl Iterator<Item = (f64, usize)> {
         // Stations often fall on the edges of faces. Moved very slightly inward, by uneven amounts, they meet each layer once.
         let anchor = self.low + (self.high - self.low).component_mul(&PlanPoint::new(0.513_826_7, 0.471_939_3));
-        let plan_point = plan_point + (anchor - plan_point).component_mul(&PlanPoint::new(1e-8, 1.732_1e-8));
+        let local = plan_point - self.origin + (anchor - plan_point).component_mul(&PlanPoint::new(1e-8, 1.732_1e-8));
         let height = move |corners: [Vec3; 3]| {
-            let [a, b, c] = corners.map(|corner| self.frame.plan_point(&corner) - plan_point);
+            let [a, b, c] = corners.map(|corner| self.frame.plan_point(&corner) - self.origin - local);
             let weights = Vec3::new(b.perp(&c), c.perp(&a), a.perp(&b));
             let heights = Vec3::from(corners.map(|corner| self.frame.height(&corner)));
             let inside = weights.sum() != 0.0 && (weights.min() >= 0.0 || weights.max() <= 0.0);
             inside.then(|| heights.x + weights.dot(&heights.add_scalar(-heights.x)) / weights.sum())
         };
-        let [along, across] = self.square(&plan_point);
+        let [along, across] = self.square(&(local + self.origin));
         let faces = self.squares[along * self.counts[1] + across].iter().map(|&face| face as usize);
         faces.filter_map(move |face| Some((mesh.face_triangles(face).find_map(height)?, face)))
     }

@@ -1,7 +1,7 @@
 //! The box that a sample looks at, and the fraction of each grain that lies in it.
 
 use super::arguments::outside;
-use crate::geometry::Vec3;
+use crate::geometry::{Vec3, round_off};
 use crate::input::units::vector;
 use crate::input::{InputError, did_you_mean, require};
 use crate::output::sample::settings::SampleSettings;
@@ -31,7 +31,7 @@ impl Window {
             (low[axis], high[axis]) = (low[axis].max(from.0), high[axis].min(to.0));
             (low < high).then_some(()).ok_or_else(|| outside("range", setup.mesh))?;
         }
-        let slack = 1e-9 * (most - least);
+        let slack = (1e-9 * (most - least)).sup(&Vec3::repeat(round_off(&least)));
         Ok(Self {
             low,
             high,

@@ -66,7 +66,9 @@ impl<'a> Chosen<'a> {
         for (face, corners) in self.faces() {
             let whole: f64 = fan(corners).map(|triangle| fan_area(&triangle).norm()).sum();
             for [a, b, c] in fan(corners).filter(|_| whole > 0.0) {
-                let cuts = ((b - a).norm().max((c - a).norm()).max((c - b).norm()) / size).clamp(1.0, FINEST).ceil();
+                // An edge is often a whole number of parts long, and round-off must not add one.
+                let longest = (b - a).norm().max((c - a).norm()).max((c - b).norm());
+                let cuts = (longest / size - 1e-3).clamp(1.0, FINEST).ceil();
                 let (small, count) = (fan_area(&[a, b, c]) / (cuts * cuts), cuts as usize);
                 for (row, place) in (0..count).flat_map(|row| (0..2 * (count - row) - 1).map(move |place| (row, place)))
                 {
