@@ -125,11 +125,21 @@ fn variants(case: &Table) -> Result<Vec<(String, Table)>, InputError> {
 
 fn plan(case: &Value, folder: PathBuf) -> Result<Plan, Stop> {
     let base = decode::settings(case)?;
-    let staged = |(index, stage): (usize, &simulation::StageSettings)| -> Result<Settings, Stop> {
-        let mut staged = case.clone();
-        keys::apply(&mut staged, &stage.set).and_then(|()| decode::settings(&staged)).map_err(Stop::in_stage(index))
+    // If each stage had a copy of all the stages, their cost would grow with the square of their number.
+    let mut common = case.clone();
+    common.as_table_mut().into_iter().for_each(|table| table.retain(|name, _| name != "stage" && name != "variant"));
+    let staged = |stage: &simulation::StageSettings| -> Result<Settings, InputError> {
+        if let Some(path) = stage.set.keys().map(|key| keys::split(key)).find(|path| path[0] == "stage") {
+            return Err(InputError::at_key(
+                path.join("."),
+                "cannot change in a stage, since it belongs to the whole run",
+            ));
+        }
+        let mut staged = common.clone();
+        keys::apply(&mut staged, &stage.set).and_then(|()| decode::settings(&staged))
     };
-    let stages = base.stage.iter().enumerate().map(staged).collect::<Result<_, _>>()?;
+    let stages = base.stage.iter().enumerate().map(|(index, stage)| staged(stage).map_err(Stop::in_stage(index)));
+    let stages = stages.collect::<Result<_, _>>()?;
     Plan::new(folder, base, stages)
 }
 

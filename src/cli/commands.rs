@@ -5,6 +5,7 @@ use super::console::{complain, report, say};
 use super::exit::Exit;
 use super::{allocator, examples, new, ranks, run, sweep, validate, watcher};
 use crate::case::{Error, SCHEMA};
+use crate::input::memory;
 use crate::output::{CompareArgs, REPORT, ResultsError, Verdict, compare_command, write_report};
 use crate::parallel::{Job, Work};
 use crate::simulation::{Existing, Review, is_results_folder};
@@ -79,7 +80,7 @@ enum Command {
 
 /// Carries out the command in the arguments of the process.
 pub fn main() -> ExitCode {
-    allocator::return_large_arrays();
+    allocator::configure();
     let line = CommandLine::try_parse();
     let work = match &line {
         Ok(CommandLine { alone: true, .. }) => Work::Alone,
@@ -109,6 +110,8 @@ pub fn main() -> ExitCode {
         .build();
     let pool = pool.map_err(|error| Error::Failed(format!("cannot start the threads: {error}")));
     let pool = watcher::start().and(pool);
+    // Measures what the program and its threads take without a case.
+    memory::limits();
     let exit = pool.and_then(|pool| pool.install(|| carry_out(command))).unwrap_or_else(|error| complain(&error));
     ExitCode::from(exit as u8)
 }

@@ -14,4 +14,4 @@ pub(crate) use drag::{Drag, OwnDrag};
 pub(crate) use resolved::{LUBRICATION_CELLS, Resolved};
 pub(crate) use settings::CouplingSettings;
 pub(crate) use tracking::{DiluteSettings, Fates, Tracker, TrackingRecord};
-pub(crate) use unresolved::{Partition, Unresolved};
+pub(crate) use unresolved::{MIN_POROSITY, Partition, Unresolved};

@@ -18,6 +18,11 @@ impl Fluid {
         &self.model.mesh
     }
 
+    /// The time at which the tables of the inlets are read.
+    pub fn set_time(&mut self, time: f64) {
+        self.state.time = time;
+    }
+
     pub fn is_frozen(&self) -> bool {
         self.frozen
     }

@@ -39,7 +39,7 @@ pub(crate) use report::summary::ContactLine;
 pub(crate) use settings::capillary::CapillarySettings;
 pub(crate) use settings::compaction::CompactionSettings;
 pub(crate) use settings::inputs::{Barrier, BarrierKind, Settings, Surroundings};
-pub(crate) use settings::tables::{ContactSettings, GroupSettings, MaterialSettings, WallSettings};
+pub(crate) use settings::tables::{ContactSettings, DiameterSettings, GroupSettings, MaterialSettings, WallSettings};
 pub(crate) use setup::state::State;
 pub(crate) use step::advance::Failure;
 pub(crate) use trajectories::{Hit, Target, TrackedParticle, Trajectories};

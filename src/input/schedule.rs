@@ -41,6 +41,10 @@ impl Schedule {
         Ok((Self(times.seconds.into_iter().zip(speeds).collect()), table.reading(&taken, notes)))
     }
 
+    pub fn times(&self) -> impl Iterator<Item = f64> {
+        self.0.iter().map(|row| row.0)
+    }
+
     /// A table holds its ends.
     pub fn at(&self, time: f64) -> f64 {
         let next = self.0.partition_point(|row| row.0 <= time);

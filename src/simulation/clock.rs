@@ -62,6 +62,11 @@ pub(crate) struct Clock {
 }
 
 impl Clock {
+    /// As at the start of a stage.
+    pub fn starting_at(time: f64) -> Self {
+        Self { time, stage_start: time, ..Self::default() }
+    }
+
     /// The longest adaptive step under `limit`, given how slowly steps may grow.
     pub fn ramped(&self, limit: f64) -> f64 {
         let limit = limit.min(self.longest_step());

@@ -2,6 +2,7 @@
 
 use super::clock::Clock;
 use super::partition::Partitioning;
+use super::setup::memory::Demand;
 use super::setup::mesh::Meshes;
 use super::state::{State, Steps};
 use super::system::models::Models;
@@ -31,6 +32,8 @@ pub(crate) struct Simulation {
     pub(super) last_step: LastStep,
     pub(super) seconds: Seconds,
     pub(super) partitioning: Partitioning,
+    /// How many spheres the feeds had yet to add when the run was set up.
+    pub(super) fed_by_end: f64,
 }
 
 /// What the log and the history tell of the last step.
@@ -47,6 +50,10 @@ pub(crate) struct LastStep {
     pub limit: Option<StepLimit>,
     /// Whether a survey of the lattice's whole flow was due.
     pub is_surveyed: bool,
+    /// Whether a look at the grains' overlaps and the porosity was due.
+    pub is_inspected: bool,
+    /// How many plans of steps this process has carried out.
+    pub plans: u64,
 }
 
 impl Simulation {
@@ -60,6 +67,11 @@ impl Simulation {
 
     pub fn end(&self) -> f64 {
         self.plan.end
+    }
+
+    /// What is left of the present stage.
+    pub(super) fn period_left(&self) -> [f64; 2] {
+        self.plan.period(self.stage).map(|time| time.max(self.time()))
     }
 
     pub fn is_finished(&self) -> bool {
@@ -124,6 +136,12 @@ impl Simulation {
 
     pub(super) fn particles(&self) -> usize {
         self.grains().map_or(0, Grains::total)
+    }
+
+    /// What takes memory now.
+    pub(super) fn demand(&self) -> Demand {
+        let (grains, fed) = (self.particles() as f64, self.grains().map_or(0, |own| own.injected().count) as f64);
+        Demand { cells: self.mesh.whole_cells() as f64, grains: (grains - fed).max(0.0), fed: fed.min(grains) }
     }
 
     /// The title, and what is simulated.

@@ -5,6 +5,7 @@
 mod checkpoint;
 mod checks;
 mod clock;
+mod forecast;
 pub(crate) mod format;
 mod instance;
 mod mpi;

@@ -1,14 +1,12 @@
 //! The report of `thalweg check`.
 
-use super::checks::lattice;
+use super::forecast::Forecast;
 use super::format::number;
 use super::format::place;
 use super::setup::immersed::cells_per_diameter;
-use super::setup::memory;
 use super::{Plan, Simulation, Stop, format};
 use crate::geometry::{Bounds, Solid};
 use crate::grains::{Grains, WallSettings};
-use crate::input::memory::available;
 use crate::mesh::Quality;
 use crate::phase;
 use std::fmt;
@@ -22,26 +20,30 @@ pub(crate) struct Review {
 }
 
 impl Review {
-    /// Sets the whole case up as a run would, and writes nothing.
+    /// Sets the whole case up as a run would, tries a few steps, and writes nothing.
     pub fn of(plan: Plan, reference: Option<&Path>) -> Result<Self, Stop> {
         let _phase = phase::enter("checking the case");
         let mut warnings = Vec::new();
         let mut simulation = Simulation::new(plan, &mut warnings)?;
         let output = simulation.plan_output(reference)?;
         warnings.extend(output.warnings());
-        let (quality, mut steps) = (Quality::new(simulation.mesh()), Vec::new());
-        simulation.visit_stages(|staged| steps.extend(time_steps(staged)))?;
-        let sections = vec![
+        let (quality, headline) = (Quality::new(simulation.mesh()), simulation.headline());
+        let mut sections = vec![
             ("Mesh", mesh(&simulation, &quality)),
             ("Boundaries", boundaries(&simulation, &quality)),
             ("Grains", simulation.grains().map_or_else(Vec::new, |own| grains(&simulation, own, &quality))),
             ("Tables", tables(&simulation.plan, &output)),
             ("Walls", walls(&simulation)),
             ("Wear", wear(&simulation)),
-            ("Time steps, for the state at the start", steps),
-            ("Memory", vec![memory_line(&simulation)]),
         ];
-        Ok(Self { headline: simulation.headline(), sections, warnings })
+        let forecast = Forecast::of(simulation)?;
+        sections.extend([
+            ("Time steps, after a short trial", forecast.time_steps),
+            ("Run time", forecast.run_time),
+            ("Memory", forecast.memory),
+        ]);
+        warnings.extend(forecast.warnings);
+        Ok(Self { headline, sections, warnings })
     }
 }
 
@@ -180,51 +182,6 @@ fn wear(simulation: &Simulation) -> Vec<String> {
         .chain([format!("{rounds} of {} s, standing for {service} each; the walls {walls}", number(length))])
         .chain(dilute)
         .collect()
-}
-
-fn time_steps(simulation: &Simulation) -> Vec<String> {
-    let time = &simulation.settings().time;
-    let fluid = simulation.fluid().map(|_| {
-        let limit = simulation.fluid_limit();
-        step_line("fluid", time.step.map(|step| step.0), limit.step, &format::rule(&limit))
-    });
-    let grains = simulation.grains().map(Grains::stable_step);
-    let grains =
-        grains.map(|stable| step_line("grains", time.particle_step.map(|step| step.0), stable.step, &stable.rule));
-    let on_lattice = simulation.lattice().into_iter().flat_map(|own| lattice::report(simulation, own));
-    let steps = fluid.into_iter().chain(on_lattice).chain(grains);
-    let heading = match simulation.stage {
-        _ if simulation.plan.stages.is_empty() => return steps.collect(),
-        Some(stage) => {
-            let stage = &simulation.plan.stages[stage];
-            format!(
-                "stage {}, until {} s",
-                stage.name,
-                number(if stage.end.is_finite() { stage.end } else { simulation.end() })
-            )
-        }
-        None => "after the stages".to_owned(),
-    };
-    [heading].into_iter().chain(steps.map(|line| format!("  {line}"))).collect()
-}
-
-fn step_line(model: &str, fixed: Option<f64>, limit: f64, rule: &str) -> String {
-    let limit = if limit.is_finite() {
-        format!("{} s, limited by {rule}", number(limit))
-    } else {
-        format!("unlimited: {rule}")
-    };
-    match fixed {
-        Some(step) => format!("{model}: fixed at {} s; an adaptive step would be {limit}", number(step)),
-        None => format!("{model}: {limit}"),
-    }
-}
-
-fn memory_line(simulation: &Simulation) -> String {
-    let needed = memory::needed(&simulation.plan.base, simulation.mesh().cells() as f64, simulation.particles() as f64);
-    let needed = needed + simulation.lattice().map_or(0, |lattice| lattice.link_bytes()) as f64;
-    let available = available().map_or(String::new(), |bytes| format!(", of {}", memory::size(bytes)));
-    format!("about {}{available}", memory::size(needed))
 }
 
 fn range(least: f64, most: f64) -> String {

@@ -33,6 +33,12 @@ pub(crate) enum Stop {
         format::number(*time)
     )]
     Outgrown { time: f64, cause: String },
+    #[error(
+        "the run is near the end of its memory at time {} s: {cause}. The results up to then are kept, and with more \
+         memory --resume will go on from them",
+        format::number(*time)
+    )]
+    OutOfMemory { time: f64, cause: String },
     #[error("{0}. Put that right, and --resume will go on from the last checkpoint")]
     Output(#[from] OutputError),
 }

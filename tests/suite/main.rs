@@ -16,6 +16,7 @@ mod layering;
 mod library;
 mod manual;
 mod new;
+mod plausibility;
 mod project;
 mod released;
 mod report;

@@ -57,6 +57,7 @@ impl Rig {
         let locator = Locator::new(&mesh);
         let surroundings = Surroundings {
             origin: Default::default(),
+            most_spheres: f64::INFINITY,
             lubrication: (tables.coupling.lubrication == Some(true)).then_some(f64::INFINITY),
             receded: Vec::new(),
             barriers: mesh.patches.iter().map(barrier).collect(),

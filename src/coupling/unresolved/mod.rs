@@ -10,4 +10,4 @@ mod step;
 #[cfg(test)]
 pub(super) use forces::backflow;
 pub(crate) use ghosts::Partition;
-pub(crate) use step::Unresolved;
+pub(crate) use step::{MIN_POROSITY, Unresolved};

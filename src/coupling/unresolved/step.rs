@@ -22,7 +22,7 @@ use std::f64::consts::PI;
 use std::sync::Arc;
 
 /// No packing of spheres comes near this. Only grains that overlap grossly reach it.
-const MIN_POROSITY: f64 = 0.1;
+pub(crate) const MIN_POROSITY: f64 = 0.1;
 
 /// The grains, per volume.
 #[derive(Clone, Copy, Default, Pod, Zeroable)]

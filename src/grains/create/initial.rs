@@ -35,6 +35,13 @@ pub(crate) fn initial_grains(
             );
         }
     }
+    let mut spheres = present.len() + new_grains.iter().map(|own| groups[own.group].spheres_per_grain()).sum::<usize>();
+    for fill in &fills {
+        spheres += fill.diameters.len() * groups[fill.group].spheres_per_grain();
+        let most = surroundings.most_spheres.max(0.0);
+        let message = format!("brings the grains to {spheres}, and there is memory for about {most:.0}");
+        require(spheres as f64 <= most, &fill.key, &message)?;
+    }
     let obstacles = present.bodies.iter().map(|body| (body.position, body.radius));
     let envelope = |seed: &NewGrain| (seed.position, seed.diameter / 2.0 * groups[seed.group].envelope());
     let obstacles: Vec<_> = obstacles.chain(new_grains.iter().map(envelope)).collect();

@@ -83,6 +83,10 @@ impl Group {
         self.shape.as_ref().map_or(1.0, |shape| shape.envelope)
     }
 
+    pub fn spheres_per_grain(&self) -> usize {
+        self.shape.as_ref().map_or(1, |shape| shape.members.len())
+    }
+
     pub fn envelope_over_member(&self) -> f64 {
         self.envelope() / self.member_sizes()[1]
     }

@@ -1,5 +1,6 @@
-//! What the grains tell about themselves: energies, the budget, contacts, walls and overlaps.
+//! What the grains tell about themselves: energies, the budget, contacts and walls.
 
+use super::overlaps::Overlaps;
 use crate::geometry::{Bounds, Triangle, Vec3};
 use crate::grains::bridges::limits::bridge_warnings;
 use crate::grains::contact::batch::{Batch, BatchParameters, ROWS};
@@ -8,7 +9,7 @@ use crate::grains::data::budget::{Amount, Budget};
 use crate::grains::data::pair::Pair;
 use crate::grains::data::store::{Body, PackedState, vector};
 use crate::grains::model::Grains;
-use crate::grains::walls::contacts::{ContactPoint, WallContacts, WallScene, add_contact_points};
+use crate::grains::walls::contacts::{ContactPoint, WallContacts, WallScene};
 use crate::parallel;
 
 /// Overlaps beyond this fraction of the smaller diameter are worth a warning.
@@ -43,16 +44,6 @@ impl ContactLine {
     pub(in crate::grains) fn grains(&self) -> impl Iterator<Item = usize> {
         [self.grain].into_iter().chain(self.other).map(|grain| grain as usize)
     }
-}
-
-/// Overlaps of grains with one another and with walls, leaving out those where nothing can move.
-#[derive(Debug, Clone, Default)]
-pub(crate) struct Overlaps {
-    pub count: usize,
-    /// As a fraction of the smaller diameter.
-    pub largest: f64,
-    /// Where the largest is, such as "grains 3 and 17" or "grain 3 and `z_min`".
-    pub between: String,
 }
 
 impl Grains {
@@ -165,42 +156,6 @@ impl Grains {
             let near = WallScene { first: 0, bodies: &self.bodies, walls: &self.walls, scene: &scene };
             walls.evaluate(&near, &mut batch, |touch, force, _| found(touch, force));
         }
-    }
-
-    pub fn overlaps(&self) -> Overlaps {
-        let (mut overlaps, least) = (Overlaps::default(), (self.space.round_off / self.largest_diameter).max(1e-9));
-        let mut note = |fraction: f64, between: &dyn Fn() -> String| {
-            overlaps.count += usize::from(fraction > least);
-            if fraction > overlaps.largest.max(least) {
-                (overlaps.largest, overlaps.between) = (fraction, between());
-            }
-        };
-        let mut touches = Vec::new();
-        for block in &self.blocks {
-            for pair in block.pairs.candidates.iter().filter(|pair| block.grains.contains(&(pair.first as usize))) {
-                let (first, second) = (pair.first as usize, pair.second as usize);
-                if !self.is_fixed(first) || !self.is_fixed(second) {
-                    let [a, b] = [first, second].map(|grain| self.diameter(grain));
-                    let fraction = ((a + b) / 2.0 - self.apart(pair).norm()) / a.min(b);
-                    let (a, b) = (self.id(first), self.id(second));
-                    note(fraction, &|| format!("grains {} and {}", a.min(b), a.max(b)));
-                }
-            }
-            for entries in block.walls.nearby.chunk_by(|a, b| a.grain == b.grain) {
-                add_contact_points(
-                    &self.bodies[entries[0].grain as usize],
-                    entries,
-                    &self.walls,
-                    &self.space,
-                    &mut touches,
-                );
-            }
-        }
-        for touch in touches.iter().filter(|touch| !self.is_fixed(touch.grain as usize)) {
-            let (grain, wall) = (touch.grain as usize, &self.walls.surfaces[touch.surface as usize].name);
-            note(0.5 - touch.distance / self.diameter(grain), &|| format!("grain {} and `{wall}`", self.id(grain)));
-        }
-        overlaps
     }
 
     /// Likely mistakes in the keys that a stage may change.

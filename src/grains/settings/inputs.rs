@@ -33,6 +33,8 @@ pub(crate) struct Surroundings<'a> {
     pub seed: u64,
     /// If films of fluid resist the grains' approach: the widest gap that they may span.
     pub lubrication: Option<f64>,
+    /// How many spheres fit in memory.
+    pub most_spheres: f64,
     /// Where the case's files are found from.
     pub folder: &'a Path,
     /// Whether a point lies in the domain.

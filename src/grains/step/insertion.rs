@@ -15,6 +15,21 @@ const STEPS_BETWEEN: u64 = 50;
 /// Places that are tried for a grain, before it waits for the next insertion.
 const ATTEMPTS: u64 = 100;
 
+/// The solid fractions that random insertion, and then settling, can reach.
+const DENSEST_INSERTED: f64 = 0.4;
+const DENSEST_SETTLED: f64 = 0.64;
+
+/// What a stream adds in a period, counted in spheres.
+pub(crate) struct Feed {
+    pub group: usize,
+    pub spheres_due: f64,
+    /// Those that were due before the period, and are not yet in.
+    pub spheres_behind: f64,
+    /// How many there is room for.
+    pub most_in_region: f64,
+    pub most_in_domain: f64,
+}
+
 /// The spheres in and around a stream's region, by the cube that holds their centre.
 struct CellList {
     bounds: Bounds,
@@ -115,6 +130,24 @@ impl Grains {
             stream.progress.mass_due -= mass(diameter);
             stream.progress.delivered += mass(diameter);
         }
+    }
+
+    pub fn feeds(&self, [start, end]: [f64; 2]) -> Vec<Feed> {
+        let feed = |stream: &Inserter| {
+            let group = &self.groups[stream.group];
+            let per_volume = group.spheres_per_grain() as f64 / stream.law.mean_volume();
+            let per_mass = per_volume / group.properties.density.0;
+            Feed {
+                group: stream.group,
+                spheres_due: per_mass * stream.due([start, end - start]),
+                spheres_behind: per_mass * stream.progress.mass_due.max(0.0),
+                most_in_region: per_volume
+                    * DENSEST_INSERTED
+                    * stream.bounds.grown(stream.sizes[1] / 2.0).size().product(),
+                most_in_domain: per_volume * DENSEST_SETTLED * self.space.bounds.size().product(),
+            }
+        };
+        self.inserters.iter().filter(|stream| !self.groups[stream.group].fixed).map(feed).collect()
     }
 
     /// Where grains are inserted.

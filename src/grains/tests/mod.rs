@@ -140,6 +140,7 @@ impl Rig {
         let bounds = Bounds { min: Vec3::zeros(), max: self.size };
         let surroundings = Surroundings {
             origin: Default::default(),
+            most_spheres: f64::INFINITY,
             lubrication: self.lubrication,
             receded: Vec::new(),
             barriers: self.barriers.clone(),

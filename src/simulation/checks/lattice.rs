@@ -13,8 +13,6 @@ use crate::simulation::setup::lattice::time_step::{imposed_speed, pressure_span,
 const LEAST_RELAXATION_TIME: f64 = 0.502;
 /// A free grain may flutter unless its density over the fluid's, times the cells in its diameter, reaches this.
 const LEAST_RESOLVED_DENSITY: f64 = 7.0;
-/// A run of so many steps would hardly end.
-const MOST_STEPS: f64 = 1e9;
 
 /// The highest speed of the boundaries, of the initial flow, or of a settling grain.
 fn expected_speed(simulation: &Simulation, lattice: &Lattice) -> f64 {
@@ -48,9 +46,7 @@ pub(crate) fn warnings(simulation: &Simulation, lattice: &Lattice) -> Vec<String
         ));
     }
     let (steps, step) = (simulation.end() / scales.step, number(scales.step));
-    if steps > MOST_STEPS {
-        warnings.push(format!("the run takes {} steps of {step} s; check the units", number(steps)));
-    } else if steps > 0.0 && steps < 1.0 {
+    if steps > 0.0 && steps < 1.0 {
         warnings.push(format!("the run is shorter than the lattice's step of {step} s; set a `time.max_step`"));
     }
     let names = lattice.unseen.iter().filter_map(|&wall| settings.wall.get_index(wall));

@@ -1,6 +1,7 @@
 //! Likely mistakes in a case that can still be run.
 
-use super::{immersed, lattice, precision};
+use super::finding::Finding;
+use super::{counts, immersed, lattice, overlaps, precision, regions, times};
 use crate::fluid::{BoundaryKind, Fluid};
 use crate::geometry::Vec3;
 use crate::grains::Grains;
@@ -15,15 +16,12 @@ const LONGEST_LIKELY: f64 = 50.0;
 const MOST_NON_ORTHOGONAL: f64 = 70.0;
 /// The implicit steps survive far higher Courant numbers, but no longer follow the flow.
 const MOST_COURANT: f64 = 4.0;
-/// No solid is this light, in kg/m3, and none is heavier in g/cm3.
-const LIGHTEST_SOLID: f64 = 23.0;
 /// Without added mass, crowded grains that are lighter than this fraction of the fluid diverge at any step.
 const LEAST_DENSITY_RATIO: f64 = 0.3;
 /// Fractions: the flow's change in the time of one trajectory, and the tracked grains that are abandoned.
 const MOST_FLOW_CHANGE: f64 = 0.1;
 const MOST_ABANDONED: f64 = 0.01;
 const FEWEST_WORN_FACES: usize = 50;
-const MOST_FRAMES: f64 = 20_000.0;
 
 pub(crate) fn of_case(simulation: &Simulation) -> Vec<String> {
     let (plan, mesh, mut warnings) = (&simulation.plan, simulation.mesh(), Vec::new());
@@ -55,6 +53,11 @@ pub(crate) fn of_case(simulation: &Simulation) -> Vec<String> {
         warnings
             .push("`time.step` is the fluid's step, and this run is dry; grains take `time.particle_step`".to_owned());
     }
+    if !plan.base.has_grains() && plan.base.time.particle_step.is_some() {
+        warnings.push(
+            "`time.particle_step` has no effect, since no grains are stepped; the fluid takes `time.step`".to_owned(),
+        );
+    }
     if plan.base.particles.is_empty() && !plan.base.is_on_lattice() {
         let unmet = plan.base.wall.iter().filter(|(_, wall)| !wall.immersed);
         warnings
@@ -65,7 +68,6 @@ pub(crate) fn of_case(simulation: &Simulation) -> Vec<String> {
     if let Some(stage) = plan.stages.windows(2).find(|pair| pair[0].end >= plan.end).map(|pair| &pair[1].name) {
         warnings.push(format!("`time.end` comes before stage {stage} begins"));
     }
-    let is_in_liquid = plan.base.fluid.as_ref().is_some_and(|fluid| fluid.density.0 > 500.0);
     let lacks_added_mass = !plan.base.is_on_lattice()
         && plan.base.coupling.as_ref().is_none_or(|own| !own.added_mass && !own.is_resolved());
     let lightest_stable = plan
@@ -76,17 +78,12 @@ pub(crate) fn of_case(simulation: &Simulation) -> Vec<String> {
         .map_or(0.0, |fluid| LEAST_DENSITY_RATIO * fluid.density.0);
     for (name, material) in &plan.base.material {
         let (density, mut groups) = (material.density.0, plan.base.particles.values());
-        if is_in_liquid && density < LIGHTEST_SOLID {
-            warnings.push(format!("`material.{name}.density` is {density} kg/m3; was \"{density} g/cm3\" meant?"));
-        } else if density < lightest_stable && groups.any(|group| &group.material == name && !group.fixed) {
+        if density < lightest_stable && groups.any(|group| &group.material == name && !group.fixed) {
             warnings.push(format!(
                 "grains of `{name}` are so much lighter than the fluid that a crowd of them is unstable; \
                  set `coupling.added_mass = true`"
             ));
         }
-    }
-    if let Some(frames) = plan.base.output.every.map(|every| plan.end / every.0).filter(|&count| count > MOST_FRAMES) {
-        warnings.push(format!("`output.every` asks for {} frames, which may fill the disk", number(frames)));
     }
     if plan.base.free_surface.is_some() && plan.phases().any(|stage| plan.settings(stage).capillary.is_some()) {
         warnings.push("the bridges of [capillary] also act under the water of [free_surface]".to_owned());
@@ -99,6 +96,9 @@ pub(crate) fn of_case(simulation: &Simulation) -> Vec<String> {
     warnings.extend(precision::warnings(simulation));
     warnings.extend(super::tables::warnings(plan));
     warnings.extend(of_wear(simulation).into_iter().map(str::to_owned));
+    let at_start = if simulation.time() == 0.0 { regions::at_start(simulation) } else { Vec::new() };
+    let findings = at_start.into_iter().chain(times::of_case(plan)).chain(counts::of_intervals(plan));
+    warnings.extend(findings.map(Finding::warning));
     warnings
 }
 
@@ -171,9 +171,6 @@ pub(crate) fn of_stage(simulation: &Simulation) -> Vec<String> {
                 .to_owned(),
         );
     }
-    if (900.0..1100.0).contains(&gravity) || (9000.0..11000.0).contains(&gravity) {
-        warnings.push(format!("`gravity` is {} m/s2; a bare number is in metres and seconds", number(gravity)));
-    }
     warnings
 }
 
@@ -190,6 +187,8 @@ pub(crate) fn of_step(simulation: &Simulation, given: &[String]) -> Vec<String> 
         missed_walls,
         lattice::unsound_flow,
         immersed::coarsened,
+        overlaps::deep_overlap,
+        overlaps::clipped_porosity,
     ]
     .iter()
     .filter_map(|of| of(simulation))

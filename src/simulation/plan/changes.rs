@@ -92,7 +92,7 @@ fn fixed_because(key: &[&str], is_in_both: bool, moment: Moment) -> Option<&'sta
         (["particles" | "start", ..] | ["fluid", "initial_velocity"] | ["free_surface", "water" | "air"], _) => {
             Some("it applies only at the start")
         }
-        (["format" | "title" | "stage" | "sample" | "compare", ..] | ["time", "end"], Moment::Stage) => {
+        (["format" | "title" | "sample" | "compare", ..] | ["time", "end"], Moment::Stage) => {
             Some("it belongs to the whole run")
         }
         (["sample", _, "type"], Moment::Resuming) if is_in_both => Some("its file already holds other columns"),

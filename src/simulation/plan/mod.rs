@@ -3,5 +3,6 @@
 pub(super) mod changes;
 mod complete;
 pub(super) mod inputs;
+mod overview;
 pub(super) mod settings;
 pub(super) mod stages;

@@ -2,12 +2,14 @@
 
 use super::changes;
 use super::changes::Moment;
+use super::overview::Overview;
 use crate::coupling::Drag;
 use crate::input::units::Quantity;
 use crate::input::{InputError, require};
 use crate::parallel::Ranks;
 use crate::simulation::clock::round_time;
 use crate::simulation::{Settings, Stop};
+use std::collections::HashMap;
 use std::path::PathBuf;
 
 /// Beyond this many steps to the end, adding one to the time would be lost in rounding.
@@ -21,6 +23,9 @@ pub(crate) struct Plan {
     pub base: Settings,
     pub stages: Vec<Stage>,
     pub end: f64,
+    pub overview: Overview,
+    /// For each table `[boundary.NAME]`, the stages in which it differs from the stage before. The base case comes last.
+    boundary_changes: HashMap<String, Vec<usize>>,
     pub ranks: Ranks,
     /// How many ranks run on the first rank's machine.
     pub neighbours: usize,
@@ -35,23 +40,26 @@ pub(crate) struct Stage {
 }
 
 impl Plan {
-    /// `staged` holds the settings of each stage of `base`.
+    /// `staged` holds the settings of each stage of `base`, without the list of stages.
     pub fn new(folder: PathBuf, mut base: Settings, staged: Vec<Settings>) -> Result<Self, Stop> {
         base.complete()?;
         let ends = stage_ends(&base)?;
         let end = base.time.end.map(|end| end.0).or(ends.last().copied().filter(|end| end.is_finite()));
         let end = end.ok_or_else(|| InputError::at_key("time.end", "is missing, and no stages add up to it"))?;
         check_steps(&base, end)?;
-        let mut stages = Vec::new();
+        let (mut stages, listed) = (Vec::new(), std::mem::take(&mut base.stage));
         for (index, (mut settings, stage_end)) in staged.into_iter().zip(ends).enumerate() {
             let checked = settings.complete().and_then(|()| changes::allowed(&base, &settings, Moment::Stage));
             checked.and_then(|_| check_steps(&settings, end)).map_err(Stop::in_stage(index))?;
-            let name = base.stage[index].name.clone().unwrap_or_else(|| (index + 1).to_string());
+            let name = listed[index].name.clone().unwrap_or_else(|| (index + 1).to_string());
             let is_the_end = (stage_end - end).abs() < 1e-13 * end;
             stages.push(Stage { name, end: if is_the_end { end } else { stage_end }, settings });
         }
-        base.time.end = Some(Quantity(end));
-        Ok(Self { folder, base, stages, end, ranks: Ranks::ALONE, neighbours: 1 })
+        (base.time.end, base.stage) = (Some(Quantity(end)), listed);
+        let (overview, boundary_changes) = (Overview::default(), boundary_changes(&base, &stages));
+        let plan = Self { folder, base, stages, end, overview, boundary_changes, ranks: Ranks::ALONE, neighbours: 1 };
+        let phases: Vec<&Settings> = plan.phases().map(|stage| plan.settings(stage)).collect();
+        Ok(Self { overview: Overview::of(&plan.base, &phases), ..plan })
     }
 
     /// For ranks of which so many `neighbours` share this machine. Refuses the models that only one process can run.
@@ -77,7 +85,14 @@ impl Plan {
 
     /// The stage of the step that starts at `time`, or none after the last.
     pub fn stage_at(&self, time: f64) -> Option<usize> {
-        self.stages.iter().position(|stage| time < stage.end)
+        Some(self.stages.partition_point(|stage| stage.end <= time)).filter(|&stage| stage < self.stages.len())
+    }
+
+    /// When a stage begins and ends, within the run.
+    pub fn period(&self, stage: Option<usize>) -> [f64; 2] {
+        let before = stage.unwrap_or(self.stages.len()).checked_sub(1);
+        let (start, end) = (before.map_or(0.0, |own| self.stages[own].end), stage.map(|own| self.stages[own].end));
+        [start.min(self.end), end.map_or(self.end, |end| end.min(self.end))]
     }
 
     pub fn settings(&self, stage: Option<usize>) -> &Settings {
@@ -87,9 +102,9 @@ impl Plan {
     /// The time since which the table with the key `boundary.NAME` has been as it is in a stage.
     pub fn boundary_since(&self, stage: Option<usize>, key: &str) -> f64 {
         let name = key.strip_prefix("boundary.").unwrap_or(key);
-        let (own, mut earlier) =
-            (self.settings(stage).boundary.get(name), self.stages.iter().take(stage.unwrap_or(usize::MAX)));
-        earlier.rfind(|stage| stage.settings.boundary.get(name) != own).map_or(0.0, |stage| stage.end)
+        let changes = self.boundary_changes.get(name).map_or(&[][..], Vec::as_slice);
+        let so_far = changes.partition_point(|&change| change <= stage.unwrap_or(usize::MAX));
+        changes[..so_far].last().map_or(0.0, |change| self.stages[change - 1].end)
     }
 
     /// Whether the two cases differ, but only in keys that their stages override for the whole of the run.
@@ -112,6 +127,17 @@ impl Plan {
         let outlasts = self.stages.last().is_none_or(|last| last.end < self.end);
         (0..self.stages.len()).map(Some).chain(outlasts.then_some(None))
     }
+}
+
+fn boundary_changes(base: &Settings, stages: &[Stage]) -> HashMap<String, Vec<usize>> {
+    let tables: Vec<_> = stages.iter().map(|stage| &stage.settings).chain([base]).map(|own| &own.boundary).collect();
+    let mut changes = HashMap::<String, Vec<usize>>::new();
+    for (stage, pair) in (1..).zip(tables.windows(2)) {
+        for (name, _) in pair[1].iter().filter(|(name, own)| pair[0].get(*name) != Some(*own)) {
+            changes.entry(name.clone()).or_default().push(stage);
+        }
+    }
+    changes
 }
 
 pub(crate) fn stage_ends(settings: &Settings) -> Result<Vec<f64>, InputError> {

@@ -1,10 +1,9 @@
 //! Shows the state to the output, gathering only what is due.
 
 use super::columns::Columns;
-use crate::fluid::{BoundaryKind, Fluid, Turbulence};
+use crate::fluid::{BoundaryKind, Fluid};
 use crate::geometry::Vec3;
 use crate::grains::Grains;
-use crate::input::units::vector;
 use crate::lattice::Lattice;
 use crate::output;
 use crate::output::{DerivedFields, FluidView, LatticeView, Output, OutputError, Snapshot, WallFace};
@@ -17,27 +16,22 @@ impl Simulation {
     pub fn plan_output(&mut self, reference: Option<&Path>) -> Result<output::Plan, Stop> {
         let ranks = self.plan.ranks;
         let whole = ranks.on_first(|| self.whole_meshes(None))?;
-        let base = &self.plan.base;
-        let staged = || self.plan.phases().map(|stage| self.plan.settings(stage));
-        let gravities = staged().map(|settings| vector(&settings.gravity));
+        let (base, overview) = (&self.plan.base, &self.plan.overview);
         let setup = output::Setup {
             mesh: &self.mesh,
             whole_mesh: whole.as_ref().map_or(&self.mesh, |own| &own.current),
             ranks,
             cells_change: base.domain.follows_grains(),
-            gravity: gravities
-                .fold(vector(&base.gravity), |found, own| if found == Vec3::zeros() { own } else { found }),
+            gravity: overview.gravity,
             fluid: base.fluid.is_some(),
             density: base.fluid.as_ref().map_or(f64::NAN, |fluid| fluid.density.0),
             lattice: self.lattice().map(|lattice| lattice.grid),
             free_surface: base.free_surface.is_some(),
-            turbulence: staged().flat_map(|settings| &settings.fluid).any(|own| own.turbulence != Turbulence::Laminar),
+            turbulence: overview.is_turbulent,
             grains: base.has_grains(),
             groups: &base.particles.keys().map(String::as_str).collect::<Vec<_>>(),
             walls: &base.wall.keys().map(String::as_str).collect::<Vec<_>>(),
-            bonded: &(0..base.particles.len())
-                .map(|n| staged().any(|own| own.particles[n].bonds.is_some()))
-                .collect::<Vec<_>>(),
+            bonded: &overview.bonded,
             wear: self.wear(),
             folder: &self.plan.folder,
             reference,
@@ -104,8 +98,7 @@ impl Simulation {
         }
         let of_dilute = || self.tracker().map_or_else(Vec::new, |dilute| dilute.trajectories.walls());
         for (name, offset, triangles) in self.grains().map_or_else(of_dilute, Grains::walls) {
-            let mut staged = self.plan.phases().filter_map(|stage| self.plan.settings(stage).wall.get(name));
-            let is_still = staged.all(|wall| vector(&wall.velocity) == Vec3::zeros());
+            let is_still = !self.plan.overview.moving_walls.contains(name);
             match settings.wall.get_index_of(name).and_then(|index| sheet(self.mesh.patches.len() + index)) {
                 Some(sheet) => faces.extend(WallFace::of_sheet(sheet, offset)),
                 None => faces
@@ -138,10 +131,7 @@ impl Simulation {
             row.extend([("water_volume", water.held), ("water_in", water.inflow), ("water_out", water.outflow)]);
         }
         if let Some(fluid) = self.fluid() {
-            let mut staged = self.plan.phases().flat_map(|stage| &self.plan.settings(stage).fluid);
-            row.extend(
-                staged.any(|own| own.flow_rate.is_some()).then(|| ("acceleration", fluid.driving_acceleration())),
-            );
+            row.extend(self.plan.overview.has_flow_rate.then(|| ("acceleration", fluid.driving_acceleration())));
         }
         if let Some(grains) = self.grains() {
             let (energies, budget) = (grains.energies(), grains.budget());
@@ -155,8 +145,7 @@ impl Simulation {
                 ("grains_out", budget.left.count as f64),
                 ("grains_asleep", grains.sleeping() as f64),
             ]);
-            let mut groups = self.plan.phases().flat_map(|stage| self.plan.settings(stage).particles.values());
-            if groups.any(|group| group.bonds.is_some()) {
+            if self.plan.overview.bonded.contains(&true) {
                 let (bonds, energy) = grains.bond_totals();
                 row.extend([
                     ("bond_energy", energy),
@@ -164,9 +153,7 @@ impl Simulation {
                     ("bonds_broken", bonds.broken as f64),
                 ]);
             }
-            // The base counts even if the run ends before it, since a resumed run may reach it.
-            let is_ever_wet = self.plan.phases().chain([None]).any(|own| self.plan.settings(own).capillary.is_some());
-            row.extend(is_ever_wet.then(|| ("bridges", grains.bridge_count() as f64)));
+            row.extend(self.plan.overview.has_liquid.then(|| ("bridges", grains.bridge_count() as f64)));
         }
         if let Some(totals) = self.wear().map(Wear::totals) {
             row.extend([

@@ -11,6 +11,7 @@ use crate::simulation::checks::warnings;
 use crate::simulation::plan::changes::Change;
 use crate::simulation::recording::folder::UNSAVED;
 use crate::simulation::recording::summary::{Status, Summary};
+use crate::simulation::setup::memory::LARGEST_COPIED;
 use crate::simulation::state::State;
 use crate::simulation::{Simulation, Stop};
 use std::fs::File;
@@ -26,9 +27,6 @@ const BETWEEN_CHECKPOINTS: Duration = Duration::from_secs(600);
 /// as often as it can in this fraction of its time.
 const LONG_STEP: Duration = Duration::from_secs(2);
 const CHECKPOINT_SHARE: f64 = 0.03;
-/// A run of up to so many cells and grains copies its state every few steps, to go back to if it diverges. A larger one
-/// cannot spare the memory, and has its checkpoints.
-const LARGEST_COPIED: usize = 500_000;
 const STEPS_BETWEEN_COPIES: u64 = 20;
 
 pub(crate) struct Run {
@@ -263,7 +261,7 @@ impl Run {
                 self.output.restore_samples(sample_states);
                 self.simulation.restore(state.gathered(self.simulation.plan.ranks))?;
             }
-            (Stop::Collapsed { .. } | Stop::Degraded { .. } | Stop::Outgrown { .. }, _) => {}
+            (Stop::Collapsed { .. } | Stop::Degraded { .. } | Stop::Outgrown { .. } | Stop::OutOfMemory { .. }, _) => {}
             _ => return Ok(()),
         }
         self.follow_mesh()?;

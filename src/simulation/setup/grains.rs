@@ -1,5 +1,6 @@
 //! What DEM grains and tracked sand are set up from: the mesh's boundaries as walls, and the cells in which they may start.
 
+use super::memory;
 use super::stage::StageSetup;
 use crate::fluid::{BoundaryKind, BoundarySettings, Obstacle};
 use crate::geometry::Vec3;
@@ -42,6 +43,7 @@ impl GrainSetup<'_> {
                 .as_ref()
                 .filter(|own| own.lubrication == Some(true))
                 .map(|_| lubrication_cutoff),
+            most_spheres: memory::most_grains(settings, if stage.ranks.are_several() { 0 } else { self.mesh.cells() }),
             folder,
             contains: &|point| is_open(insertion_cells, walls, point),
         };

@@ -2,9 +2,7 @@
 
 use super::threshold::Threshold;
 use crate::fluid::{Fluid, Obstacle};
-use crate::geometry::Vec3;
 use crate::grains::{Grains, WallSettings};
-use crate::input::units::vector;
 use crate::input::{InputError, require};
 use crate::mesh::Mesh;
 use crate::simulation::format::number;
@@ -21,9 +19,8 @@ pub(crate) fn obstacles(plan: &Plan, settings: &Settings) -> Result<Vec<Option<O
         if !is_met || !wall.active {
             return Ok(None);
         }
-        let mut staged = plan.phases().filter_map(|stage| plan.settings(stage).wall.get(name));
         // A lattice has a message of its own.
-        let is_still = staged.all(|own| vector(&own.velocity) == Vec3::zeros()) || settings.is_on_lattice();
+        let is_still = !plan.overview.moving_walls.contains(name) || settings.is_on_lattice();
         require(
             is_still,
             &format!("{key}.velocity"),

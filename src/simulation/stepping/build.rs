@@ -4,10 +4,12 @@ use crate::grains::Grains;
 use crate::mesh::Mesh;
 use crate::phase;
 use crate::simulation::checkpoint::start;
+use crate::simulation::checks::stages::StageChecks;
 use crate::simulation::checks::warnings;
 use crate::simulation::clock::Clock;
 use crate::simulation::instance::LastStep;
 use crate::simulation::partition::Partitioning;
+use crate::simulation::setup::memory::{self, Demand};
 use crate::simulation::setup::mesh::build_mesh;
 use crate::simulation::state::{State, Steps};
 use crate::simulation::system::models::Models;
@@ -43,6 +45,7 @@ impl Simulation {
             steps: Steps::default(),
             last_step: LastStep::default(),
             seconds: Seconds::default(),
+            fed_by_end: 0.0,
         };
         simulation.restore(state)?;
         simulation.clock.shortened_for.take_if(|end| *end != simulation.plan.end);
@@ -51,25 +54,31 @@ impl Simulation {
             let own = simulation.grains().filter(|_| !ranks.are_several()).map(Grains::warnings);
             warnings.extend(own.iter().chain(&simulation.partitioning.warnings).flatten().cloned());
         }
+        let Demand { cells, grains, fed } = simulation.demand();
+        let key = if grains + fed > cells { "particles" } else { "domain" };
+        ranks.agree(memory::require(&simulation.plan, cells, grains + fed, key))?;
         warnings.extend(warnings::of_case(&simulation));
         // A fault in a late stage must not come to light only after days of running.
-        simulation.visit_stages(|staged| {
-            let new = warnings::of_stage(staged).into_iter().filter(|warning| !warnings.contains(warning));
-            warnings.extend(new.collect::<Vec<_>>());
-        })?;
+        let mut checks = StageChecks::default();
+        simulation.visit_stages(|staged| checks.add(staged, staged.paces(staged.settled_limit())))?;
+        simulation.fed_by_end = checks.fed();
+        let mut new = checks.warnings(&simulation);
+        new.retain(|warning| !warnings.contains(warning));
+        warnings.extend(new);
         Ok(simulation)
     }
 
     /// Shows `visit` the present state under the settings of each stage in turn, and then puts all back.
-    pub fn visit_stages(&mut self, mut visit: impl FnMut(&Self)) -> Result<(), Stop> {
+    pub fn visit_stages(&mut self, mut visit: impl FnMut(&mut Self)) -> Result<(), Stop> {
         if self.plan.stages.is_empty() {
             visit(self);
             return Ok(());
         }
-        let state = self.whole_state();
+        let (state, clock, steps) = (self.whole_state(), self.clock.clone(), self.steps);
         let rehearsal = phase::enter("rehearsing the stages");
         for (done, stage) in self.plan.phases().enumerate() {
             rehearsal.has_done(done as f64 / self.plan.stages.len() as f64);
+            (self.clock, self.steps) = (clock.clone(), steps);
             self.rebuild(stage, state.clone())?;
             visit(self);
         }

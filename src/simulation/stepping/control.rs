@@ -2,9 +2,10 @@
 
 use crate::fluid::StepLimit;
 use crate::grains::Grains;
-use crate::input::units::vector;
+use crate::input::units::{Time, vector};
 use crate::output::next_multiple;
 use crate::parallel::Traffic;
+use crate::simulation::checks::counts::{Pace, Paces};
 use crate::simulation::clock::{EventTimes, StepControl, StepPlan};
 use crate::simulation::system::kinds::System;
 use crate::simulation::system::resolved::ResolvedFlow;
@@ -29,12 +30,17 @@ impl Simulation {
         }
         // The MPI traffic of the output and the set-up is not counted as a step's.
         Traffic::take();
+        self.plan_in_stage()
+    }
+
+    pub(super) fn plan_in_stage(&mut self) -> Result<StepPlan, Stop> {
         let (control, batch) = match self.lattice() {
             Some(lattice) => self.lattice_control(lattice.scales().step)?,
             None if self.fluid().is_some() => (self.fluid_control()?, 1),
             None => self.dry_control(),
         };
         let planned = self.clock.plan(control, batch, &self.event_times());
+        self.require_memory(&planned)?;
         Ok(StepPlan {
             depends_on_end: planned.depends_on_end
                 || (planned.time >= self.end() && self.ends_with_morphological_step()),
@@ -64,7 +70,7 @@ impl Simulation {
             self.last_step.limit = None;
             return Ok(StepControl::Fixed(step.0));
         }
-        let limit = self.fluid_limit();
+        let limit = self.fluid_limit(self.steps.fluid == 0);
         let floor = self.least_step();
         if limit.step < floor || limit.step == 0.0 {
             return Err(Stop::Collapsed { time: self.time(), limit, floor });
@@ -74,14 +80,46 @@ impl Simulation {
     }
 
     /// The longest step that the flow, the grains in it and the case allow.
-    pub fn fluid_limit(&self) -> StepLimit {
+    fn fluid_limit(&self, is_first: bool) -> StepLimit {
         let courant = self.settings().courant();
         let limits = self.fluid().map(|fluid| fluid.step_limit(courant)).into_iter();
         let limits = limits.chain(self.grains().map(|grains| self.travel_limit(grains, courant)));
-        let limits = limits.chain(self.models.system.coupling_limit(self.steps.fluid == 0));
+        let limits = limits.chain(self.models.system.coupling_limit(is_first));
         let most =
             self.settings().time.max_step.map(|most| StepLimit { step: most.0, rule: "`time.max_step`", place: None });
         limits.chain(most).fold(StepLimit { step: f64::INFINITY, rule: "nothing", place: None }, StepLimit::min)
+    }
+
+    /// The same, without the caution of a run's first step.
+    pub(super) fn settled_limit(&self) -> StepLimit {
+        self.fluid_limit(false)
+    }
+
+    /// The steps that the stage would take, if the fluid's `limit` and the grains' stayed as they are.
+    pub(super) fn paces(&self, limit: StepLimit) -> Paces {
+        let settings = self.settings();
+        let given = |key: &str, step: Option<Time>| step.map(|step| Pace { step: step.0, rule: format!("`{key}`") });
+        // A step that adapts is cut short to meet these.
+        let shortened = |pace: Pace| {
+            let intervals = [
+                given("time.max_step", settings.time.max_step),
+                given("output.every", settings.output.every),
+                given("wear.every", settings.wear.as_ref().and_then(|wear| wear.every)),
+            ];
+            intervals.into_iter().flatten().fold(pace, |least, own| if own.step < least.step { own } else { least })
+        };
+        let adaptive = || shortened(Pace { step: limit.step, rule: format::rule(&limit) });
+        let in_volumes = self.fluid().map(|_| given("time.step", settings.time.step).unwrap_or_else(adaptive));
+        let on_lattice = self.lattice().map(|lattice| {
+            let own = Pace { step: lattice.scales().step, rule: "the lattice".to_owned() };
+            given("time.step", settings.time.step).unwrap_or(own)
+        });
+        let grains = self.grains().map(|grains| {
+            let stable = grains.stable_step();
+            let own = || shortened(Pace { step: stable.step, rule: stable.rule });
+            given("time.particle_step", settings.time.particle_step).unwrap_or_else(own)
+        });
+        Paces { fluid: in_volumes.or(on_lattice), grains }
     }
 
     /// Into how many parts a fixed step is cut, since fine, crowded grains diverge on a long one at any Courant number.

@@ -6,5 +6,7 @@ mod control;
 #[cfg(feature = "kernels")]
 mod kernels;
 mod lattice;
+mod memory;
 mod morphology;
 mod step;
+pub(super) mod trial;

@@ -7,6 +7,10 @@ use crate::simulation::timing::{Seconds, timed};
 use crate::simulation::{Simulation, Stop};
 use std::time::Instant;
 
+/// An inspection of the overlaps costs about one step of the grains.
+const GRAIN_STEPS_BETWEEN_INSPECTIONS: u64 = 1000;
+const FLUID_STEPS_BETWEEN_INSPECTIONS: u64 = 50;
+
 impl Simulation {
     /// Takes one step of the fluid, or in a dry run or on a lattice a batch of steps. After an error the state is invalid.
     pub fn step(&mut self) -> Result<(), Stop> {
@@ -16,15 +20,30 @@ impl Simulation {
 
     pub fn take(&mut self, planned: &StepPlan) -> Result<(), Stop> {
         let (started, before) = (Instant::now(), self.clock.time);
+        let inserted_mass = self.advance(planned)?;
+        let worn = self.time_part(|seconds| &mut seconds.wear, |own| own.wear_walls(before, inserted_mass));
+        self.seconds.stepping += started.elapsed().as_secs_f64();
+        self.partitioning.traffic.add(Traffic::take());
+        worn
+    }
+
+    /// All of a step but the wear of the walls. Returns the mass of the grains that were inserted.
+    pub(super) fn advance(&mut self, planned: &StepPlan) -> Result<f64, Stop> {
+        let (before, inspections) = (self.clock.time, self.inspections());
         self.drop_whole_mesh();
         let inserted_mass = self.models.insert_grains(before, planned.time - before);
         self.time_part(|seconds| &mut seconds.refinement, Self::adapt_mesh)?;
         if self.lattice().is_some() { self.advance_lattice(planned) } else { self.advance_in_parts(planned) }?;
         self.clock.advance(planned, &self.event_times());
-        let worn = self.time_part(|seconds| &mut seconds.wear, |own| own.wear_walls(before, inserted_mass));
-        self.seconds.stepping += started.elapsed().as_secs_f64();
-        self.partitioning.traffic.add(Traffic::take());
-        worn
+        self.last_step.is_inspected = self.inspections() > inspections || self.is_finished();
+        self.last_step.plans += 1;
+        Ok(inserted_mass)
+    }
+
+    /// How many have been due. They follow the count of steps, so a resumed run has them at the same times.
+    fn inspections(&self) -> u64 {
+        let in_volumes = if self.fluid().is_some() { self.steps.fluid } else { 0 };
+        self.steps.particle / GRAIN_STEPS_BETWEEN_INSPECTIONS + in_volumes / FLUID_STEPS_BETWEEN_INSPECTIONS
     }
 
     /// Adds the wall time of `work` to one `part` of the seconds.
