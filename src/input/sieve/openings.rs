@@ -165,7 +165,16 @@ fn bare_numbers(table: &Table, column: usize) -> Result<Bare, InputError> {
     let numbers =
         Vec::from_iter((0..table.rows()).filter_map(|row| table.written(row, column)).filter(|&number| number != 0.0));
     let could_be_numbered = numbers.iter().all(|&number| numbered(number).is_ok());
+    // Less passes a higher number, but more passes a larger size.
+    let falls = |passing: usize| {
+        let pairs =
+            Vec::from_iter((0..table.rows()).filter_map(|row| {
+                table.written(row, column).filter(|&own| own != 0.0).zip(table.written(row, passing))
+            }));
+        pairs.len() > 1 && (pairs[pairs.len() - 1].0 - pairs[0].0) * (pairs[pairs.len() - 1].1 - pairs[0].1) < 0.0
+    };
     if (0..table.rows()).any(|row| is_designation(table.text(row, column)))
+        || could_be_numbered && (0..table.width()).any(|other| table.mentions(other, "passing finer") && falls(other))
         || is_numbered && numbers.iter().all(|&number| number >= 1.0)
     {
         Ok(Bare::SieveNumber)

@@ -66,11 +66,19 @@ impl Shares {
         let by_mass = is_mass(table, column);
         let dimension =
             if table.dimension(column) == Some(Dimension::MASS) { Dimension::MASS } else { Dimension::NONE };
-        // A sheet leaves the pan's share blank, and has a dash where nothing is retained.
+        // A sheet leaves the pan's share and the empty top sieves blank, and has a dash where nothing is retained.
+        let top = rows
+            .iter()
+            .rfind(|row| table.text(row.index, column).contains(|c: char| c.is_ascii_digit()))
+            .map_or(0.0, |row| row.opening);
+        let is_retained = matches!(kind, Kind::Retained | Kind::CumulativeRetained);
         let is_blank = |row: &Row| {
             let cell = table.text(row.index, column);
             let is_dash = cell.chars().all(|c| "-–—".contains(c));
-            is_dash && (row.opening < FINEST || kind == Kind::Retained && !cell.is_empty())
+            is_dash
+                && (row.opening < FINEST
+                    || is_retained && row.opening > top
+                    || kind == Kind::Retained && !cell.is_empty())
         };
         let filled = Vec::from_iter(rows.iter().filter(|row| !is_blank(row)).map(|row| row.index));
         let mut values = table.values_in(&filled, column, Some(dimension))?.into_iter();

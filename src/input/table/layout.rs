@@ -133,7 +133,9 @@ fn headers(above: &[Line], separator: Separator, width: usize) -> Option<(usize,
     let nearest = at(&plain, 0);
     // Remarks may follow the names, and may by chance have as many words as the table has columns.
     let mut all = (0..upward.len().min(50)).filter_map(|start| at(&upward, start));
-    let is_sure = nearest.as_ref().is_some_and(|found| is_familiar(found) || separator != Separator::Spaces);
+    let is_sure = nearest
+        .as_ref()
+        .is_some_and(|found| found.1.len() >= width && (is_familiar(found) || separator != Separator::Spaces));
     if is_sure { nearest } else { all.find(is_familiar).or(nearest).or_else(|| at(&upward, 0)) }
 }
 

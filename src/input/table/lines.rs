@@ -38,7 +38,14 @@ pub(super) fn lines(text: &str) -> impl Iterator<Item = Line<'_>> {
         next_number += 1;
         Some(Line { number, text, whole, comment: remark.is_some() })
     });
-    all.filter(|line| line.text.contains(|c: char| !c.is_whitespace() && !",;\"\u{1a}".contains(c)))
+    all.filter(|line| !is_column_formats(line.text))
+        .filter(|line| line.text.contains(|c: char| !c.is_whitespace() && !",;\"\u{1a}".contains(c)))
+}
+
+/// The USGS's RDB files give each column's width and type under its name, as in `20d` and `14n`.
+fn is_column_formats(line: &str) -> bool {
+    let is_format = |cell: &str| cell.strip_suffix(['s', 'd', 'n']).is_some_and(|width| width.parse::<u8>().is_ok());
+    line.split('\t').all(is_format) && line.contains('n')
 }
 
 fn comment(line: &str) -> Option<&str> {
@@ -167,10 +174,18 @@ impl Separator {
     }
 }
 
-/// Up to the first space, except within an instant such as `5/31/24 2:30:00 PM`.
+/// Up to the first space, except within an instant such as `5/31/24 2:30:00 PM`, or a sieve such as `No. 4` or `3/8 in`.
 fn first_cell_length(text: &str) -> usize {
     let end_after = |start: usize| text[start..].find(char::is_whitespace).map_or(text.len(), |length| start + length);
     let mut end = end_after(0);
+    let (word, rest) = text.split_at(end);
+    let is_numbered =
+        word == "No." && rest.strip_prefix(' ').is_some_and(|rest| rest.starts_with(|c: char| c.is_ascii_digit()));
+    if is_numbered
+        || word.starts_with(|c: char| c.is_ascii_digit()) && [" in ", " in. "].iter().any(|unit| rest.starts_with(unit))
+    {
+        return end_after(end + 1);
+    }
     let could_be_instant =
         text[..end].bytes().filter(|byte| b"-/.:".contains(byte)).count() >= 2 || text[..end].contains(':');
     while could_be_instant && text[end..].starts_with(' ') {

@@ -11,8 +11,7 @@ use std::path::Path;
 
 /// The layout is worked out from this many lines, counted from the first that could be data.
 const SAMPLE_LINES: usize = 200;
-const TOTALS: [&str; 9] =
-    ["total", "totals", "sum", "summe", "suma", "grandtotal", "totalmass", "totalweight", "totalretained"];
+const TOTALS: [&str; 7] = ["total", "totals", "sum", "summe", "suma", "grandtotal", "totalretained"];
 const STATISTICS: [&str; 8] = ["mean", "average", "avg", "min", "max", "minimum", "maximum", "count"];
 
 impl Table {
@@ -67,7 +66,7 @@ impl Table {
                 continue;
             }
             if !opens_with_number && layout.is_summary(&row) {
-                if row.iter().any(|cell| TOTALS.contains(&&*folded(cell))) {
+                if row.iter().any(|cell| is_total(cell)) {
                     self.totals = row.iter().map(|&cell| cell.to_owned()).collect();
                 }
                 below.push(line.number);
@@ -132,12 +131,14 @@ impl Layout {
 
     /// In a column of names, `max` may well be the name of a point. `Total` never is.
     fn is_summary(&self, cells: &[&str]) -> bool {
-        let mut words = cells.iter().enumerate().filter(|(_, cell)| !cell.is_empty());
-        words.next().is_some_and(|(column, cell)| {
-            let word = folded(cell.split('(').next().unwrap_or(cell));
-            TOTALS.contains(&&*word) || STATISTICS.contains(&&*word) && !self.is_row(cells) && column < self.width
-        })
+        let first = cells.iter().find(|cell| !cell.is_empty());
+        first.is_some_and(|cell| is_total(cell) || STATISTICS.contains(&&*folded(cell)) && !self.is_row(cells))
     }
+}
+
+fn is_total(cell: &str) -> bool {
+    let word = folded(cell.split('(').next().unwrap_or(cell));
+    TOTALS.contains(&&*word) || ["totalmass", "totalweight"].iter().any(|start| word.starts_with(start))
 }
 
 /// As in `# 4` or `#B2`, where the sign belongs to the name of a sieve or a point.

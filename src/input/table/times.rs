@@ -4,8 +4,11 @@ use super::dates::{Order, Stamp};
 use super::{Table, Taken};
 use crate::input::InputError;
 use crate::input::units::Dimension;
+use std::ops::Range;
 
 const DAY: f64 = 86400.0;
+/// The years 1995 to 2050, as a spreadsheet counts days.
+const SPREADSHEET_DAYS: Range<f64> = 34_700.0..54_800.0;
 const ELAPSED: [&str; 7] = ["time", "t", "elapsed time", "time elapsed", "elapsed", "run time", "duration"];
 
 /// The times of some rows.
@@ -118,7 +121,17 @@ impl Table {
             1e12..1e13 if is_stamp && is_bare => (1e-3, "in milliseconds since 1970"),
             5e8..1e10 if is_stamp => (1.0, "as time since 1970"),
             2e4..8e4 if is_bare && self.mentions(column, "date datetime") => (DAY, "as a spreadsheet's count of days"),
-            _ if is_bare && self.mentions(column, "date datetime") => {
+            1e9..1e10 if is_bare => (1.0, "as time since 1970"),
+            _ if is_bare
+                && SPREADSHEET_DAYS.contains(&least)
+                && seconds.iter().all(|own| SPREADSHEET_DAYS.contains(own)) =>
+            {
+                let label = self.label(column);
+                let message =
+                    format!("{label} could be seconds or a spreadsheet's dates; head it `time (s)` or `date`");
+                return Err(self.error(rows[0], message));
+            }
+            _ if is_bare && (least >= 1e10 || self.mentions(column, "date datetime")) => {
                 let message = format!(
                     "{} holds no dates that can be read; write them as in 2024-05-31 14:30:00",
                     self.label(column)
@@ -143,7 +156,11 @@ impl Table {
             let (label, cell) = (self.label(column), self.text(row, column));
             let cause =
                 if cell.is_empty() { "no value".to_owned() } else { format!("`{cell}` is not a date or a time") };
-            Stamp::parse(cell).ok_or_else(|| self.error(row, format!("{label}: {cause}")))
+            // `PM` or the zone may have a column of its own.
+            let next = (column + 1 < self.width).then(|| self.text(row, column + 1));
+            let longer = next.filter(|next| cell.contains(':') && next.starts_with(char::is_alphabetic));
+            let stamp = longer.and_then(|next| Stamp::parse(&format!("{cell} {next}"))).or_else(|| Stamp::parse(cell));
+            stamp.ok_or_else(|| self.error(row, format!("{label}: {cause}")))
         };
         Ok(Stamp { date: read(columns[0])?.date, clock: read(columns[columns.len() - 1])?.clock })
     }

@@ -64,6 +64,7 @@ fn the_exports_of_other_programs_give_the_same_grain() {
         ("#format x_y_z_r\n0.1\t0.2\t0.3\t0.002\n", None, 4),
         ("#format id_x_y_z_r_matId\n# a comment\n7\t100\t200\t300\t2\t0\n", Some("mm"), 4),
         ("#format x_y_z_r_attrs\n0.1\t0.2\t0.3\t0.002\t1\t1\t1\n", None, 4),
+        ("Sample 1, run 2\n# x,y,z,r\n0.1,0.2,0.3,0.002\n", None, 4),
         ("##PERIODIC:: 1 1 1\n0.1 0.2 0.3 0.002\n", None, 4),
         ("# 1:x 2:y 3:z 4:r\n0.1 0.2 0.3 0.002\n", None, 4),
         ("# column 1: x\n# column 2: y\n# column 3: z\n# column 4: radius (mm)\n0.1 0.2 0.3 2\n", None, 4),

@@ -33,6 +33,8 @@ fn every_form_of_a_sheet_gives_the_same_curve() {
         "Sieve (mm),Mass passing (g)\n9.5,200\n4.75,180\n2,140\n0.425,20\n",
         "Sieve,Mass,Cumulative,Percent\nsize,retained,retained,passing\n(mm),(g),(g),(%)\n9.5,0,0,100\n4.75,1,1,90\n2,2,3,70\n0.425,6,9,10\n",
         "% passing,Size (µm),Spec min (% passing)\n100,9500,90\n90,4750,50\n70,2000,20\n10,425,0\n",
+        "Sieve   Size (mm)  Passing (%)\n3/8 in  9.5  100\nNo. 4   4.75  90\nNo. 10  2  70\nNo. 40  0.425  10\n",
+        "Size (mm),Retained (g)\n9.5,\n4.75,25\n2,50\n0.425,150\nPan,20\nTotal mass (g),250\n",
         "0.0095 1\n0.00475 0.9\n0.002 0.7\n0.000425 0.1\n0 0\n",
     ] {
         let sieves = read(text).unwrap_or_else(|error| panic!("{error}, for:\n{text}")).sieves;
@@ -42,12 +44,13 @@ fn every_form_of_a_sheet_gives_the_same_curve() {
 }
 
 #[test]
-fn inches_and_phi_are_sizes() {
+fn inches_sieve_numbers_and_phi_are_sizes() {
     for (text, millimetres) in [
         (
             "Sieve,% passing\n\"1 1/2\"\"\",100\n1 in.,80\n¾\",60\n3/8,40\n#200,0\n",
             &[0.075, 9.525, 19.05, 25.4, 38.1][..],
         ),
+        ("Sieve,% passing\n4,100\n10,70\n200,5\n0,0\n", &[0.075, 2.0, 4.75]),
         ("phi,% finer\n-1,100\n0,50\n2,0\n", &[0.25, 1.0, 2.0]),
     ] {
         assert_all_near(

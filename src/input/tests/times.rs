@@ -33,6 +33,8 @@ fn every_clock_gives_the_same_inflow() {
         "when\tflow\n31-May-2024 10:00:00\t1\nMay 31, 2024 10:01:30\t4\n",
         "time,flow\n23:59:00,1\n00:00:30,4\n",
         "time (mm:ss),flow\n00:00,1\n01:30,4\n",
+        "Date,Time,AM/PM,Flow\n5/31/2024,12:59:00,PM,1\n5/31/2024,1:00:30,PM,4\n",
+        "site\tdatetime\ttz_cd\tflow\n15s\t20d\t6s\t14n\nA\t2024-11-03 01:59\tEDT\t1\nA\t2024-11-03 01:00:30\tEST\t4\n",
         "timestamp,flow\n1717149600,1\n1717149690,4\n",
         "Date,flow\n45443.5,1\n45443.5010416667,4\n",
         "# time zero: 2024-05-31 10:00\ntime,flow\n2024-05-31 09:59:30,0\n2024-05-31 10:01:30,4\n",
@@ -59,6 +61,7 @@ fn a_time_that_could_be_read_in_two_ways_is_refused() {
         ("time,flow\n10:30,1\n10:45,2\n", "hours or minutes"),
         ("time,flow\n2024-05-31 10:00Z,1\n2024-05-31 11:00,2\n", "in:3: other rows have a time zone"),
         ("time,flow\n2024-10-27 02:59,1\n2024-10-27 02:00,2\n", "in:3: the time is earlier"),
+        ("time,flow\n45443.5,1\n45443.6,2\n", "seconds or a spreadsheet's dates"),
         ("time,flow\n0,1\n1,-9999\n", "missing reading"),
         ("time,A (L/s),B (L/s)\n0,1,2\n", "each of `A (L/s)`, `B (L/s)`"),
     ] {
