@@ -1,6 +1,6 @@
 //! Gravity, and the hydrostatic pressure.
 
-use crate::geometry::{Bounds, LocalOrigin, Vec3};
+use crate::geometry::Vec3;
 
 /// The part of gravity that a hydrostatic pressure can bear.
 #[derive(Clone, Copy)]
@@ -14,12 +14,6 @@ pub(super) struct Gravity {
 }
 
 impl Gravity {
-    /// The `zero_level` of a mesh. Under a tilted gravity, a level is an elevation at the mesh's local origin.
-    pub fn zero_level(bounds: &Bounds, up: &Vec3) -> f64 {
-        let (origin, axis) = (LocalOrigin::of(bounds).point, up.iamax());
-        origin.dot(up) - origin[axis] * up[axis].signum()
-    }
-
     /// The hydrostatic pressure at a height, per unit of density.
     #[inline(always)]
     pub fn head(&self, height: f64) -> f64 {

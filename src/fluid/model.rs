@@ -8,7 +8,7 @@ use super::properties::Properties;
 use super::settings::BoundaryKind;
 use super::setup::Setup;
 use super::state::State;
-use crate::geometry::{Bounds, Mat3, Vec3};
+use crate::geometry::{Bounds, LocalOrigin, Mat3, Vec3};
 use crate::input::units::vector;
 use crate::input::{InputError, require};
 use crate::mesh::Mesh;
@@ -52,7 +52,7 @@ impl Model {
         let up = (-conservative).try_normalize(1e-300).unwrap_or_else(Vec3::z);
         let datum = mesh.hull().points.iter().map(|point| point.dot(&up)).fold(f64::NEG_INFINITY, f64::max);
         let (min, max) = mesh.bounds();
-        let zero_level = Gravity::zero_level(&Bounds { min, max }, &up);
+        let zero_level = LocalOrigin::of(&Bounds { min, max }).zero_level(&up);
         let gravity = Gravity { strength: conservative.norm(), up, datum, zero_level };
         let drive = vector(&settings.acceleration) + along_periods;
 

@@ -51,6 +51,11 @@ impl LocalOrigin {
         })
     }
 
+    /// The height along `up` of a level that the case gives as zero. Under a tilted gravity, a level is an elevation here.
+    pub fn zero_level(&self, up: &Vec3) -> f64 {
+        self.point.dot(up) - self.point[up.iamax()] * up[up.iamax()].signum()
+    }
+
     #[inline]
     pub fn world(&self, point: &Vec3) -> Vec3 {
         point + self.point

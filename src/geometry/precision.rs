@@ -151,7 +151,8 @@ mod tests {
         let single = |value: f64| f64::from(value as f32);
         let decimals = |value: f64| format!("{value:.2}").parse().unwrap();
         assert_eq!(step_of_ring(far, single), Some(0.5));
-        assert_eq!(step_of_ring(far, |value| format!("{value:.7e}").parse().unwrap()), Some(0.1));
+        // Eight digits leave y evenly spaced, as an exact grid is, so the rounding shows in x.
+        assert_eq!(step_of_ring(far, |value| format!("{value:.7e}").parse().unwrap()), Some(0.01));
         assert_eq!(step_of_ring(far, decimals), Some(0.01));
         assert_eq!(step_of_ring(near, decimals), Some(0.01));
         assert_eq!(step_of_ring(near, single), None);

@@ -3,7 +3,7 @@
 use super::extent;
 use super::finding::Finding;
 use crate::fluid::BoundaryKind;
-use crate::geometry::{Bounds, Vec3};
+use crate::geometry::{Bounds, LocalOrigin, Vec3};
 use crate::input::units::Length;
 use crate::simulation::Simulation;
 use crate::simulation::format::number;
@@ -16,34 +16,36 @@ const FACING: f64 = 0.7;
 pub(super) fn of_stage(simulation: &Simulation) -> Vec<Finding> {
     let (Some(up), mesh) = (extent::up(simulation), extent::of_mesh(simulation)) else { return Vec::new() };
     let (vertical, mut findings) = (up.iamax(), Vec::new());
+    let zero = LocalOrigin::of(&mesh).zero_level(&up);
     for (patch, (key, boundary)) in simulation.mesh().hull().patches.iter().zip(&simulation.models.boundaries) {
         for (name, level) in [("water_level", boundary.water_level), ("bed_level", boundary.bed_level)] {
             let Some(level) = level else { continue };
             // On a slope, the mesh has other heights here than at its far end.
             let mut column = extent::of_patch(simulation, patch);
             (column.min[vertical], column.max[vertical]) = (mesh.min[vertical], mesh.max[vertical]);
-            findings.extend(outside(level, &column, &up).map(|text| Finding::new(format!("{key}.{name}"), text)));
+            findings.extend(outside(level, &column, &up, zero).map(|text| Finding::new(format!("{key}.{name}"), text)));
         }
     }
     // A sample measures heights along the axis that is nearest to gravity.
     let axis = Vec3::ith(vertical, up[vertical].signum());
     for (name, sample) in &simulation.settings().sample {
-        let text = sample.level.and_then(|level| outside(level, &mesh, &axis));
+        let text = sample.level.and_then(|level| outside(level, &mesh, &axis, 0.0));
         findings.extend(text.map(|text| Finding::new(format!("sample.{name}.level"), text)));
     }
     findings.extend(upside_down(simulation, &up));
     findings
 }
 
-fn outside(level: Length, column: &Bounds, up: &Vec3) -> Option<String> {
-    let ([low, high], level, vertical) = (extent::heights(column, up), level.0, up.iamax());
+/// `zero` is the height of the level 0.
+fn outside(level: Length, column: &Bounds, up: &Vec3, zero: f64) -> Option<String> {
+    let ([low, high], level, vertical) = (extent::heights(column, up).map(|height| height - zero), level.0, up.iamax());
     let within = |level: f64| (low - SLACK * (high - low)..=high + SLACK * (high - low)).contains(&level);
     if within(level) {
         return None;
     }
     let mut as_coordinate = column.centre();
     as_coordinate[vertical] = level;
-    let meant = as_coordinate.dot(up);
+    let meant = as_coordinate.dot(up) - zero;
     // Four digits would not tell a level from its datum.
     let shown = |height: f64| {
         let digits = (3.0 - (high - low).log10().floor()).clamp(0.0, 12.0) as usize;
