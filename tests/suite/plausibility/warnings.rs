@@ -45,10 +45,10 @@ fn a_level_or_a_region_outside_the_mesh() {
 
 #[test]
 fn on_a_slope_the_warning_gives_the_level_that_was_meant() {
-    let slope = ["gravity=[0.0981,0,-9.81]", "domain.min.0=100", "domain.max.0=100.2", "free_surface.water=[]"];
-    // At the outlet, (0.02 − 0.01 × 100.2)/√1.0001.
+    let slope = ["gravity=[0.0981,0,-9.81]", "domain.min.0=10", "domain.max.0=10.2", "free_surface.water=[]"];
+    // At the outlet, (0.02 − 0.01 × 10.2)/√1.0001.
     let said = warnings(&Project::named("flume"), &slope).join("\n");
-    assert_says(&said, &["`boundary.x_max.water_level`", "z = 0.02 m is a level of -0.98195 m"]);
+    assert_says(&said, &["`boundary.x_max.water_level`", "z = 0.02 m is a level of -0.082 m"]);
 }
 
 #[test]
