@@ -63,7 +63,10 @@ impl Simulation {
         let (fall, before) = (self.fall_limit(), self.settled_limit());
         let (paces, is_tried) = (self.paces(before.min(fall)), tried.contains(&self.stage));
         let untried = Trial { limit: before.min(fall), paces, cost: None, failure: None };
-        match is_tried.then(|| self.timed_steps(WORK_OF_TRIALS / tried.len() as f64)) {
+        // Half of the work is shared evenly, and half by the lengths of the stages.
+        let [start, end] = self.plan.period(self.stage);
+        let work = WORK_OF_TRIALS / 2.0 * ((tried.len() as f64).recip() + (end - start) / self.end());
+        match is_tried.then(|| self.timed_steps(work)) {
             Some(Ok((steps, Some(cost)))) => {
                 let limit = if steps < STEPS_TO_FALL { self.settled_limit().min(fall) } else { self.settled_limit() };
                 Trial { limit, paces: self.paces(limit), cost: Some(cost), failure: None }
@@ -79,6 +82,8 @@ impl Simulation {
     fn timed_steps(&mut self, mut work_left: f64) -> Result<(u64, Option<Cost>), Stop> {
         let (time, [_, end]) = (self.typical_time(), self.plan.period(self.stage));
         self.clock = Clock::starting_at(time);
+        // A later stage does not begin with the cautious first step of a run.
+        self.steps.fluid = self.steps.fluid.max(u64::from(time > 0.0 && self.fluid().is_some()));
         self.models.system.fluid_mut().into_iter().for_each(|fluid| fluid.set_time(time));
         self.models.system.load_grains_at_start();
         let (mut taken, mut cost) = (0, None);
