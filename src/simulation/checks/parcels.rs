@@ -17,7 +17,7 @@ const THINNEST_BED: f64 = 4.0;
 const SETTLED: f64 = 0.6;
 /// A surface that spans this share of the mesh has no size of its own in that direction.
 const SPANNING: f64 = 0.9;
-/// A boundary is a body, such as a pipe or a pier, if it is at least this thick for its width.
+/// A surface is a body, such as a pipe or a pier, if it is at least this thick for its width.
 const THINNEST_BODY: f64 = 0.2;
 
 /// A length that parcels must be small beside.
@@ -59,7 +59,7 @@ pub(super) fn too_large(simulation: &Simulation, grains: &Grains, extents: &[Opt
     findings
 }
 
-/// The width of a pier or a pipe, or the height of a sill, is the middle one of its three extents.
+/// The width of a pier or a pipe is the least of its three extents, and the height of a thin gate is the middle one.
 fn structures(simulation: &Simulation, grains: &Grains) -> Vec<Scale> {
     let mesh = extent::of_mesh(simulation);
     let extents = |bounds: Bounds| {
@@ -70,11 +70,12 @@ fn structures(simulation: &Simulation, grains: &Grains) -> Vec<Scale> {
     };
     let walls = grains.walls().into_iter().filter_map(|(name, offset, triangles)| {
         let [thickness, width, _] = extents(Bounds::of(triangles.as_flattened().iter().copied()).shifted(&offset));
-        (thickness >= 0.0 && width > 0.0).then(|| (format!("`wall.{name}`"), width))
+        (thickness >= 0.0 && width > 0.0)
+            .then(|| (format!("`wall.{name}`"), if thickness > THINNEST_BODY * width { thickness } else { width }))
     });
     let bodies = extent::patches(simulation, BoundaryKind::Wall).filter_map(|patch| {
         let [thickness, width, _] = extents(extent::of_patch(simulation, patch));
-        (thickness > THINNEST_BODY * width).then(|| (format!("the boundary `{}`", patch.name), width))
+        (thickness > THINNEST_BODY * width).then(|| (format!("the boundary `{}`", patch.name), thickness))
     });
     walls.chain(bodies).map(|(name, length)| Scale { name, length, fewest_parcels: NARROWEST_STRUCTURE }).collect()
 }

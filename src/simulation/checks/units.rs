@@ -61,9 +61,8 @@ impl Slips {
         // A lone fluid of density 1 is a usual way to set a Reynolds number.
         let meets_solids =
             !settings.particles.is_empty() && (dynamic.or(kinematic.map(|own| own * 1e3))).is_some_and(is_of_water);
-        let meets_air = settings.free_surface.as_ref().is_some_and(|own| own.air_density.0 > 0.5 * density);
         let key = "fluid.density";
-        self.meant(WATER.contains(&(density * 1e3)) && (meets_solids || meets_air), key, density, ["kg/m3", "g/cm3"]);
+        self.meant(WATER.contains(&(density * 1e3)) && meets_solids, key, density, ["kg/m3", "g/cm3"]);
         let is_weight = (9700.0..10_100.0).contains(&density);
         self.note(is_weight, key, density, "kg/m3, which is water's weight in N/m3; divide it by g");
         self.note((62.0..64.5).contains(&density), key, density, "kg/m3, which is water's in lb/ft3; give it in kg/m3");

@@ -103,7 +103,7 @@ fn slips_of_units() {
     assert_warns(
         &Project::named("coupled"),
         &[
-            ("fluid.density=1", &["`fluid.density`", "\"1 g/cm3\""]),
+            ("free_surface=;fluid.density=1", &["`fluid.density`", "\"1 g/cm3\""]),
             ("fluid.density=9810", &["`fluid.density`", "N/m3"]),
             ("fluid.viscosity=1.002", &["`fluid.viscosity`", "\"1.002 mPa s\""]),
             ("fluid.viscosity=1e-6", &["`fluid.viscosity`", "`kinematic_viscosity`"]),
