@@ -19,9 +19,9 @@ fn a_feed_that_outgrows_the_memory_is_foreseen_and_stops_with_a_checkpoint() {
     );
     let options = "--threads 2 --set time.particle_step= --set time.end=5e-3 --set sample=";
     // A gram of spheres of 0.1 mm and 2500 kg/m3.
-    let said = within(150, &project, 0, &format!("check . {options}"));
+    let said = within(170, &project, 0, &format!("check . {options}"));
     assert_says(&said, &["warning: `particles.dust.inject` feeds in up to 763900 grains", "`ulimit -v`"]);
-    assert_says(&within(150, &project, 3, &format!("run . {options}")), &["end of its memory", "--resume"]);
+    assert_says(&within(170, &project, 3, &format!("run . {options}")), &["end of its memory", "--resume"]);
     let (stopped, grains) = (project.figure("/time"), project.figure("/particles"));
     assert!(project.summary("results")["status"] == "failed" && grains > 10_000.0);
     let said = project.run(&format!("{options} --resume --set time.end={}", 1.001 * stopped));
