@@ -25,7 +25,7 @@ macro_rules! dispatch {
         match $crate::parallel::simd_level() {
             fearless_simd::Level::Avx512(token) => $crate::parallel::dispatch!(@token, $simd => $work),
             fearless_simd::Level::Avx2(token) => $crate::parallel::dispatch!(@token, $simd => $work),
-            #[cfg(test)]
+            #[cfg(all(test, debug_assertions))]
             fearless_simd::Level::Fallback(token) => $crate::parallel::dispatch!(@token, $simd => $work),
             level => {
                 let token = level.as_sse2().expect("every x86-64 processor has SSE2");
@@ -48,7 +48,10 @@ macro_rules! dispatch {
 
 pub(crate) use dispatch;
 
-/// Runs `work` on the scalar path and at each level that the processor has, and compares the bytes that it returns.
+/// Runs `work` at each level that the processor has, and compares the bytes that it returns with those of the scalar path.
+///
+/// That path takes minutes to optimise. On x86-64 it is compiled only with debug assertions, as in the unoptimised run of
+/// `.ci/run`, and otherwise SSE2 stands in for it.
 #[cfg(test)]
 pub(crate) fn assert_same_at_every_simd_level(work: &(dyn Fn() -> Vec<u8> + Sync)) {
     let at = |level: Level| {
@@ -67,7 +70,8 @@ pub(crate) fn assert_same_at_every_simd_level(work: &(dyn Fn() -> Vec<u8> + Sync
     #[cfg(not(any(target_arch = "x86", target_arch = "x86_64")))]
     let levels = [Some(widest)];
     let (reached, scalar) = at(Level::fallback());
-    assert!(reached.ends_with("Fallback"), "the scalar path was dispatched to {reached}");
+    let expected = if cfg!(all(target_arch = "x86_64", not(debug_assertions))) { "Sse2" } else { "Fallback" };
+    assert!(reached.ends_with(expected), "the scalar path was dispatched to {reached}");
     for (reached, bytes) in levels.into_iter().flatten().map(at) {
         assert!(bytes == scalar, "{reached} differs from the scalar path");
     }
