@@ -1,6 +1,6 @@
 //! A phase that would last for days tells of itself, and a signal ends it.
 
-use crate::dilute::stream;
+use crate::models::dilute::stream;
 use crate::project::{assert_says, expect};
 use std::io::{BufRead, BufReader};
 use std::process::{Command, Stdio};

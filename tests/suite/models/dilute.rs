@@ -1,8 +1,8 @@
 //! Dilute sand, against closed forms.
 
+use super::wear::{STEEL, finnie};
 use crate::project::{GLASS, Project, assert_near, assert_says, plate};
 use crate::restart::assert_restarts;
-use crate::wear::{STEEL, finnie};
 
 /// A thin stream that starts 4 mm above a steel floor, at 45 deg to it. There is no fluid.
 pub fn stream() -> Project {

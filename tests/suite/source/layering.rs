@@ -1,6 +1,6 @@
 //! The shape of the source.
 
-use crate::imports::Imports;
+use super::imports::Imports;
 use crate::project::{files_under, in_repository};
 use std::collections::BTreeSet;
 use std::fs;

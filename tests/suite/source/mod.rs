@@ -1,0 +1,5 @@
+//! The shape of the source, and the manual.
+
+mod imports;
+mod layering;
+mod manual;
