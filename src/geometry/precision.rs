@@ -130,7 +130,9 @@ fn steps(points: &[Vec3]) -> Vec3 {
         }
         let is_single = points.iter().all(|own| (f64::from(own[axis] as f32) - own[axis]).abs() <= 1e-15 * largest);
         let single = if is_single { f64::from((largest as f32).next_up() - largest as f32) } else { 0.0 };
-        10f64.powi((digits_and_power(largest).1 + 1 - digits).max(-decimals)).max(single)
+        // Numbers that reach just to a power of ten have the step of those below it.
+        let (_, power) = digits_and_power(largest * (1.0 - 1e-9));
+        10f64.powi((power + 1 - digits).max(-decimals)).max(single)
     })
 }
 

@@ -69,8 +69,9 @@ pub(crate) fn assert_same_at_every_simd_level(work: &(dyn Fn() -> Vec<u8> + Sync
         [widest.as_sse2().map(Level::Sse2), widest.as_avx2().map(Level::Avx2), widest.as_avx512().map(Level::Avx512)];
     #[cfg(not(any(target_arch = "x86", target_arch = "x86_64")))]
     let levels = [Some(widest)];
-    let (reached, scalar) = at(Level::fallback());
-    let expected = if cfg!(all(target_arch = "x86_64", not(debug_assertions))) { "Sse2" } else { "Fallback" };
+    let has_scalar_path = cfg!(any(debug_assertions, not(target_arch = "x86_64")));
+    let (first, expected) = if has_scalar_path { (Level::fallback(), "Fallback") } else { (Level::baseline(), "Sse2") };
+    let (reached, scalar) = at(first);
     assert!(reached.ends_with(expected), "the scalar path was dispatched to {reached}");
     for (reached, bytes) in levels.into_iter().flatten().map(at) {
         assert!(bytes == scalar, "{reached} differs from the scalar path");

@@ -25,7 +25,7 @@ pub(crate) struct Saved<'a> {
     #[serde(default)]
     pub samples: SampleStates,
     /// The first release did not keep one.
-    #[serde(default)]
+    #[serde(default, skip_serializing_if = "Option::is_none")]
     pub journal: Option<Journal>,
     /// The states of so many other ranks follow it in the file. Once that is read, `state` is the whole.
     #[serde(default, rename = "shares")]

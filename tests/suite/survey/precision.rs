@@ -111,7 +111,7 @@ fn a_table_of_grains_with_few_digits_is_warned_of() {
             let [x, y] = [(0, n % 8), (1, n / 8)].map(|(axis, line)| SHIFT[axis] + 2.0 + f64::from(line) * 0.02345);
             format!("{x:.decimals$},{y:.decimals$},301,0.023\n")
         };
-        project.write("bed.csv", (0..64).map(row).collect::<String>());
+        project.write("bed.csv", format!("x,y,z,diameter\n{}", (0..64).map(row).collect::<String>()));
         project.exits(0, "check . --set particles.bed.material=glass --set particles.bed.file=bed.csv")
     };
     assert!(!check(5).contains("warning"));
