@@ -121,7 +121,6 @@ impl Table {
             1e12..1e13 if is_stamp && is_bare => (1e-3, "in milliseconds since 1970"),
             5e8..1e10 if is_stamp => (1.0, "as time since 1970"),
             2e4..8e4 if is_bare && self.mentions(column, "date datetime") => (DAY, "as a spreadsheet's count of days"),
-            1e9..1e10 if is_bare => (1.0, "as time since 1970"),
             _ if is_bare
                 && SPREADSHEET_DAYS.contains(&least)
                 && seconds.iter().all(|own| SPREADSHEET_DAYS.contains(own)) =>

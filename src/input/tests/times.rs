@@ -45,6 +45,12 @@ fn every_clock_gives_the_same_inflow() {
 }
 
 #[test]
+fn seconds_are_not_taken_for_unix_time_unless_the_header_says_so() {
+    let (schedule, _) = read("time,flow\n1717149600,1\n1717149690,4\n").unwrap();
+    assert_eq!([schedule.at(90.0), schedule.at(1_717_149_690.0)], [1.0, 4.0]);
+}
+
+#[test]
 fn a_logger_says_its_time_zero_and_its_unused_columns() {
     let Reading { columns, notes } = read(CAMPBELL).unwrap().1;
     assert_eq!(columns[1], "flow rate from `Flow_Avg (L/s)`, in L/s");

@@ -37,7 +37,8 @@ fn misfit(times: &[f64], [start, end]: [f64; 2]) -> Option<String> {
     let (is_record, ratio) = (times.len() >= FEWEST_OF_A_RECORD, (last - first) / (end - start));
     let units = "give the unit in the header, as in `time (min)` or `time (ms)`";
     let (fault, remedy) = if first >= end || last <= start {
-        let remedy = "its times count from the start of the run, and not from a date or from the start of a stage";
+        let remedy = "its times count from the start of the run, and not from the start of a stage; \
+            head Unix times `timestamp`, to count from the first row";
         ("has no row within the run, so the inflow never changes", remedy)
     } else if is_record && ratio < SHORTEST_RECORD {
         ("spans very little of the run", units)
