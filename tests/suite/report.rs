@@ -1,4 +1,4 @@
-//! report.html, as a file. tests/browser opens it.
+//! report.html, as a file. tests/pages opens it.
 
 use crate::project::{Project, assert_says};
 use std::fs;
