@@ -7,11 +7,13 @@ fn a_case_reads_with_a_byte_order_mark_and_as_utf_16() {
     let project = Project::named("dry");
     let case = format!("title = 'Größe'\n{}", project.read("case.toml").replace("\"2 mm\"", "\"2000 µm\""));
     project.write("case.toml", &case);
-    let (expected, marked) = (project.exits(0, "check ."), format!("\u{feff}{}", case.replace('\n', "\r\n")));
+    // The run time and the memory are measured, and so differ from one run to the next.
+    let review = || project.exits(0, "check .").split_once("Run time").unwrap().0.to_owned();
+    let (expected, marked) = (review(), format!("\u{feff}{}", case.replace('\n', "\r\n")));
     let wide = |order: fn(u16) -> [u8; 2]| marked.encode_utf16().flat_map(order).collect::<Vec<u8>>();
     for bytes in [marked.clone().into_bytes(), wide(u16::to_le_bytes), wide(u16::to_be_bytes)] {
         project.write("case.toml", bytes);
-        assert_eq!(project.exits(0, "check ."), expected);
+        assert_eq!(review(), expected);
     }
 }
 
